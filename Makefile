@@ -4,7 +4,7 @@ VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null)
 LDFLAGS := -X main.release=$(VERSION)
 NPM_CI := npm ci --ignore-scripts --no-audit --no-fund
 
-HIGHS := internal/highs/npm/node_modules/highs/build/highs.wasm
+HIGHS := internal/adapter/highs/npm/node_modules/highs/build/highs.wasm
 
 # The linter stays out of go.mod. One copy of each version serves every clone.
 LINTER_VERSION := v2.15.0
@@ -33,15 +33,15 @@ embedded: highs
 
 highs: $(HIGHS)
 
-$(HIGHS): internal/highs/npm/package-lock.json
-	$(NPM_CI) --prefix internal/highs/npm
+$(HIGHS): internal/adapter/highs/npm/package-lock.json
+	$(NPM_CI) --prefix internal/adapter/highs/npm
 	touch $@
 
 $(LINTER):
 	GOBIN=$(@D) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINTER_VERSION)
 
 # The console embeds Leaflet, and tsc checks its scripts against their JSDoc types.
-CONSOLE := internal/console
+CONSOLE := internal/adapter/console
 LEAFLET := $(CONSOLE)/leaflet/leaflet.js
 
 .PHONY: leaflet typecheck
@@ -64,7 +64,7 @@ $(CONSOLE)/node_modules/typescript/package.json: $(LEAFLET)
 # Rewrites api/ from pkg/model.
 .PHONY: api
 api:
-	go run ./internal/apigen
+	go run ./tools/apigen
 
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 
@@ -76,7 +76,7 @@ install: embedded
 
 dist: embedded
 	rm -rf dist
-	go run ./internal/release -version '$(VERSION)' $(PLATFORMS)
+	go run ./tools/release -version '$(VERSION)' $(PLATFORMS)
 
 # Passwords for docker-compose.yml. Each begins with a letter, or NATS would read it as a number.
 .env:

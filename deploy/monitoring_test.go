@@ -9,7 +9,7 @@ import (
 
 	"go.yaml.in/yaml/v4"
 
-	"github.com/baton-dispatch/baton/internal/testenv"
+	"github.com/baton-dispatch/baton/internal/lab/testenv"
 )
 
 // fromPrometheus are the names that a scrape with prometheus.yml adds.

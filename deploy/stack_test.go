@@ -14,8 +14,8 @@ import (
 
 	"github.com/compose-spec/compose-go/v2/types"
 
-	"github.com/baton-dispatch/baton/internal/chaos"
-	"github.com/baton-dispatch/baton/internal/testenv"
+	"github.com/baton-dispatch/baton/internal/lab/chaos"
+	"github.com/baton-dispatch/baton/internal/lab/testenv"
 )
 
 // stack runs a Compose project's commands as processes. It changes only what a

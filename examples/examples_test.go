@@ -10,9 +10,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/baton-dispatch/baton/internal/chaos"
+	"github.com/baton-dispatch/baton/internal/lab/chaos"
+	"github.com/baton-dispatch/baton/internal/lab/testenv"
 	"github.com/baton-dispatch/baton/internal/server"
-	"github.com/baton-dispatch/baton/internal/testenv"
 )
 
 func TestTheDispatcherCarriesTheAppsRider(t *testing.T) {

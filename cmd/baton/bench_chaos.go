@@ -8,7 +8,7 @@ import (
 	"os"
 	"time"
 
-	"github.com/baton-dispatch/baton/internal/chaos/trial"
+	"github.com/baton-dispatch/baton/internal/lab/chaos/trial"
 )
 
 type benchChaosCommand struct {

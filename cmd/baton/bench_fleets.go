@@ -9,7 +9,7 @@ import (
 	"text/tabwriter"
 	"time"
 
-	"github.com/baton-dispatch/baton/internal/bench/load"
+	"github.com/baton-dispatch/baton/internal/lab/bench/load"
 )
 
 type benchFleetsCommand struct {

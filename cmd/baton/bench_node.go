@@ -3,7 +3,7 @@ package main
 import (
 	"context"
 
-	"github.com/baton-dispatch/baton/internal/chaos"
+	"github.com/baton-dispatch/baton/internal/lab/chaos"
 )
 
 // benchNodeCommand is how benchmarks and tests get a NATS server that they can

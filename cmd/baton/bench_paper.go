@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/baton-dispatch/baton/internal/bench/table4"
+	"github.com/baton-dispatch/baton/internal/lab/bench/table4"
 )
 
 type benchPaperCommand struct {

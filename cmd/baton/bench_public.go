@@ -10,7 +10,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/baton-dispatch/baton/internal/bench/public"
+	"github.com/baton-dispatch/baton/internal/lab/bench/public"
 	"github.com/baton-dispatch/baton/pkg/solver"
 )
 

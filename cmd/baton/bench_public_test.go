@@ -7,7 +7,7 @@ import (
 	"testing"
 )
 
-const publicSets = "../../internal/bench/public/testdata/"
+const publicSets = "../../internal/lab/bench/public/testdata/"
 
 func TestBenchPublicPrintsGapsAndPlotsThem(t *testing.T) {
 	plot := filepath.Join(t.TempDir(), "gap.svg")

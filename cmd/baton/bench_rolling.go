@@ -8,9 +8,9 @@ import (
 	"text/tabwriter"
 	"time"
 
-	"github.com/baton-dispatch/baton/internal/bench/rolling"
-	"github.com/baton-dispatch/baton/internal/replay"
-	"github.com/baton-dispatch/baton/internal/sim"
+	"github.com/baton-dispatch/baton/internal/lab/bench/rolling"
+	"github.com/baton-dispatch/baton/internal/sim/replay"
+	"github.com/baton-dispatch/baton/internal/sim/virtual"
 	"github.com/baton-dispatch/baton/pkg/solver"
 )
 
@@ -56,7 +56,7 @@ func (c *benchRollingCommand) Run(ctx context.Context, term *terminal) error {
 		return usageError{err}
 	}
 	s.Promise(replay.Terms{MaxWait: c.MaxWait, MaxDetour: c.MaxDetour, Service: c.Service})
-	day := sim.Day{Setup: s.Setup, Demands: s.Demands, Step: c.Step, Seed: c.Seed, Mishaps: sim.Mishaps{Noise: c.Noise}}
+	day := virtual.Day{Setup: s.Setup, Demands: s.Demands, Step: c.Step, Seed: c.Seed, Mishaps: virtual.Mishaps{Noise: c.Noise}}
 	play, err := c.compareMethods(ctx, term, day)
 	if err != nil {
 		return err
@@ -74,7 +74,7 @@ func (c *benchRollingCommand) Run(ctx context.Context, term *terminal) error {
 	return err
 }
 
-func (c *benchRollingCommand) compareMethods(ctx context.Context, term *terminal, day sim.Day) (play *rolling.Play, err error) {
+func (c *benchRollingCommand) compareMethods(ctx context.Context, term *terminal, day virtual.Day) (play *rolling.Play, err error) {
 	methods := []solver.Method{solver.Insertion, solver.Hybrid}
 	if !c.Baseline {
 		methods = methods[1:]

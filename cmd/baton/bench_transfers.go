@@ -7,8 +7,8 @@ import (
 	"regexp"
 	"time"
 
-	"github.com/baton-dispatch/baton/internal/bench/public"
-	"github.com/baton-dispatch/baton/internal/bench/transfers"
+	"github.com/baton-dispatch/baton/internal/lab/bench/public"
+	"github.com/baton-dispatch/baton/internal/lab/bench/transfers"
 	"github.com/baton-dispatch/baton/pkg/solver"
 )
 

@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/baton-dispatch/baton/internal/bus"
-	"github.com/baton-dispatch/baton/internal/city"
-	"github.com/baton-dispatch/baton/internal/replay"
+	"github.com/baton-dispatch/baton/internal/sim/city"
+	"github.com/baton-dispatch/baton/internal/sim/replay"
+	"github.com/baton-dispatch/baton/internal/stream/bus"
 )
 
 type demoCommand struct {

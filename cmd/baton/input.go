@@ -8,8 +8,8 @@ import (
 	"io"
 	"os"
 
-	"github.com/baton-dispatch/baton/internal/osrm"
-	"github.com/baton-dispatch/baton/internal/textfile"
+	"github.com/baton-dispatch/baton/internal/adapter/osrm"
+	"github.com/baton-dispatch/baton/internal/adapter/textfile"
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 

@@ -11,9 +11,9 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/baton-dispatch/baton/internal/bus"
-	"github.com/baton-dispatch/baton/internal/replay"
 	"github.com/baton-dispatch/baton/internal/server"
+	"github.com/baton-dispatch/baton/internal/sim/replay"
+	"github.com/baton-dispatch/baton/internal/stream/bus"
 	"github.com/baton-dispatch/baton/pkg/solver"
 )
 

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/baton-dispatch/baton/internal/bus"
-	"github.com/baton-dispatch/baton/internal/replay"
+	"github.com/baton-dispatch/baton/internal/sim/replay"
+	"github.com/baton-dispatch/baton/internal/stream/bus"
 	"github.com/baton-dispatch/baton/pkg/model"
 	"github.com/baton-dispatch/baton/pkg/solver"
 )

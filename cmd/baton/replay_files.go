@@ -6,8 +6,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/baton-dispatch/baton/internal/replay"
-	"github.com/baton-dispatch/baton/internal/trips"
+	"github.com/baton-dispatch/baton/internal/sim/replay"
+	"github.com/baton-dispatch/baton/internal/sim/trips"
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 

@@ -12,9 +12,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/baton-dispatch/baton/internal/replay"
+	"github.com/baton-dispatch/baton/internal/lab/testenv"
 	"github.com/baton-dispatch/baton/internal/server"
-	"github.com/baton-dispatch/baton/internal/testenv"
+	"github.com/baton-dispatch/baton/internal/sim/replay"
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 

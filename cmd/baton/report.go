@@ -10,7 +10,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/baton-dispatch/baton/internal/console"
+	"github.com/baton-dispatch/baton/internal/adapter/console"
 	"github.com/baton-dispatch/baton/pkg/model"
 	"github.com/baton-dispatch/baton/pkg/solver"
 )

@@ -6,9 +6,9 @@ import (
 	"log/slog"
 	"strings"
 
-	"github.com/baton-dispatch/baton/internal/highs"
+	"github.com/baton-dispatch/baton/internal/adapter/highs"
+	"github.com/baton-dispatch/baton/internal/adapter/telemetry"
 	"github.com/baton-dispatch/baton/internal/server"
-	"github.com/baton-dispatch/baton/internal/telemetry"
 	"github.com/baton-dispatch/baton/pkg/solver"
 )
 

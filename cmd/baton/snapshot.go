@@ -8,8 +8,8 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/baton-dispatch/baton/internal/bus"
-	"github.com/baton-dispatch/baton/internal/telemetry"
+	"github.com/baton-dispatch/baton/internal/adapter/telemetry"
+	"github.com/baton-dispatch/baton/internal/stream/bus"
 )
 
 // snapshotLimit is far more than the largest fleet's checkpoint takes to read.

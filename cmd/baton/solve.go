@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/baton-dispatch/baton/internal/highs"
+	"github.com/baton-dispatch/baton/internal/adapter/highs"
 	"github.com/baton-dispatch/baton/pkg/model"
 	"github.com/baton-dispatch/baton/pkg/solver"
 	"github.com/baton-dispatch/baton/pkg/verify"

@@ -11,7 +11,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 
-	"github.com/baton-dispatch/baton/internal/osrm/osrmtest"
+	"github.com/baton-dispatch/baton/internal/adapter/osrm/osrmtest"
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 

@@ -12,7 +12,7 @@ import (
 	"time"
 	"unicode"
 
-	"github.com/baton-dispatch/baton/internal/bus"
+	"github.com/baton-dispatch/baton/internal/stream/bus"
 	"github.com/baton-dispatch/baton/pkg/client"
 	"github.com/baton-dispatch/baton/pkg/model"
 )

@@ -6,8 +6,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/baton-dispatch/baton/internal/lab/testenv"
 	"github.com/baton-dispatch/baton/internal/server"
-	"github.com/baton-dispatch/baton/internal/testenv"
 	"github.com/baton-dispatch/baton/pkg/client"
 	"github.com/baton-dispatch/baton/pkg/model"
 )

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/baton-dispatch/baton/internal/fleet"
-	"github.com/baton-dispatch/baton/internal/testenv"
+	"github.com/baton-dispatch/baton/internal/lab/testenv"
 	"github.com/baton-dispatch/baton/pkg/model"
 	"github.com/baton-dispatch/baton/pkg/solver"
 )

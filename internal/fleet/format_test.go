@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/baton-dispatch/baton/internal/fleet"
-	"github.com/baton-dispatch/baton/internal/testenv"
+	"github.com/baton-dispatch/baton/internal/lab/testenv"
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 

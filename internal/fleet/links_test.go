@@ -11,8 +11,8 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/baton-dispatch/baton/internal/fleet"
+	"github.com/baton-dispatch/baton/internal/lab/testenv"
 	"github.com/baton-dispatch/baton/internal/server"
-	"github.com/baton-dispatch/baton/internal/testenv"
 	"github.com/baton-dispatch/baton/pkg/client"
 	"github.com/baton-dispatch/baton/pkg/model"
 	"github.com/baton-dispatch/baton/pkg/solver"

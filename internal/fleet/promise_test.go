@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/baton-dispatch/baton/internal/testenv"
+	"github.com/baton-dispatch/baton/internal/lab/testenv"
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 

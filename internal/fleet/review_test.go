@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/baton-dispatch/baton/internal/fleet"
-	"github.com/baton-dispatch/baton/internal/testenv"
+	"github.com/baton-dispatch/baton/internal/lab/testenv"
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 

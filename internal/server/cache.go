@@ -6,18 +6,18 @@ import (
 	"fmt"
 	"os"
 
-	"github.com/baton-dispatch/baton/internal/fronts"
+	"github.com/baton-dispatch/baton/internal/adapter/frontcache"
 )
 
-func (s *Server) openCache() (fronts.Cache, error) {
+func (s *Server) openCache() (frontcache.Cache, error) {
 	if s.config.Redis == "" {
-		return fronts.NewMemory(), nil
+		return frontcache.NewMemory(), nil
 	}
 	secure, err := s.config.redisTLS()
 	if err != nil {
 		return nil, err
 	}
-	cache, err := fronts.NewRedis(s.config.Redis, fronts.WithTLS(secure), fronts.WithTracing(s.tel.Provider))
+	cache, err := frontcache.NewRedis(s.config.Redis, frontcache.WithTLS(secure), frontcache.WithTracing(s.tel.Provider))
 	if err != nil {
 		return nil, fmt.Errorf("--redis: %w", err)
 	}

@@ -8,8 +8,8 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/baton-dispatch/baton/internal/bus"
 	"github.com/baton-dispatch/baton/internal/server"
+	"github.com/baton-dispatch/baton/internal/stream/bus"
 )
 
 func TestSettingsThatCannotWorkNameTheirFlag(t *testing.T) {

@@ -14,10 +14,10 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
-	"github.com/baton-dispatch/baton/internal/bus"
+	"github.com/baton-dispatch/baton/internal/lab/testenv"
 	"github.com/baton-dispatch/baton/internal/server"
-	"github.com/baton-dispatch/baton/internal/subject"
-	"github.com/baton-dispatch/baton/internal/testenv"
+	"github.com/baton-dispatch/baton/internal/stream/bus"
+	"github.com/baton-dispatch/baton/internal/stream/subject"
 	"github.com/baton-dispatch/baton/pkg/model"
 	"github.com/baton-dispatch/baton/pkg/solver"
 )

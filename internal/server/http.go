@@ -11,8 +11,8 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 
-	"github.com/baton-dispatch/baton/internal/bus"
-	"github.com/baton-dispatch/baton/internal/console"
+	"github.com/baton-dispatch/baton/internal/adapter/console"
+	"github.com/baton-dispatch/baton/internal/stream/bus"
 )
 
 // readyLimit bounds the questions that /readyz asks of NATS.

@@ -10,11 +10,11 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/baton-dispatch/baton/internal/highs"
-	"github.com/baton-dispatch/baton/internal/osrm"
-	"github.com/baton-dispatch/baton/internal/osrm/osrmtest"
+	"github.com/baton-dispatch/baton/internal/adapter/highs"
+	"github.com/baton-dispatch/baton/internal/adapter/osrm"
+	"github.com/baton-dispatch/baton/internal/adapter/osrm/osrmtest"
+	"github.com/baton-dispatch/baton/internal/lab/testenv"
 	"github.com/baton-dispatch/baton/internal/server"
-	"github.com/baton-dispatch/baton/internal/testenv"
 	"github.com/baton-dispatch/baton/pkg/model"
 	"github.com/baton-dispatch/baton/pkg/solver"
 )

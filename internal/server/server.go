@@ -15,9 +15,9 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
-	"github.com/baton-dispatch/baton/internal/bus"
-	"github.com/baton-dispatch/baton/internal/osrm"
-	"github.com/baton-dispatch/baton/internal/telemetry"
+	"github.com/baton-dispatch/baton/internal/adapter/osrm"
+	"github.com/baton-dispatch/baton/internal/adapter/telemetry"
+	"github.com/baton-dispatch/baton/internal/stream/bus"
 	"github.com/baton-dispatch/baton/services/ingest"
 	"github.com/baton-dispatch/baton/services/optimizer"
 	"github.com/baton-dispatch/baton/services/publisher"

@@ -5,7 +5,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/baton-dispatch/baton/internal/bus"
+	"github.com/baton-dispatch/baton/internal/stream/bus"
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 

@@ -4,9 +4,9 @@ import (
 	"reflect"
 	"testing"
 
-	"github.com/baton-dispatch/baton/internal/bus"
+	"github.com/baton-dispatch/baton/internal/lab/testenv"
 	"github.com/baton-dispatch/baton/internal/server"
-	"github.com/baton-dispatch/baton/internal/testenv"
+	"github.com/baton-dispatch/baton/internal/stream/bus"
 )
 
 func TestASolveStartsFromTheFrontInRedis(t *testing.T) {

@@ -22,7 +22,7 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
-	"github.com/baton-dispatch/baton/internal/subject"
+	"github.com/baton-dispatch/baton/internal/stream/subject"
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 

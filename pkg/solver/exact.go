@@ -5,7 +5,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/baton-dispatch/baton/internal/highs"
+	"github.com/baton-dispatch/baton/internal/adapter/highs"
 	"github.com/baton-dispatch/baton/pkg/model"
 	"github.com/baton-dispatch/baton/pkg/solver/internal/milp"
 )

@@ -3,7 +3,7 @@ package solver_test
 import (
 	"testing"
 
-	"github.com/baton-dispatch/baton/internal/bench/transfers"
+	"github.com/baton-dispatch/baton/internal/lab/bench/transfers"
 	"github.com/baton-dispatch/baton/pkg/solver"
 )
 

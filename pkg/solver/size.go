@@ -3,7 +3,7 @@ package solver
 import (
 	"fmt"
 
-	"github.com/baton-dispatch/baton/internal/highs"
+	"github.com/baton-dispatch/baton/internal/adapter/highs"
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 

@@ -11,7 +11,7 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"github.com/baton-dispatch/baton/internal/bench/transfers"
+	"github.com/baton-dispatch/baton/internal/lab/bench/transfers"
 	"github.com/baton-dispatch/baton/pkg/model"
 	"github.com/baton-dispatch/baton/pkg/solver"
 	"github.com/baton-dispatch/baton/pkg/solver/internal/instance"

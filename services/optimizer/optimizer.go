@@ -12,11 +12,11 @@ import (
 	"runtime"
 	"time"
 
-	"github.com/baton-dispatch/baton/internal/bus"
-	"github.com/baton-dispatch/baton/internal/fronts"
-	"github.com/baton-dispatch/baton/internal/osrm"
-	"github.com/baton-dispatch/baton/internal/round"
-	"github.com/baton-dispatch/baton/internal/telemetry"
+	"github.com/baton-dispatch/baton/internal/adapter/frontcache"
+	"github.com/baton-dispatch/baton/internal/adapter/osrm"
+	"github.com/baton-dispatch/baton/internal/adapter/telemetry"
+	"github.com/baton-dispatch/baton/internal/stream/bus"
+	"github.com/baton-dispatch/baton/internal/stream/round"
 	"github.com/baton-dispatch/baton/pkg/model"
 	"github.com/baton-dispatch/baton/pkg/solver"
 )
@@ -33,7 +33,7 @@ type SolveFunc func(context.Context, *model.Problem, solver.Options) (*model.Res
 type Config struct {
 	Bus       *bus.Bus
 	Telemetry *telemetry.Telemetry
-	Fronts    fronts.Cache
+	Fronts    frontcache.Cache
 	Roads     *osrm.Client
 
 	// Method is hybrid unless given.

@@ -7,10 +7,10 @@ import (
 
 	"go.opentelemetry.io/otel/attribute"
 
-	"github.com/baton-dispatch/baton/internal/highs"
-	"github.com/baton-dispatch/baton/internal/osrm"
-	"github.com/baton-dispatch/baton/internal/round"
-	"github.com/baton-dispatch/baton/internal/telemetry"
+	"github.com/baton-dispatch/baton/internal/adapter/highs"
+	"github.com/baton-dispatch/baton/internal/adapter/osrm"
+	"github.com/baton-dispatch/baton/internal/adapter/telemetry"
+	"github.com/baton-dispatch/baton/internal/stream/round"
 	"github.com/baton-dispatch/baton/pkg/model"
 	"github.com/baton-dispatch/baton/pkg/solver"
 )

@@ -10,9 +10,9 @@ import (
 	"errors"
 	"time"
 
-	"github.com/baton-dispatch/baton/internal/bus"
-	"github.com/baton-dispatch/baton/internal/round"
-	"github.com/baton-dispatch/baton/internal/telemetry"
+	"github.com/baton-dispatch/baton/internal/adapter/telemetry"
+	"github.com/baton-dispatch/baton/internal/stream/bus"
+	"github.com/baton-dispatch/baton/internal/stream/round"
 )
 
 // Name is the service's name in flags, logs and metrics.

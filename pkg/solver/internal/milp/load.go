@@ -3,7 +3,7 @@ package milp
 import (
 	"slices"
 
-	"github.com/baton-dispatch/baton/internal/highs"
+	"github.com/baton-dispatch/baton/internal/adapter/highs"
 )
 
 // addLoads follows each demand over a vehicle's arcs and keeps the sum within capacity.

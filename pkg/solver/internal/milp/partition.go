@@ -8,7 +8,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/baton-dispatch/baton/internal/highs"
+	"github.com/baton-dispatch/baton/internal/adapter/highs"
 )
 
 // Column is a route, or several routes tied by transfers, that may be taken whole.

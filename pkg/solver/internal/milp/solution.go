@@ -3,7 +3,7 @@ package milp
 import (
 	"slices"
 
-	"github.com/baton-dispatch/baton/internal/highs"
+	"github.com/baton-dispatch/baton/internal/adapter/highs"
 	"github.com/baton-dispatch/baton/pkg/solver/internal/instance"
 )
 

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/baton-dispatch/baton/internal/highs"
+	"github.com/baton-dispatch/baton/internal/adapter/highs"
 	"github.com/baton-dispatch/baton/pkg/solver/internal/instance"
 )
 

@@ -1,0 +1,128 @@
+package console
+
+import (
+	"context"
+	"os"
+	"os/exec"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/chromedp/chromedp"
+
+	"github.com/baton-dispatch/baton/internal/lab/testenv"
+)
+
+// chromium starts a browser. Where there is none, CI fails and others skip.
+func chromium(t *testing.T) context.Context {
+	t.Helper()
+	for _, name := range []string{"chromium", "chromium-browser", "google-chrome"} {
+		if path, err := exec.LookPath(name); err == nil {
+			options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(path), chromedp.DisableGPU,
+				chromedp.Flag("disable-component-update", true), chromedp.Flag("disable-quic", true),
+				chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"),
+				chromedp.Env("TZ=UTC"), chromedp.WindowSize(1280, 860), chromedp.WSURLReadTimeout(2*time.Minute))
+			allocator, release := chromedp.NewExecAllocator(context.WithoutCancel(t.Context()), options...)
+			t.Cleanup(release)
+			browser, closeBrowser := chromedp.NewContext(allocator)
+			t.Cleanup(closeBrowser)
+			testenv.Must(t, chromedp.Do(browser))
+			return browser
+		}
+	}
+	if os.Getenv("CI") == "true" {
+		t.Fatal("chromium is not installed")
+	}
+	t.Skip("chromium is not installed")
+	return nil
+}
+
+// tab is one open page. Any error that it logs fails the test, which includes
+// whatever its content security policy had to refuse.
+type tab struct {
+	t   *testing.T
+	ctx context.Context
+}
+
+func openTab(browser context.Context, t *testing.T, address string) *tab {
+	t.Helper()
+	ctx, cancel := chromedp.NewContext(browser)
+	testenv.Must(t, chromedp.Do(ctx))
+	messages, done := chromedp.Console(ctx), make(chan struct{})
+	go func() {
+		defer close(done)
+		for message, err := range messages {
+			if err != nil && ctx.Err() == nil {
+				t.Errorf("read the log of the page: %v", err)
+			}
+			if message.Type == chromedp.ConsoleError || message.IsException() {
+				t.Errorf("the page logged %.300q at %.80s:%d", message.Text, message.URL, message.Line)
+			}
+		}
+	}()
+	t.Cleanup(func() {
+		cancel()
+		<-done
+	})
+	page := &tab{t, ctx}
+	page.do(chromedp.Navigate(address))
+	return page
+}
+
+func (p *tab) do(steps ...chromedp.Action[chromedp.Void]) {
+	p.t.Helper()
+	testenv.Must(p.t, chromedp.Do(p.ctx, steps...))
+}
+
+// until waits for a script to return all the wanted strings.
+func (p *tab) until(script string, argument string, wanted ...string) {
+	p.t.Helper()
+	var got string
+	defer func() {
+		if p.t.Failed() {
+			p.t.Logf("%s gave %q", argument, got)
+		}
+	}()
+	testenv.Eventually(p.t, argument+" to have "+strings.Join(wanted, ", "), func() bool {
+		var err error
+		got, err = chromedp.Run(p.ctx, chromedp.Evaluate[string]("("+script+")('"+argument+"')"))
+		testenv.Must(p.t, err)
+		return !slices.ContainsFunc(wanted, func(text string) bool { return !strings.Contains(got, text) })
+	})
+}
+
+// shows waits for texts in the element that a selector names.
+func (p *tab) shows(selector string, texts ...string) {
+	p.t.Helper()
+	p.until(`(selector) => document.querySelector(selector)?.textContent ?? ""`, selector, texts...)
+}
+
+// pointsOut moves the pointer all over a canvas, and waits for texts in its tips.
+func (p *tab) pointsOut(selector string, texts ...string) {
+	p.t.Helper()
+	p.until(`(selector) => {
+		const frame = document.querySelector(selector), box = frame.getBoundingClientRect(), tips = new Set();
+		for (let clientY = box.top; clientY < box.bottom; clientY += 12) {
+			for (let clientX = box.left; clientX < box.right; clientX += 12) {
+				frame.dispatchEvent(new PointerEvent("pointermove", { clientX, clientY }));
+				tips.add(document.getElementById("tip").textContent);
+			}
+		}
+		return [...tips].join("\n");
+	}`, selector, texts...)
+}
+
+// linksRows waits for the timeline to have, or not to have, amber between its first two rows.
+func (p *tab) linksRows(want string) {
+	p.t.Helper()
+	p.until(`(selector) => {
+		const canvas = document.querySelector(selector), { data } = canvas.getContext("2d").getImageData(0, 47, canvas.width, 1);
+		return data.some((red, i) => i % 4 === 0 && red - data[i + 2] > 100) ? "yes" : "no";
+	}`, "#timeline-canvas", want)
+}
+
+func (p *tab) search(text string) {
+	p.t.Helper()
+	p.do(chromedp.KeyEvent("\x1b"), chromedp.SendKeys(chromedp.CSS("#query"), text))
+}

@@ -1,0 +1,135 @@
+// Package console shows plans to people: live in a browser, as one HTML file,
+// or as GeoJSON.
+//
+// The live console only reads, and only from NATS, so any replica can serve it.
+// It holds no subscription and runs no goroutine while no page is open.
+package console
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/baton-dispatch/baton/internal/stream/subject"
+	"github.com/baton-dispatch/baton/pkg/model"
+)
+
+const (
+	// maxViewers bounds the open pages, since each has a consumer of its own.
+	maxViewers = 32
+	// patience bounds one request to NATS and one write to a browser.
+	patience = 15 * time.Second
+)
+
+// Options are the console's flags.
+type Options struct {
+	Map
+	Hosts []string `name:"console-hosts" env:"BATON_CONSOLE_HOSTS" placeholder:"NAME" help:"Host names under which the console answers, besides localhost and IP addresses."`
+}
+
+// Config is what the live console needs.
+type Config struct {
+	Options
+	JetStream jetstream.JetStream
+	// Snapshot returns a fleet's present problem, which gives what the outputs do
+	// not: its hubs, its idle vehicles and its clock.
+	Snapshot func(ctx context.Context, fleet string) (*model.Problem, error)
+	Log      *slog.Logger
+}
+
+type console struct {
+	Config
+	// closed ends the feeds, for which a graceful shutdown would wait for ever.
+	closed  <-chan struct{}
+	viewers chan struct{}
+}
+
+// New returns the console's handler. Its feeds stay open until ctx ends, so
+// the server must have no write timeout.
+func New(ctx context.Context, config Config) (http.Handler, error) {
+	index, policy, err := livePage(config.Map)
+	if err != nil {
+		return nil, err
+	}
+	c := &console{Config: config, closed: ctx.Done(), viewers: make(chan struct{}, maxViewers)}
+	mux := http.NewServeMux()
+	mux.HandleFunc("GET /{$}", func(w http.ResponseWriter, _ *http.Request) {
+		w.Header().Set("Content-Type", "text/html; charset=utf-8")
+		_, _ = w.Write(index) // A browser that has left needs no answer.
+	})
+	mux.HandleFunc("GET /console/{folder}/{file}", serveAsset)
+	mux.HandleFunc("GET /console/fleets", c.serveJSON(c.fleets))
+	mux.HandleFunc("GET /console/demand", c.serveJSON(c.status))
+	mux.HandleFunc("GET /console/feed", c.serveFeed)
+	return guard(mux, config.Hosts, policy), nil
+}
+
+func (c *console) serveJSON(read func(context.Context, jetstream.Stream, *http.Request) (any, error)) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		ctx, cancel := context.WithTimeout(r.Context(), patience)
+		defer cancel()
+		var answer any
+		outputs, err := c.JetStream.Stream(ctx, subject.OutStream)
+		if err == nil {
+			answer, err = read(ctx, outputs, r)
+		}
+		if err != nil {
+			c.unavailable(w, r, err)
+			return
+		}
+		w.Header().Set("Content-Type", "application/json")
+		_ = json.NewEncoder(w).Encode(answer)
+	}
+}
+
+func (c *console) unavailable(w http.ResponseWriter, r *http.Request, err error) {
+	if r.Context().Err() == nil {
+		c.Log.WarnContext(r.Context(), "the console cannot read from NATS", "error", err)
+	}
+	http.Error(w, "cannot read from NATS", http.StatusServiceUnavailable)
+}
+
+// fleets lists the fleets that have a plan.
+func (*console) fleets(ctx context.Context, outputs jetstream.Stream, _ *http.Request) (any, error) {
+	info, err := outputs.Info(ctx, jetstream.WithSubjectFilter("baton.out.*.plan"))
+	if err != nil {
+		return nil, fmt.Errorf("list fleets: %w", err)
+	}
+	fleets := []string{}
+	for plan := range info.State.Subjects {
+		if name, err := subject.Parse(plan); err == nil {
+			fleets = append(fleets, name.Fleet)
+		}
+	}
+	slices.Sort(fleets)
+	return fleets, nil
+}
+
+// status returns a demand's retained status, or nil when there is none.
+func (*console) status(ctx context.Context, outputs jetstream.Stream, r *http.Request) (any, error) {
+	var status json.RawMessage
+	fleet, id := r.FormValue("fleet"), r.FormValue("id")
+	if !nameable(fleet) || !nameable(id) {
+		return status, nil
+	}
+	last, err := outputs.GetLastMsgForSubject(ctx, subject.Demand(fleet, id))
+	switch {
+	case errors.Is(err, jetstream.ErrMsgNotFound):
+	case err != nil:
+		return nil, fmt.Errorf("read a status: %w", err)
+	case json.Valid(last.Data):
+		status = last.Data
+	}
+	return status, nil
+}
+
+// nameable reports whether id can stand in a subject. NATS drops a connection
+// that sends an overlong one, and the services share this connection.
+func nameable(id string) bool { return id != "" && len(id) <= 256 }

@@ -1,0 +1,143 @@
+package console
+
+import (
+	"bufio"
+	"encoding/json"
+	"io"
+	"net/http"
+	"net/url"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/baton-dispatch/baton/internal/lab/testenv"
+	"github.com/baton-dispatch/baton/internal/stream/subject"
+	"github.com/baton-dispatch/baton/pkg/model"
+)
+
+// open sends a request and leaves its body to be read until the test ends.
+func (s *stage) open(method, host, path string) (int, io.Reader) {
+	s.t.Helper()
+	request, err := http.NewRequestWithContext(s.t.Context(), method, s.URL+path, http.NoBody)
+	testenv.Must(s.t, err)
+	request.Host = host
+	response, err := s.Client().Do(request)
+	testenv.Must(s.t, err)
+	s.t.Cleanup(func() { _ = response.Body.Close() })
+	return response.StatusCode, response.Body
+}
+
+var feedPath = "/console/feed?fleet=" + url.QueryEscape(town)
+
+func TestAnswers(t *testing.T) {
+	s := newStage(t, Options{Hosts: []string{"dispatch.example.org"}})
+	s.publishRelay()
+	demand := "/console/demand?fleet=" + url.QueryEscape(town) + "&id="
+	for _, c := range []struct {
+		method, host, path string
+		status             int
+		body               string
+	}{
+		{"GET", "", "/", 200, "<title>Baton"},
+		{"GET", "localhost:8080", "/console/fleets", 200, `["town`},
+		{"GET", "Dispatch.example.org", demand + url.QueryEscape(piano), 200, `"reason":"capacity"`},
+		{"GET", "other.example.org", "/console/fleets", 403, "--console-hosts"},
+		{"GET", "", demand + "nobody", 200, "null"},
+		{"GET", "", demand + "*", 200, "null"},
+		{"GET", "", demand + strings.Repeat("x", 5000), 200, "null"},
+		{"GET", "", "/console/feed", 400, "fleet"},
+		{"GET", "", "/console/leaflet/README.md", 404, ""},
+		{"POST", "", "/console/fleets", 405, ""},
+	} {
+		status, body := s.open(c.method, c.host, c.path)
+		text, _ := io.ReadAll(body)
+		if status != c.status || !strings.Contains(string(text), c.body) {
+			t.Errorf("%s %s%.60s: got %d %.80q, want %d %q", c.method, c.host, c.path, status, text, c.status, c.body)
+		}
+	}
+}
+
+func TestFeedBeginsWithTheRetainedPlan(t *testing.T) {
+	s := newStage(t, Options{})
+	s.publishRelay()
+	s.publish(subject.Vehicle("elsewhere", "van"), model.RouteUpdate{Vehicle: "van"})
+	s.publish(subject.Plan("elsewhere"), model.PlanUpdate{})
+	_, body := s.open("GET", "", feedPath)
+	var seen frame
+	for events := bufio.NewScanner(body); (seen.Plans == nil || seen.Scene == nil) && events.Scan(); {
+		if data, ok := strings.CutPrefix(events.Text(), "data: "); ok {
+			testenv.Must(t, json.Unmarshal([]byte(data), &seen))
+		}
+	}
+	if len(seen.Plans) != 1 || len(seen.Routes) != 2 || len(seen.Scene.Hubs) != 1 || seen.Tally.Open[model.StateUnassigned] != 1 {
+		t.Errorf("got %+v", seen)
+	}
+}
+
+func TestFeedsAreBoundedAndEndAtShutdown(t *testing.T) {
+	s := newStage(t, Options{})
+	var feeds []io.Reader
+	for range maxViewers {
+		status, body := s.open("GET", "", feedPath)
+		if status != http.StatusOK {
+			t.Fatalf("a feed within the limit got %d", status)
+		}
+		feeds = append(feeds, body)
+	}
+	if status, _ := s.open("GET", "", feedPath); status != http.StatusTooManyRequests {
+		t.Errorf("a feed past the limit got %d", status)
+	}
+	s.shutDown()
+	for _, feed := range feeds {
+		_, err := io.ReadAll(feed)
+		testenv.Must(t, err)
+	}
+}
+
+func TestDigestHoldsRoutesBackUntilTheyAgree(t *testing.T) {
+	d := newDigest()
+	route, plan := subject.Name{Kind: subject.KindVehicle, ID: "van"}, subject.Name{Kind: subject.KindPlan}
+	for version := range 2 * maxPlans {
+		d.add(route, []byte(strconv.Itoa(version)))
+		d.add(plan, []byte(strconv.Itoa(version)))
+	}
+	d.add(route, []byte(`"ahead"`))
+	d.add(plan, []byte(`not JSON`))
+	if f := d.take(); len(f.Plans) != maxPlans || len(f.Routes) != 1 || string(f.Routes[0]) != strconv.Itoa(2*maxPlans-1) {
+		t.Errorf("got %d plans and the routes %s", len(f.Plans), f.Routes)
+	}
+	if f := d.take(); f.Plans != nil || f.Routes != nil {
+		t.Errorf("a frame repeats %+v", f)
+	}
+}
+
+func TestDigestForgetsFinishedDemands(t *testing.T) {
+	d := newDigest()
+	for _, status := range []brief{
+		{Demand: "a", State: model.StateUnassigned},
+		{Demand: "b", State: model.StatePlanned},
+		{Demand: "c", State: model.StateUnassigned, Final: true},
+		{Demand: "a", State: model.StatePlanned},
+		{Demand: "b", State: model.StateDelivered, Final: true},
+	} {
+		d.count(status)
+	}
+	got, _ := json.Marshal(d.take().Tally)
+	if want := `{"open":{"planned":1},"unassigned":[{"demand":"c","state":"unassigned","reason":"","final":true}]}`; string(got) != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
+func TestTileAddress(t *testing.T) {
+	for address, want := range map[string]string{
+		"https://tiles.example.org/{z}/{x}/{y}.png?key=1": "https://tiles.example.org",
+		"http://{s}.example.org:81/{z}/{x}/{y}{r}.png":    "http://*.example.org:81",
+		"https://tiles.example.org/{z}/{x}.png":           "",
+		"https://tiles.example.org/{id}/{z}/{x}/{y}":      "",
+		"tiles.example.org/{z}/{x}/{y}.png":               "",
+	} {
+		if got, err := (Map{Tiles: address}).tileOrigin(); got != want || (err != nil) != (want == "") {
+			t.Errorf("%s: got %q and %v, want %q", address, got, err, want)
+		}
+	}
+}

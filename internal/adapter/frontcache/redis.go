@@ -1,0 +1,192 @@
+package frontcache
+
+import (
+	"cmp"
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"net"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/redis/go-redis/extra/redisotel/v9"
+	"github.com/redis/go-redis/v9"
+	"github.com/redis/go-redis/v9/logging"
+	"github.com/redis/go-redis/v9/maintnotifications"
+	"go.opentelemetry.io/otel/trace"
+
+	"github.com/baton-dispatch/baton/pkg/model"
+)
+
+const (
+	defaultTimeout = 150 * time.Millisecond
+	probeInterval  = time.Second
+)
+
+// storeScript sets a key unless it holds a newer format, whose version it then
+// returns. As one script, it cannot race with a newer release's write.
+const storeScript = `
+local head = redis.call('TYPE', KEYS[1]).ok == 'string' and redis.call('GETRANGE', KEYS[1], 0, 31) or ''
+local version = tonumber(string.match(head, '^baton%-front/(%d+)\n') or '0')
+if version > tonumber(ARGV[2]) and version < 2^32 then return version end
+redis.call('SET', KEYS[1], ARGV[1], 'EX', ARGV[3])
+return 0`
+
+// Key is the Redis key of a fleet's front.
+func Key(fleet string) string { return "baton:front:" + fleet }
+
+// Redis is a Cache that replicas share. Once a call has timed out or failed to
+// connect, calls fail at once until a background probe gets a prompt answer.
+type Redis struct {
+	client  *redis.Client
+	timeout time.Duration
+	outage  atomic.Pointer[error] // its cause; nil while Redis answers
+	closed  chan struct{}
+}
+
+// Option adjusts NewRedis.
+type Option func(*redisConfig)
+
+type redisConfig struct {
+	tls     *tls.Config
+	tracing []redisotel.TracingOption
+}
+
+// WithTLS connects with the given TLS settings, unless they are nil.
+func WithTLS(config *tls.Config) Option { return func(c *redisConfig) { c.tls = config } }
+
+// WithTracing sends a span for each command to provider, not to the global one.
+func WithTracing(provider trace.TracerProvider) Option {
+	return func(c *redisConfig) { c.tracing = append(c.tracing, redisotel.WithTracerProvider(provider)) }
+}
+
+// silenceClient stops go-redis from writing plain text among the JSON logs. What
+// it would say reaches the caller as errors.
+var silenceClient = sync.OnceFunc(logging.Disable)
+
+// NewRedis returns a cache at a redis:// or rediss:// URL, which may hold a user
+// and password. Its read_timeout parameter bounds each call (150ms). The server
+// need not be up.
+func NewRedis(address string, options ...Option) (*Redis, error) {
+	config := redisConfig{tracing: []redisotel.TracingOption{
+		redisotel.WithDBStatement(false), redisotel.WithCallerEnabled(false),
+	}}
+	for _, option := range options {
+		option(&config)
+	}
+	opts, err := clientOptions(address, config.tls)
+	if err != nil {
+		return nil, err
+	}
+	silenceClient()
+	r := &Redis{client: redis.NewClient(opts), timeout: opts.ReadTimeout, closed: make(chan struct{})}
+	if err := redisotel.InstrumentTracing(r.client, config.tracing...); err != nil {
+		return nil, errors.Join(err, r.Close())
+	}
+	return r, nil
+}
+
+func clientOptions(address string, secure *tls.Config) (*redis.Options, error) {
+	opts, err := redis.ParseURL(address)
+	if err != nil { // Its text may quote the password.
+		return nil, errors.New("the Redis address is not a URL like redis://user:password@host:6379/0?read_timeout=150ms; percent-encode the password")
+	}
+	opts.ContextTimeoutEnabled = true
+	opts.ReadTimeout = cmp.Or(max(opts.ReadTimeout, 0), defaultTimeout)
+	opts.MaxRetries, opts.DialerRetries = 1, 1 // one retry replaces a connection that a restart broke
+	opts.DisableIdentity = true
+	opts.MaintNotificationsConfig = &maintnotifications.Config{Mode: maintnotifications.ModeDisabled}
+	if secure != nil {
+		host, _, _ := net.SplitHostPort(opts.Addr)
+		opts.TLSConfig = secure.Clone()
+		opts.TLSConfig.ServerName = cmp.Or(secure.ServerName, host)
+	}
+	return opts, nil
+}
+
+// Load implements [Cache].
+func (r *Redis) Load(ctx context.Context, fleet string) ([]model.Outline, error) {
+	var entry []byte
+	err := r.call(ctx, func(ctx context.Context) (err error) {
+		entry, err = r.client.Get(ctx, Key(fleet)).Bytes()
+		return err
+	})
+	switch {
+	case errors.Is(err, redis.Nil):
+		return nil, nil
+	case redis.HasErrorPrefix(err, "WRONGTYPE"):
+		return nil, fmt.Errorf("%w: its key is not a string", ErrCorrupt)
+	case err != nil:
+		return nil, fmt.Errorf("%w: %w", ErrUnavailable, err)
+	}
+	return decode(entry)
+}
+
+// Store implements [Cache].
+func (r *Redis) Store(ctx context.Context, fleet string, front []model.Outline) error {
+	entry, err := encode(front)
+	if err != nil {
+		return err
+	}
+	var found uint64
+	err = r.call(ctx, func(ctx context.Context) (err error) {
+		found, err = r.client.Eval(ctx, storeScript, []string{Key(fleet)}, entry, formatVersion, int(Expiry.Seconds())).Uint64()
+		return err
+	})
+	switch {
+	case err != nil:
+		return fmt.Errorf("%w: %w", ErrUnavailable, err)
+	case found != 0:
+		return newer(found)
+	}
+	return nil
+}
+
+// call runs a command within the timeout, or not at all during an outage.
+func (r *Redis) call(ctx context.Context, command func(context.Context) error) error {
+	if cause := r.outage.Load(); cause != nil {
+		return *cause
+	}
+	deadline := time.Now().Add(r.timeout)
+	limited, cancel := context.WithDeadline(ctx, deadline)
+	defer cancel()
+	err := command(limited)
+	if err == nil || errors.As(err, new(redis.Error)) {
+		return err // Redis answered, even if it said no
+	}
+	if effective, _ := limited.Deadline(); ctx.Err() != nil || effective.Before(deadline) && !time.Now().Before(effective) {
+		return err // the caller gave up first
+	}
+	if r.outage.CompareAndSwap(nil, &err) {
+		go r.probe(context.WithoutCancel(ctx))
+	}
+	return err
+}
+
+// probe ends the outage once Redis answers. It has no deadline but the timeout
+// of each read, so a slow handshake is paid for here and not by a round.
+func (r *Redis) probe(ctx context.Context) {
+	ctx = trace.ContextWithSpanContext(ctx, trace.SpanContextFromContext(ctx).WithTraceFlags(0)) // unsampled
+	for {
+		select {
+		case <-r.closed:
+			return
+		case <-time.After(probeInterval):
+		}
+		if err := r.client.Ping(ctx).Err(); err == nil || errors.As(err, new(redis.Error)) {
+			r.outage.Store(nil)
+			return
+		}
+	}
+}
+
+// Close implements [Cache].
+func (r *Redis) Close() error {
+	if err := r.client.Close(); err != nil {
+		return err
+	}
+	close(r.closed)
+	return nil
+}

@@ -1,0 +1,159 @@
+package telemetry
+
+import (
+	"errors"
+	"strings"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+	"go.opentelemetry.io/otel/trace"
+
+	"github.com/baton-dispatch/baton/internal/adapter/frontcache"
+	"github.com/baton-dispatch/baton/pkg/model"
+)
+
+// Metrics are the instruments behind /metrics. Histograms have no fleet label,
+// which would multiply their buckets by the number of fleets.
+type Metrics struct {
+	registry *prometheus.Registry
+
+	demandToPlan prometheus.Histogram
+	phase        *prometheus.HistogramVec
+
+	backlog, unassigned, objective, version *prometheus.GaugeVec
+
+	inputs, rejected, warmStarts, stale *prometheus.CounterVec
+	panics, unverified, setAside        *prometheus.CounterVec
+}
+
+var secondsBuckets = []float64{.001, .0025, .005, .01, .025, .05, .1, .25, .5, 1, 2, 5, 10, 30}
+
+func newMetrics() *Metrics {
+	registry := prometheus.NewRegistry()
+	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	add := promauto.With(registry)
+	gauge := func(name, help string, labels ...string) *prometheus.GaugeVec {
+		return add.NewGaugeVec(prometheus.GaugeOpts{Name: name, Help: help}, append([]string{"fleet"}, labels...))
+	}
+	counter := func(name, help string, labels ...string) *prometheus.CounterVec {
+		return add.NewCounterVec(prometheus.CounterOpts{Name: name, Help: help}, append([]string{"fleet"}, labels...))
+	}
+	return &Metrics{
+		registry: registry,
+		demandToPlan: add.NewHistogram(prometheus.HistogramOpts{Name: "baton_demand_to_plan_seconds",
+			Help: "Time from the storing of a demand to the publishing of its first status.", Buckets: secondsBuckets}),
+		phase: add.NewHistogramVec(prometheus.HistogramOpts{Name: "baton_phase_seconds",
+			Help: "Time spent in each phase of a round.", Buckets: secondsBuckets}, []string{"phase"}),
+		backlog:    gauge("baton_backlog_messages", "Messages that a service has yet to handle.", "service"),
+		unassigned: gauge("baton_unassigned_demands", "Open demands that the current plan leaves out."),
+		objective:  gauge("baton_plan_objective", "Objectives of the current plan.", "objective"),
+		version:    gauge("baton_plan_version", "Version of the current plan."),
+		inputs:     counter("baton_inputs_total", "Input messages taken in.", "kind"),
+		rejected:   counter("baton_rejected_total", "Faults found in inputs."),
+		warmStarts: counter("baton_warm_starts_total", "Reads of the front cache.", "result"),
+		stale:      counter("baton_stale_proposals_total", "Proposals that later events overtook, in whole or in part."),
+		panics:     counter("baton_solver_panics_total", "Solves that panicked."),
+		unverified: counter("baton_failed_verifications_total", "Plans that failed verification and were not published."),
+		setAside:   counter("baton_set_aside_total", "Messages that could never be processed."),
+	}
+}
+
+// observe attaches a sampled trace as an exemplar, which leads from a slow
+// bucket to a trace that explains it.
+func observe(histogram prometheus.Observer, d time.Duration, span trace.SpanContext) {
+	seconds := max(d, 0).Seconds()
+	if with, ok := histogram.(prometheus.ExemplarObserver); ok && span.IsSampled() {
+		with.ObserveWithExemplar(seconds, prometheus.Labels{"trace_id": span.TraceID().String()})
+		return
+	}
+	histogram.Observe(seconds)
+}
+
+// label makes a fleet's id safe as a label: the client panics on bad UTF-8.
+func label(fleet string) string { return strings.ToValidUTF8(fleet, "\uFFFD") }
+
+// touch starts the counters of rare events at zero, since Prometheus sees no
+// increase in a series that is born at one.
+func (m *Metrics) touch(fleet string) {
+	for _, counter := range []*prometheus.CounterVec{m.rejected, m.stale, m.panics, m.unverified, m.setAside} {
+		counter.WithLabelValues(label(fleet))
+	}
+}
+
+// Input counts a message of a kind such as "demands".
+func (m *Metrics) Input(fleet, kind string) {
+	m.touch(fleet)
+	m.inputs.WithLabelValues(label(fleet), label(kind)).Inc()
+}
+
+// Rejected counts faults found in an input.
+func (m *Metrics) Rejected(fleet string, n int) {
+	m.rejected.WithLabelValues(label(fleet)).Add(float64(n))
+}
+
+// DemandPlanned records how long a demand waited for its first status.
+func (m *Metrics) DemandPlanned(_ string, d time.Duration) {
+	observe(m.demandToPlan, d, trace.SpanContext{})
+}
+
+// Backlog sets how many of a fleet's messages a service has yet to handle.
+func (m *Metrics) Backlog(fleet, service string, n int) {
+	m.backlog.WithLabelValues(label(fleet), service).Set(float64(n))
+}
+
+// WarmResult names the outcome of a read of the front cache.
+func WarmResult(front []model.Outline, err error) string {
+	switch {
+	case errors.Is(err, frontcache.ErrCorrupt):
+		return "corrupt"
+	case errors.Is(err, frontcache.ErrNewer):
+		return "newer"
+	case err != nil:
+		return "unavailable"
+	case len(front) == 0:
+		return "miss"
+	}
+	return "hit"
+}
+
+// WarmStart counts a read of the front cache by its [WarmResult].
+func (m *Metrics) WarmStart(fleet, result string) {
+	m.touch(fleet)
+	m.warmStarts.WithLabelValues(label(fleet), result).Inc()
+}
+
+// StaleProposal counts a proposal that later events overtook.
+func (m *Metrics) StaleProposal(fleet string) { m.stale.WithLabelValues(label(fleet)).Inc() }
+
+// SolverPanic counts a solve that panicked.
+func (m *Metrics) SolverPanic(fleet string) { m.panics.WithLabelValues(label(fleet)).Inc() }
+
+// FailedVerification counts a plan that broke a rule.
+func (m *Metrics) FailedVerification(fleet string) { m.unverified.WithLabelValues(label(fleet)).Inc() }
+
+// SetAside counts a message that could never be processed.
+func (m *Metrics) SetAside(fleet string) { m.setAside.WithLabelValues(label(fleet)).Inc() }
+
+// Plan describes the plan that was just published.
+func (m *Metrics) Plan(fleet string, version uint64, o model.Objectives, unassigned int) {
+	fleet = label(fleet)
+	m.touch(fleet)
+	m.version.WithLabelValues(fleet).Set(float64(version))
+	m.unassigned.WithLabelValues(fleet).Set(float64(unassigned))
+	for name, value := range map[string]float64{
+		"distance_m": o.DistanceM, "cost": o.Cost,
+		"max_demand_delay_s": o.MaxDemandDelayS, "max_site_delay_s": o.MaxSiteDelayS, "total_delay_s": o.TotalDelayS,
+		"vehicles": float64(o.Vehicles), "transfers": float64(o.Transfers),
+	} {
+		m.objective.WithLabelValues(fleet, name).Set(value)
+	}
+}
+
+// Forget drops a fleet's gauges, which would go stale once another replica has it.
+func (m *Metrics) Forget(fleet string) {
+	for _, gauge := range []*prometheus.GaugeVec{m.backlog, m.unassigned, m.objective, m.version} {
+		gauge.DeletePartialMatch(prometheus.Labels{"fleet": label(fleet)})
+	}
+}

@@ -1,0 +1,105 @@
+// Package load measures running services from outside: how soon they answer a
+// stream of demands, how good the plan is meanwhile, and what that costs them.
+package load
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/baton-dispatch/baton/internal/sim/stats"
+)
+
+// Workload is what each fleet is given, in a city of its own.
+type Workload struct {
+	Fleets, Vehicles int
+	// Open demands are booked over the coming hour before the measurement begins.
+	Open int
+	// Rate is further demands a second, to be picked up at once, for Time.
+	Rate float64
+	Time time.Duration
+	Hubs bool
+	Seed uint64
+	// Idle is how long CPU is measured once the plans have settled, if at all.
+	Idle time.Duration
+}
+
+// Outcome sums over the fleets.
+type Outcome struct {
+	// Booking is the time until every open demand had a status.
+	Booking time.Duration
+	// LatencyMS runs from a demand's publish to its first status.
+	LatencyMS stats.Summary
+
+	// Demands to DelayS describe the plans as the last demand was answered.
+	Demands, Planned  int
+	DistanceM, DelayS float64
+
+	// Usage is in the order of [Servers.Measured].
+	Usage []Usage
+}
+
+// bookedAtOnce is how many fleets are set up together. The measurement is of
+// fleets that are running, and real ones are not all founded in one second.
+const bookedAtOnce = 4
+
+// Run puts a workload on servers that have seen no other.
+func Run(ctx context.Context, servers *Servers, work Workload) (*Outcome, error) {
+	nc, err := nats.Connect(servers.natsURL)
+	if err != nil {
+		return nil, err
+	}
+	defer nc.Close()
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	apps := make([]*app, work.Fleets)
+	for i := range apps {
+		apps[i] = newApp(nc, &work, i)
+		if err := apps[i].follow(ctx); err != nil {
+			return nil, err
+		}
+	}
+
+	m, o := newMeter(servers.Measured), &Outcome{}
+	began := time.Now()
+	if _, err := m.during(ctx, func() error { return each(ctx, apps, bookedAtOnce, (*app).prepare) }); err != nil {
+		return nil, fmt.Errorf("booking the open demands: %w", err)
+	}
+	o.Booking = time.Since(began)
+	busy, err := m.during(ctx, func() error { return each(ctx, apps, len(apps), (*app).press) })
+	if err != nil {
+		return nil, err
+	}
+	var latenciesMS []float64
+	for _, a := range apps {
+		more, err := a.addTo(ctx, o)
+		if err != nil {
+			return nil, err
+		}
+		latenciesMS = append(latenciesMS, more...)
+	}
+	if len(latenciesMS) == 0 {
+		return nil, errors.New("no demand fell due; raise the rate or the time")
+	}
+	o.LatencyMS = stats.Of(latenciesMS)
+	idle, err := m.idle(ctx, work.Idle)
+	o.Usage = m.usage
+	for i := range o.Usage {
+		o.Usage[i].BusyCores, o.Usage[i].IdleCores = busy[i], idle[i]
+	}
+	return o, err
+}
+
+// each runs a stage for all fleets, so many at once.
+func each(ctx context.Context, apps []*app, atOnce int, stage func(*app, context.Context) error) error {
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(atOnce)
+	for _, a := range apps {
+		group.Go(func() error { return stage(a, ctx) })
+	}
+	return group.Wait()
+}

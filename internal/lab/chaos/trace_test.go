@@ -1,0 +1,160 @@
+//go:build unix
+
+package chaos_test
+
+import (
+	"context"
+	"crypto/rand"
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"go.opentelemetry.io/otel/trace"
+
+	"github.com/baton-dispatch/baton/internal/adapter/highs"
+	"github.com/baton-dispatch/baton/internal/adapter/osrm/osrmtest"
+	"github.com/baton-dispatch/baton/internal/lab/chaos"
+	"github.com/baton-dispatch/baton/internal/lab/testenv"
+	"github.com/baton-dispatch/baton/internal/sim/city"
+	"github.com/baton-dispatch/baton/internal/stream/subject"
+	"github.com/baton-dispatch/baton/pkg/model"
+)
+
+// traced is the three services as processes, with all that can show in a trace.
+type traced struct {
+	*app
+	conn      *nats.Conn
+	collector *chaos.Collector
+	services  map[string]*chaos.Service
+}
+
+func startTraced(t *testing.T) *traced {
+	t.Helper()
+	url, redis, roads := testenv.NATS(t), testenv.Redis(t), osrmtest.Start(t)
+	d := &traced{conn: testenv.Connect(t, url), collector: testenv.Collector(t), services: map[string]*chaos.Service{}}
+	for name, protocol := range map[string]string{"ingest": "http/protobuf", "optimizer": "grpc", "publisher": "http/protobuf"} {
+		d.services[name] = testenv.ServeEnv(t, []string{
+			"OTEL_EXPORTER_OTLP_ENDPOINT=" + d.collector.URL(), "OTEL_EXPORTER_OTLP_PROTOCOL=" + protocol,
+			"OTEL_SERVICE_NAME=" + name, "OTEL_BSP_SCHEDULE_DELAY=50",
+		}, "--only", name, "--nats", url, "--redis", redis, "--osrm", roads.URL, "--log-level", "debug", "--budget", "60ms")
+	}
+	d.app = newApp(t, d.conn, "city")
+	town := city.New(city.Options{})
+	setup := town.Setup()
+	setup.Travel = &model.Travel{Model: model.OSRM}
+	testenv.Must(t, d.Setup(t.Context(), setup))
+	testenv.Must(t, d.Submit(t.Context(), town.Demands(time.Now().Add(10*time.Minute), 15*time.Minute)...))
+	d.book(t.Context(), t, "untraced")
+	return d
+}
+
+// appSpan stands for the span that an app has open while it publishes.
+func appSpan(t *testing.T) (context.Context, trace.SpanContext) {
+	t.Helper()
+	config := trace.SpanContextConfig{TraceFlags: trace.FlagsSampled}
+	_, _ = rand.Read(config.TraceID[:])
+	_, _ = rand.Read(config.SpanID[:])
+	span := trace.NewSpanContext(config)
+	return trace.ContextWithSpanContext(t.Context(), span), span
+}
+
+// under returns the spans that descend from one, by "service/name".
+func (d *traced) under(root trace.SpanContext) map[string]chaos.Span {
+	found, spans := map[string]chaos.Span{}, d.collector.Spans()
+	for parents := []string{root.SpanID().String()}; len(parents) > 0; parents = parents[1:] {
+		for _, span := range spans {
+			if span.Parent == parents[0] && span.Trace == root.TraceID().String() {
+				found[span.Service+"/"+span.Name], parents = span, append(parents, span.ID)
+			}
+		}
+	}
+	return found
+}
+
+func (d *traced) awaitSpans(t *testing.T, root trace.SpanContext, names ...string) map[string]chaos.Span {
+	t.Helper()
+	for _, name := range names {
+		testenv.Eventually(t, "the span "+name, func() bool { return d.under(root)[name].ID != "" })
+	}
+	return d.under(root)
+}
+
+func TestOneTraceRunsFromTheAppToTheRoute(t *testing.T) {
+	t.Parallel()
+	d := startTraced(t)
+	routes, err := d.conn.SubscribeSync(subject.Vehicles("city"))
+	testenv.Must(t, err)
+	ctx, sender := appSpan(t)
+	d.book(ctx, t, "traced")
+
+	spans := d.awaitSpans(t, sender, "ingest/ingest", "optimizer/optimizer", "ingest/queue", "ingest/snapshot",
+		"optimizer/travel", "optimizer/cache_read", "optimizer/get", "optimizer/repair", "optimizer/search", "optimizer/cache_write",
+		"publisher/choice", "publisher/publish")
+	id := sender.TraceID().String()
+	for continued := false; !continued; {
+		route, err := routes.NextMsg(patience)
+		testenv.Must(t, err)
+		continued = strings.HasPrefix(route.Header.Get("traceparent"), "00-"+id+"-")
+	}
+	testenv.Eventually(t, "a log line with the trace's id", func() bool {
+		return strings.Contains(d.services["publisher"].Log(), fmt.Sprintf(`"trace_id":%q`, id))
+	})
+	t.Log("start and length in ms:\n" + drawTree(d.collector.Spans(), sender.SpanID().String(), spans["ingest/ingest"].Start, ""))
+}
+
+// drawTree writes the spans under a parent as docs/operations.md shows them.
+func drawTree(spans []chaos.Span, parent string, origin time.Time, indent string) string {
+	ms := func(d time.Duration) float64 { return d.Seconds() * 1000 }
+	children := slices.DeleteFunc(slices.Clone(spans), func(span chaos.Span) bool { return span.Parent != parent })
+	slices.SortFunc(children, func(a, b chaos.Span) int { return a.Start.Compare(b.Start) })
+	var text strings.Builder
+	for _, span := range children {
+		fmt.Fprintf(&text, "%7.1f %7.1f  %s%s\n", ms(span.Start.Sub(origin)), ms(span.End.Sub(span.Start)), indent, span.Name)
+		text.WriteString(drawTree(spans, span.ID, origin, indent+"  "))
+	}
+	return text.String()
+}
+
+// The paper's method is the one that must call HiGHS.
+func TestHiGHSIsInTheTrace(t *testing.T) {
+	if !highs.Embedded() {
+		t.Skip("this build has no HiGHS; `make test` fetches it")
+	}
+	t.Parallel()
+	url, d := testenv.NATS(t), &traced{collector: testenv.Collector(t)}
+	testenv.ServeEnv(t, []string{"OTEL_EXPORTER_OTLP_ENDPOINT=" + d.collector.URL(), "OTEL_BSP_SCHEDULE_DELAY=50"},
+		"--nats", url, "--method", "paper", "--budget", patience.String())
+	d.app = newApp(t, testenv.Connect(t, url), "city")
+	ctx, sender := appSpan(t)
+	testenv.Must(t, d.Setup(ctx, oneVan()))
+	d.book(ctx, t, "traced")
+	// Its parent, the optimizer's span, is not exported until the budget ends.
+	testenv.Eventually(t, "a highs span in the app's trace", func() bool {
+		return slices.ContainsFunc(d.collector.Spans(), func(span chaos.Span) bool {
+			return span.Name == "highs" && span.Trace == sender.TraceID().String()
+		})
+	})
+}
+
+func TestARoundIsLinkedWithEachOfItsSenders(t *testing.T) {
+	t.Parallel()
+	d := startTraced(t)
+	// With no plan coming, both inputs wait for the same round.
+	testenv.Must(t, d.services["optimizer"].Freeze())
+	firstCtx, first := appSpan(t)
+	secondCtx, second := appSpan(t)
+	testenv.Must(t, d.Submit(firstCtx, rider("first")))
+	testenv.Must(t, d.Submit(secondCtx, rider("second")))
+	wait := d.awaitSpans(t, second, "ingest/queue")["ingest/queue"]
+	testenv.Must(t, d.services["optimizer"].Thaw())
+	d.awaitState(t, "second", model.StatePlanned)
+
+	testenv.Eventually(t, "a round in the first trace that is linked both ways with the second", func() bool {
+		return slices.ContainsFunc(d.collector.Spans(), func(round chaos.Span) bool {
+			return round.Trace == first.TraceID().String() && slices.Contains(round.Links, second.SpanID().String()) && slices.Contains(wait.Links, round.ID)
+		})
+	})
+}

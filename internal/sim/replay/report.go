@@ -1,0 +1,97 @@
+package replay
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/baton-dispatch/baton/internal/sim/stats"
+	"github.com/baton-dispatch/baton/pkg/model"
+)
+
+// Progress is how far a replay has come.
+type Progress struct {
+	// At is the simulated time.
+	At time.Time
+
+	Trips, Sent, Open, Served, Unserved, Transfers, Plans int
+}
+
+func (p Progress) String() string {
+	return fmt.Sprintf("%s  sent %d/%d  open %d  served %d  unserved %d  transfers %d  plans %d",
+		p.At.Format(time.TimeOnly), p.Sent, p.Trips, p.Open, p.Served, p.Unserved, p.Transfers, p.Plans)
+}
+
+// Report is the outcome of a replay. Times and distances are the simulated
+// drivers' own, not the plans' estimates.
+type Report struct {
+	Fleet    string `json:"fleet"`
+	Vehicles int    `json:"vehicles"`
+	Trips    int    `json:"trips"`
+	// Sent is less than Trips when the replay was cut short.
+	Sent   int `json:"sent"`
+	Served int `json:"served"`
+	// Late counts the served that were past a window or their ride limit.
+	Late      int                  `json:"late"`
+	Unserved  map[model.Reason]int `json:"unserved"`
+	Transfers int                  `json:"transfers"`
+
+	// WaitS runs from a request to the start of its pickup.
+	WaitS stats.Summary `json:"wait_s"`
+	// RideS runs from the end of a pickup to the start of its delivery.
+	RideS     stats.Summary `json:"ride_s"`
+	DistanceM float64       `json:"distance_m"`
+	// DirectM is the sum of the served trips' own lengths.
+	DirectM float64 `json:"direct_m"`
+	// LatencyMS is the real time from a demand's publish to its first status.
+	LatencyMS stats.Summary `json:"latency_ms"`
+
+	Plans    int `json:"plans"`
+	BadPlans int `json:"bad_plans"`
+	// Faults are the first few bad plans and rejected reports.
+	Faults []string `json:"faults,omitempty"`
+
+	SimulatedS float64 `json:"simulated_s"`
+	TookS      float64 `json:"took_s"`
+}
+
+func (r *Report) unserved() (n int) {
+	for _, count := range r.Unserved {
+		n += count
+	}
+	return n
+}
+
+// String is the report for people.
+func (r *Report) String() string {
+	var text strings.Builder
+	line := func(label, format string, args ...any) {
+		fmt.Fprintf(&text, "%-10s %s\n", label, fmt.Sprintf(format, args...))
+	}
+	clock := func(s float64) time.Duration { return time.Duration(s * float64(time.Second)).Round(time.Second) }
+	times := func(label string, s stats.Summary) {
+		line(label, "mean %s, median %s, p95 %s, longest %s", clock(s.Mean), clock(s.P50), clock(s.P95), clock(s.Max))
+	}
+	line("Fleet", "%s, %d vehicles", r.Fleet, r.Vehicles)
+	line("Served", "%d of %d trips (%.1f%%), %d of them late", r.Served, r.Sent, 100*float64(r.Served)/float64(max(r.Sent, 1)), r.Late)
+	for _, reason := range slices.Sorted(maps.Keys(r.Unserved)) {
+		line("Unserved", "%d for the reason %s", r.Unserved[reason], reason)
+	}
+	if open := r.Sent - r.Served - r.unserved(); open > 0 || r.Sent < r.Trips {
+		line("Cut short", "%d still open, %d not sent", open, r.Trips-r.Sent)
+	}
+	line("Transfers", "%d", r.Transfers)
+	times("Wait", r.WaitS)
+	times("Ride", r.RideS)
+	line("Distance", "%.1f km, %.2f km for each trip served; the trips themselves are %.1f km",
+		r.DistanceM/1000, r.DistanceM/1000/float64(max(r.Served, 1)), r.DirectM/1000)
+	line("Latency", "p50 %.0f ms, p99 %.0f ms, longest %.0f ms from publish to first status", r.LatencyMS.P50, r.LatencyMS.P99, r.LatencyMS.Max)
+	line("Plans", "%d published, %d verified", r.Plans, r.Plans-r.BadPlans)
+	for _, fault := range r.Faults {
+		line("Fault", "%s", fault)
+	}
+	line("Time", "%s played in %s", clock(r.SimulatedS), clock(r.TookS))
+	return text.String()
+}

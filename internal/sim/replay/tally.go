@@ -1,0 +1,111 @@
+package replay
+
+import (
+	"cmp"
+	"fmt"
+	"time"
+
+	"github.com/baton-dispatch/baton/internal/sim/driver"
+	"github.com/baton-dispatch/baton/internal/sim/stats"
+	"github.com/baton-dispatch/baton/pkg/model"
+)
+
+// tally counts what the drivers did and what the service said.
+type tally struct {
+	counts Report
+	// open holds the demands that were sent and have no last status.
+	open            map[string]*trip
+	unanswered      int
+	plans, badPlans int
+
+	waitsS, ridesS, latenciesMS []float64
+}
+
+type trip struct {
+	demand   *model.Demand
+	directM  float64
+	sent     time.Time // in real time, and zero once answered
+	pickedUp time.Time
+	late     bool
+}
+
+func newTally(s *Scenario) *tally {
+	return &tally{
+		counts: Report{Fleet: s.Fleet, Vehicles: len(s.Setup.Vehicles), Trips: len(s.Demands), Unserved: map[model.Reason]int{}},
+		open:   map[string]*trip{},
+	}
+}
+
+func (t *tally) sending(d *model.Demand, directM float64) {
+	t.open[d.ID] = &trip{demand: d, directM: directM, sent: time.Now()}
+	t.counts.Sent++
+	t.unanswered++
+}
+
+func (t *tally) told(status *heard) {
+	trip := t.open[status.Demand]
+	if trip == nil {
+		return
+	}
+	if !trip.sent.IsZero() {
+		t.latenciesMS = append(t.latenciesMS, status.at.Sub(trip.sent).Seconds()*1000)
+		trip.sent = time.Time{}
+		t.unanswered--
+	}
+	if status.Final {
+		delete(t.open, status.Demand)
+		if status.State != model.StateDelivered {
+			t.counts.Unserved[cmp.Or(status.Reason, model.Reason(status.State))]++
+		}
+	}
+}
+
+func (t *tally) finished(e *driver.Event) {
+	trip := t.open[e.Step.Demand]
+	if trip == nil {
+		t.fault(fmt.Errorf("demand %q had its last status while it was on its way", e.Step.Demand))
+		return
+	}
+	// Times are rounded on the way, so less than a second is not late.
+	past := func(limit time.Time) bool { return !limit.IsZero() && e.Start.Sub(limit) > time.Second }
+	switch d := trip.demand; e.Step.Type {
+	case model.Pickup:
+		trip.pickedUp, trip.late = e.At, past(d.Pickup.Window.To)
+		t.waitsS = append(t.waitsS, e.Start.Sub(d.Pickup.Window.From).Seconds())
+	case model.Collect:
+		t.counts.Transfers++
+	case model.Delivery:
+		rideS := e.Start.Sub(trip.pickedUp).Seconds()
+		t.ridesS = append(t.ridesS, rideS)
+		t.counts.Served++
+		t.counts.DirectM += trip.directM
+		if trip.late || past(d.Delivery.Window.To) || rideS > d.RideLimitS()+1 {
+			t.counts.Late++
+		}
+	default:
+	}
+}
+
+// fault keeps the first few, since one fault tends to stand through many versions.
+func (t *tally) fault(err error) {
+	const kept = 10
+	if len(t.counts.Faults) < kept {
+		t.counts.Faults = append(t.counts.Faults, err.Error())
+	}
+}
+
+func (t *tally) progress(now time.Time) Progress {
+	c := &t.counts
+	return Progress{
+		At: now, Trips: c.Trips, Sent: c.Sent, Open: len(t.open), Served: c.Served,
+		Unserved: c.unserved(), Transfers: c.Transfers, Plans: t.plans,
+	}
+}
+
+func (t *tally) report(distanceM float64, simulated, took time.Duration) *Report {
+	r := t.counts
+	r.Plans, r.BadPlans, r.DistanceM = t.plans, t.badPlans, distanceM
+	r.WaitS, r.RideS, r.LatencyMS = stats.Of(t.waitsS), stats.Of(t.ridesS), stats.Of(t.latenciesMS)
+	r.SimulatedS, r.TookS = simulated.Seconds(), took.Seconds()
+	return &r
+}

@@ -1,0 +1,140 @@
+package virtual_test
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"flag"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"testing"
+	"time"
+
+	"github.com/baton-dispatch/baton/internal/sim/city"
+	"github.com/baton-dispatch/baton/internal/sim/virtual"
+	"github.com/baton-dispatch/baton/pkg/model"
+	"github.com/baton-dispatch/baton/pkg/solver"
+)
+
+var (
+	firstSeed = flag.Uint64("seed", 0, "first seed to play")
+	seeds     = flag.Uint64("seeds", 200, "number of seeds to play; with 1, its trace is printed")
+)
+
+// randomDay draws a small town, its settings and its troubles. Each trouble is
+// left out of half the days, so that it cannot hide what another would show.
+func randomDay(seed uint64) virtual.Day {
+	random := rand.New(rand.NewPCG(seed, 0))
+	often := func() bool { return random.IntN(2) == 0 }
+	maybe := func(most float64) float64 { return float64(random.IntN(2)) * most * random.Float64() }
+	town := city.New(city.Options{Seed: seed, Vehicles: 4 + random.IntN(5), RadiusM: 1000 + 1500*random.Float64()})
+
+	day := virtual.Day{
+		Seed: seed, Setup: town.Setup(), Step: time.Duration(10+random.IntN(20)) * time.Second,
+		Demands: town.Demands(time.Date(2026, 3, 2, 8, 0, 0, 0, time.UTC), 20*time.Minute),
+		Notice:  time.Duration(maybe(600)) * time.Second,
+		Mishaps: virtual.Mishaps{Noise: maybe(0.4), Cancellations: maybe(0.3), NoShows: maybe(0.2)},
+		Faults:  virtual.Faults{Delay: time.Duration(maybe(12000)) * time.Millisecond, Stragglers: maybe(0.2), Duplicates: maybe(0.3), Crashes: maybe(10)},
+		Solver:  solver.Options{Iterations: 16, Threads: 1},
+	}
+	if random.IntN(3) > 0 {
+		m := &day.Mishaps
+		m.Edits, m.Breakdowns, m.Jams, m.Reliefs = maybe(0.3), maybe(15), maybe(15), maybe(10)
+	}
+	if random.IntN(4) == 0 {
+		day.Solver.Method = solver.Insertion
+	}
+	settings := day.Setup.Settings
+	settings.TransferCost, settings.ReassignCost = maybe(100), new(maybe(300))
+	if often() {
+		settings.Clock = model.EventClock
+	}
+	if often() {
+		settings.MaxDelayS = nil
+	}
+	if often() {
+		settings.MaxPickupShiftS = new(30 + maybe(300))
+	}
+	for _, hub := range day.Setup.Sites {
+		hub.Transfer.Storage = model.Load{"parcels": float64(random.IntN(3) * random.IntN(4))}
+	}
+	for i := range day.Setup.Vehicles {
+		if v := &day.Setup.Vehicles[i]; random.IntN(4) == 0 {
+			v.End = nil
+		}
+	}
+	for i := range day.Demands {
+		if d := &day.Demands[i]; random.IntN(4) == 0 {
+			d.MaxRideS = new(600 + maybe(1200))
+		}
+	}
+	return day
+}
+
+func TestSeededDays(t *testing.T) {
+	var all virtual.Outcome
+	for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
+		day := randomDay(seed)
+		if *seeds == 1 {
+			day.Trace = os.Stdout
+		}
+		o, err := virtual.Run(t.Context(), day)
+		if err != nil {
+			t.Errorf("-seeds 1 -seed %d: %.600v%s", seed, err, saveProblem(t, seed, err))
+			continue
+		}
+		if o.Booked != len(day.Demands) || o.Delivered+o.Cancelled+o.Unserved != o.Booked {
+			t.Errorf("seed %d: %d demands do not add up: %+v", seed, len(day.Demands), o)
+		}
+		all.Booked += o.Booked
+		all.Delivered += o.Delivered
+		all.Cancelled += o.Cancelled
+		all.Unserved += o.Unserved
+		all.Late += o.Late
+		all.Moves += o.Moves
+		all.Transfers += o.Transfers
+		all.Rescues += o.Rescues
+		all.Refused += o.Refused
+		all.Crashes += o.Crashes
+	}
+	t.Logf("%+v", all)
+	if *seeds >= 100 && min(all.Cancelled, all.Unserved, all.Late, all.Moves, all.Transfers, all.Rescues, all.Refused, all.Crashes) == 0 {
+		t.Error("the days are too easy: something that they are to try never happened")
+	}
+	if *seeds >= 100 && all.Delivered < all.Booked*2/3 {
+		t.Errorf("only %d of %d demands were delivered", all.Delivered, all.Booked)
+	}
+}
+
+func TestASeedRepeats(t *testing.T) {
+	var traces [2]bytes.Buffer
+	for i := range traces {
+		day := randomDay(1)
+		day.Mishaps = virtual.Mishaps{Noise: 0.3, Cancellations: 0.1, NoShows: 0.1, Edits: 0.1, Breakdowns: 6, Jams: 6, Reliefs: 6}
+		day.Faults = virtual.Faults{Delay: 5 * time.Second, Stragglers: 0.1, Duplicates: 0.1, Crashes: 6}
+		day.Solver.Method, day.Trace = solver.Hybrid, &traces[i]
+		if _, err := virtual.Run(t.Context(), day); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if traces[0].Len() == 0 || !bytes.Equal(traces[0].Bytes(), traces[1].Bytes()) {
+		t.Error("one seed gave two different days")
+	}
+}
+
+// saveProblem keeps a snapshot at which the solver failed, for baton solve.
+func saveProblem(t *testing.T, seed uint64, err error) string {
+	t.Helper()
+	failed, ok := errors.AsType[*virtual.SolveError](err)
+	if !ok {
+		return ""
+	}
+	path := filepath.Join(t.ArtifactDir(), fmt.Sprintf("seed-%d.json", seed))
+	data, err := json.Marshal(failed.Problem)
+	if err := errors.Join(err, os.WriteFile(path, data, 0o600)); err != nil {
+		t.Fatal(err)
+	}
+	return " (-artifacts keeps the problem)"
+}

@@ -1,0 +1,85 @@
+// Apigen writes the folder api from the types and comments of pkg/model.
+// `make api` runs it at the module's root.
+package main
+
+import (
+	"bytes"
+	_ "embed"
+	"encoding/json"
+	"log"
+	"os"
+	"path/filepath"
+	"strings"
+	"text/template"
+
+	"github.com/baton-dispatch/baton/internal/stream/subject"
+	"github.com/baton-dispatch/baton/pkg/model"
+)
+
+// format is one kind of JSON document. Name is its schema's file, and the word
+// with which the docs mark an example of it.
+type format struct {
+	Name  string
+	Body  any
+	Input bool
+	// Subject and Summary are empty for a file.
+	Subject, Summary string
+}
+
+var formats = []format{
+	{Name: "problem", Body: model.Problem{}, Input: true},
+	{Name: "result", Body: model.Result{}},
+	{"setup", model.Setup{}, true, subject.Setup("FLEET"), "Set the travel model and the settings, and upsert sites and vehicles by id."},
+	{"demands", model.Batch{}, true, subject.Demands("FLEET"), "Upsert demands by id. A bad one is rejected alone."},
+	{"cancel", model.Cancel{}, true, subject.Cancel("FLEET"), "Cancel demands that have not boarded."},
+	{"progress", model.Progress{}, true, subject.Progress("FLEET"), "Report positions, finished stops and breakdowns."},
+	{"route", model.RouteUpdate{}, false, subject.Vehicle("FLEET", "ID"), "The route of one vehicle, sent when it changes."},
+	{"status", model.Status{}, false, subject.Demand("FLEET", "ID"), "The state, legs and times of one demand."},
+	{"plan", model.PlanUpdate{}, false, subject.Plan("FLEET"), "Closes a version. Here the latest routes of all vehicles agree."},
+	{"rejected", model.Rejection{}, false, subject.Rejected("FLEET"), "The faults found in one input."},
+}
+
+//go:embed asyncapi.yaml.tmpl
+var asyncAPI string
+
+func main() {
+	files, err := generate(".")
+	if err != nil {
+		log.Fatal(err)
+	}
+	for name, content := range files {
+		if err := os.WriteFile(filepath.Join("api", name), content, 0o644); err != nil {
+			log.Fatal(err)
+		}
+	}
+}
+
+// generate returns the files of the folder api by name, given the module's root.
+func generate(root string) (map[string][]byte, error) {
+	src, err := readSource(filepath.Join(root, "pkg", "model"))
+	if err != nil {
+		return nil, err
+	}
+	files := map[string][]byte{}
+	var messages []format
+	for _, f := range formats {
+		content, err := json.MarshalIndent(newSchema(f, src), "", "  ")
+		if err != nil {
+			return nil, err
+		}
+		files[f.file()] = append(content, '\n')
+		if f.Subject != "" {
+			messages = append(messages, f)
+		}
+	}
+	var out bytes.Buffer
+	err = template.Must(template.New("").Funcs(template.FuncMap{
+		"file":     format.file,
+		"address":  strings.NewReplacer("FLEET", "{fleet}", "ID", "{id}").Replace,
+		"contains": strings.Contains,
+	}).Parse(asyncAPI)).Execute(&out, messages)
+	files["asyncapi.yaml"] = out.Bytes()
+	return files, err
+}
+
+func (f format) file() string { return f.Name + ".schema.json" }
