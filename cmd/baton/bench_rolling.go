@@ -56,7 +56,7 @@ func (c *benchRollingCommand) Run(ctx context.Context, term *terminal) error {
 		return usageError{err}
 	}
 	s.Promise(replay.Terms{MaxWait: c.MaxWait, MaxDetour: c.MaxDetour, Service: c.Service})
-	day := virtual.Day{Setup: s.Setup, Demands: s.Demands, Step: c.Step, Seed: c.Seed, Mishaps: virtual.Mishaps{Noise: c.Noise}}
+	day := virtual.Day{Setup: s.Setup, Demands: s.Demands, Step: c.Step, Seed: c.Seed, Disruptions: virtual.Disruptions{Noise: c.Noise}}
 	play, err := c.compareMethods(ctx, term, day)
 	if err != nil {
 		return err
@@ -98,7 +98,7 @@ func (c *benchRollingCommand) compareMethods(ctx context.Context, term *terminal
 		}
 		fmt.Fprintf(table, "%d\t%s\t%d/%d\t%d\t%.0f\t%.0f\t%s\t%.0f\t%.0f\t%d\t%.3f\t%d\t%d\t%.1f\t\n",
 			len(day.Setup.Vehicles), method, play.Delivered, play.Booked, play.Late, play.DistanceM/1000, eachM, saved,
-			play.WaitS/served, play.RideS/served, play.Transfers, float64(play.Moves)/float64(max(play.Announced, 1)),
+			play.WaitS/served, play.RideS/served, play.Transfers, float64(play.Reassignments)/float64(max(play.Assigned, 1)),
 			play.Routes, play.Rounds, play.Took.Seconds())
 	}
 	return play, nil

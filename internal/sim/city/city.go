@@ -1,9 +1,9 @@
-// Package city makes up a town, its fleet and its demands from a seed.
+// Package city generates a synthetic city, its fleet and its demands from a seed.
 //
-// The town is a centre with four suburbs around it. Each vehicle is based in
-// one district and returns there, and most ways between suburbs pass the centre.
-// So it often pays for two vehicles to exchange loads at a hub rather than for
-// each to cross the town and come back. No transfer is forced.
+// The city is a centre with four suburbs around it. Each vehicle is based in one district and
+// returns there, and most trips between suburbs pass the centre. It is therefore often cheaper
+// for two vehicles to exchange loads at a hub than for each to cross the city and return. No
+// transfer is forced.
 package city
 
 import (
@@ -25,13 +25,13 @@ type Options struct {
 	RadiusM float64
 }
 
-// City is a source of made-up demands. It is not safe for concurrent use.
+// City generates demands. It is not safe for concurrent use.
 type City struct {
 	options Options
 	random  *rand.Rand
 }
 
-// district is a neighbourhood, with its middle in radii from the centre.
+// district is a neighbourhood. east and north locate its centre, in units of RadiusM.
 type district struct {
 	name        string
 	east, north float64
@@ -95,8 +95,8 @@ func vehicle(i int) model.Vehicle {
 	}
 }
 
-// Demand makes up the next demand, which is ready for pickup at the given time.
-// Riders want to go soon; goods can wait.
+// Demand generates the next demand, which is ready for pickup at the given time. Riders get
+// tighter time windows than goods.
 func (c *City) Demand(id string, ready time.Time) model.Demand {
 	from, to := c.random.IntN(len(districts)), c.random.IntN(len(districts))
 	d := model.Demand{
@@ -120,16 +120,17 @@ func (c *City) Demand(id string, ready time.Time) model.Demand {
 	return d
 }
 
-// Demands makes up the demands of a span of time, in order, as many as keep the
-// fleet busy. The first few are waiting at the outset.
-func (c *City) Demands(from time.Time, span time.Duration) []model.Demand {
-	const hourlyForEachVehicle = 6
-	meanGap := float64(time.Hour) / float64(hourlyForEachVehicle*c.options.Vehicles)
+// Demands generates the demands of a period, in order, at a rate that keeps the fleet busy.
+// The first few are all ready at the start.
+func (c *City) Demands(from time.Time, period time.Duration) []model.Demand {
+	const perVehicleHour = 6
+	meanGap := float64(time.Hour) / float64(perVehicleHour*c.options.Vehicles)
 	var demands []model.Demand
-	for after := time.Duration(0); after < span; {
+	for after := time.Duration(0); after < period; {
 		d := c.Demand("", from.Add(after.Truncate(time.Second)))
 		d.ID = fmt.Sprintf("%s-%d", map[model.Kind]string{model.Passenger: "rider", model.Goods: "parcel"}[d.Kind], len(demands)+1)
-		if demands = append(demands, d); len(demands) > c.options.Vehicles/2 {
+		demands = append(demands, d)
+		if len(demands) > c.options.Vehicles/2 {
 			after += time.Duration(meanGap * c.random.ExpFloat64())
 		}
 	}
@@ -141,7 +142,8 @@ func (c *City) within(d district, random *rand.Rand) model.Place {
 	return c.place(d.east+spread*random.NormFloat64(), d.north+spread*random.NormFloat64())
 }
 
-// place turns radii from the centre into degrees, to about a metre.
+// place converts an offset from the centre, in units of RadiusM, to degrees rounded to about a
+// metre.
 func (c *City) place(east, north float64) model.Place {
 	degrees := c.options.RadiusM / model.EarthRadiusM * 180 / math.Pi
 	lat, lon := centreLat+north*degrees, centreLon+east*degrees/math.Cos(centreLat*math.Pi/180)

@@ -14,13 +14,13 @@ import (
 
 var morning = time.Date(2026, 3, 2, 8, 0, 0, 0, time.UTC)
 
-func problem(options city.Options, span time.Duration) *model.Problem {
+func problem(options city.Options, period time.Duration) *model.Problem {
 	town := city.New(options)
 	setup := town.Setup()
-	return &model.Problem{Now: morning, Settings: setup.Settings.Settings, Sites: setup.Sites, Vehicles: setup.Vehicles, Demands: town.Demands(morning, span)}
+	return &model.Problem{Now: morning, Settings: setup.Settings.Settings, Sites: setup.Sites, Vehicles: setup.Vehicles, Demands: town.Demands(morning, period)}
 }
 
-func TestASeedMakesOneCity(t *testing.T) {
+func TestSameSeedGivesSameCity(t *testing.T) {
 	one := problem(city.Options{Seed: 1}, time.Hour)
 	if !reflect.DeepEqual(one, problem(city.Options{Seed: 1}, time.Hour)) {
 		t.Error("one seed gave two cities")
@@ -47,7 +47,7 @@ func TestCitiesOfAnySizeAreValidAndInOrder(t *testing.T) {
 }
 
 // The demo is there to show transfers, and nothing in the city forces one.
-func TestTransfersPayInTheDemosCity(t *testing.T) {
+func TestDemoCityUsesTransfers(t *testing.T) {
 	p := problem(city.Options{}, 10*time.Minute)
 	result, err := solver.Solve(t.Context(), p, solver.Options{Iterations: 1000, Threads: 1})
 	if err != nil {

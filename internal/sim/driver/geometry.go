@@ -9,35 +9,35 @@ import (
 // point is x and y in metres, or longitude and latitude in degrees.
 type point struct{ x, y float64 }
 
-func (p point) toward(q point, share float64) point {
-	if share >= 1 {
+func (p point) interpolate(q point, fraction float64) point {
+	if fraction >= 1 {
 		return q // exactly, since points are compared
 	}
-	return point{p.x + share*(q.x-p.x), p.y + share*(q.y-p.y)}
+	return point{p.x + fraction*(q.x-p.x), p.y + fraction*(q.y-p.y)}
 }
 
-func (w *World) flat() bool { return w.options.Travel.Model == model.Euclidean }
+func (w *World) euclidean() bool { return w.options.Travel.Model == model.Euclidean }
 
 func (w *World) locate(place model.Place) point {
 	if place.Lat == nil && place.X == nil {
 		site := w.sites[place.Site]
 		place = site.Place()
 	}
-	if w.flat() {
+	if w.euclidean() {
 		return point{*place.X, *place.Y}
 	}
 	return point{*place.Lon, *place.Lat}
 }
 
 func (w *World) place(p point) model.Place {
-	if w.flat() {
+	if w.euclidean() {
 		return model.Place{X: &p.x, Y: &p.y}
 	}
 	return model.Place{Lon: &p.x, Lat: &p.y}
 }
 
 func (w *World) metres(p, q point) float64 {
-	if w.flat() {
+	if w.euclidean() {
 		return math.Hypot(q.x-p.x, q.y-p.y)
 	}
 	const radian = math.Pi / 180

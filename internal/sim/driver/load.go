@@ -8,16 +8,16 @@ import (
 
 // load is in a vehicle, at a hub, or else waiting to be picked up.
 type load struct {
-	demand model.Demand
-	begun  bool
-	holder *vehicle
-	site   string
-	giver  *vehicle // dropped it at site, and is still there
-	via    []string
+	demand    model.Demand
+	pickedUp  bool
+	carrier   *vehicle
+	site      string
+	droppedBy *vehicle // the vehicle that dropped it at site, until that vehicle leaves
+	via       []string
 }
 
-// pointless reports whether a stop is done already or can never be.
-func (w *World) pointless(v *vehicle, stop *model.Stop) bool {
+// obsolete reports whether a stop is already done or can no longer be done.
+func (w *World) obsolete(v *vehicle, stop *model.Stop) bool {
 	l := w.loads[stop.Demand]
 	switch {
 	case stop.Type == model.End:
@@ -25,11 +25,11 @@ func (w *World) pointless(v *vehicle, stop *model.Stop) bool {
 	case l == nil:
 		return true
 	case stop.Type == model.Pickup:
-		return l.holder != nil || l.site != ""
+		return l.carrier != nil || l.site != ""
 	case stop.Type == model.Collect:
-		return l.holder == v || l.site != stop.Site && slices.Contains(l.via, stop.Site)
+		return l.carrier == v || l.site != stop.Site && slices.Contains(l.via, stop.Site)
 	default:
-		return l.holder != v
+		return l.carrier != v
 	}
 }
 
@@ -49,44 +49,45 @@ func (w *World) serviceS(stop *model.Stop) float64 {
 	}
 }
 
-// move takes a stop's load into or out of the vehicle.
-func (w *World) move(v *vehicle, stop *model.Stop) {
+// moveLoad takes a stop's load into or out of the vehicle.
+func (w *World) moveLoad(v *vehicle, stop *model.Stop) {
 	l := w.loads[stop.Demand]
 	if stop.Type == model.Pickup || stop.Type == model.Collect {
 		if l.site != "" {
 			w.dropped[l.site] = without(w.dropped[l.site], l)
 		}
-		l.begun, l.holder, l.site, l.giver = true, v, "", nil
+		l.pickedUp, l.carrier, l.site, l.droppedBy = true, v, "", nil
 		v.aboard = append(v.aboard, l)
 		return
 	}
-	l.holder, v.aboard = nil, without(v.aboard, l)
+	l.carrier, v.aboard = nil, without(v.aboard, l)
 	if stop.Type == model.Delivery {
 		delete(w.loads, stop.Demand)
 		return
 	}
-	l.site, l.giver, l.via = stop.Site, v, append(l.via, stop.Site)
+	l.site, l.droppedBy, l.via = stop.Site, v, append(l.via, stop.Site)
 	w.dropped[l.site] = append(w.dropped[l.site], l)
 }
 
-// mayLeave reports whether the goods that v would leave behind have room.
+// mayLeave reports whether the goods that v dropped at its site fit in the site's storage.
 func (w *World) mayLeave(v *vehicle) bool {
 	if len(w.dropped[v.site]) == 0 {
 		return true
 	}
 	stored := w.stored(v.site, v)
-	if !slices.ContainsFunc(stored, func(l *load) bool { return l.giver == v }) {
+	if !slices.ContainsFunc(stored, func(l *load) bool { return l.droppedBy == v }) {
 		return true
 	}
-	var room model.Load
+	var capacity model.Load
 	if hub := w.sites[v.site].Transfer; hub != nil {
-		room = hub.Storage
+		capacity = hub.Storage
 	}
 	used := model.Load{}
 	for _, l := range stored {
 		for dimension, amount := range l.demand.Size() {
 			const rounding = 1e-9
-			if used[dimension] += amount; used[dimension] > room[dimension]+rounding {
+			used[dimension] += amount
+			if used[dimension] > capacity[dimension]+rounding {
 				return false
 			}
 		}
@@ -94,20 +95,20 @@ func (w *World) mayLeave(v *vehicle) bool {
 	return true
 }
 
-// stored lists the goods that need room at a site once leaving, which may be
-// nil, has gone.
+// stored lists the goods at a site that need storage once the leaving vehicle has gone.
+// leaving may be nil.
 func (w *World) stored(site string, leaving *vehicle) []*load {
 	var goods []*load
 	for _, l := range w.dropped[site] {
-		if l.demand.Kind == model.Goods && (l.giver == nil || l.giver == leaving) && !w.awaited(l) {
+		if l.demand.Kind == model.Goods && (l.droppedBy == nil || l.droppedBy == leaving) && !w.receiverPresent(l) {
 			goods = append(goods, l)
 		}
 	}
 	return goods
 }
 
-// awaited reports whether a vehicle at the load's site collects it on this visit.
-func (w *World) awaited(l *load) bool {
+// receiverPresent reports whether a vehicle at the load's site collects it on this visit.
+func (w *World) receiverPresent(l *load) bool {
 	collects := func(stop *model.Stop) bool { return stop.Type == model.Collect && stop.Demand == l.demand.ID }
 	for _, v := range w.vehicles {
 		if v.site != l.site {

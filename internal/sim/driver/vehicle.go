@@ -12,7 +12,7 @@ type vehicle struct {
 	id         string
 	metresPerS float64
 	version    uint64
-	stops      []model.Stop // still to do; the caller's, so never written to
+	stops      []model.Stop // remaining stops; shared with the caller, so read-only
 	aboard     []*load
 
 	at      point  // where it stands, or where its drive began
@@ -20,10 +20,10 @@ type vehicle struct {
 	drive   *drive
 	service *service
 
-	leave     time.Time // the timetable's departure from where it stands
-	held      time.Time
+	departAt  time.Time // the timetable's departure from where it stands
+	heldUntil time.Time
 	broken    bool
-	odometerM float64 // without the present drive
+	odometerM float64 // excludes the current drive
 }
 
 type drive struct {
@@ -37,8 +37,8 @@ type service struct {
 	start, end time.Time
 }
 
-// share is how much of the drive is behind the vehicle.
-func (d *drive) share(now time.Time) float64 {
+// fraction is the completed part of the drive, from 0 to 1.
+func (d *drive) fraction(now time.Time) float64 {
 	if !now.Before(d.arrive) {
 		return 1
 	}
@@ -49,24 +49,24 @@ func (v *vehicle) position(now time.Time) point {
 	if v.drive == nil {
 		return v.at
 	}
-	return v.at.toward(v.drive.to, v.drive.share(now))
+	return v.at.interpolate(v.drive.to, v.drive.fraction(now))
 }
 
-// halt ends a drive wherever it has got to.
+// halt ends a drive at the vehicle's current position.
 func (v *vehicle) halt(now time.Time) {
 	if v.drive != nil {
-		v.odometerM += v.drive.metres * v.drive.share(now)
+		v.odometerM += v.drive.metres * v.drive.fraction(now)
 		v.at, v.drive = v.position(now), nil
 	}
 }
 
-// reconsider passes over stops that have lost their point, and ends a drive
-// that no longer leads to the next one.
-func (w *World) reconsider(v *vehicle) {
+// skipObsoleteStops removes obsolete stops from the front of the route, and halts a drive that
+// no longer leads to the next stop.
+func (w *World) skipObsoleteStops(v *vehicle) {
 	if v.service != nil {
 		return
 	}
-	for len(v.stops) > 0 && w.pointless(v, &v.stops[0]) {
+	for len(v.stops) > 0 && w.obsolete(v, &v.stops[0]) {
 		v.stops = v.stops[1:]
 	}
 	if v.drive != nil && (len(v.stops) == 0 || w.locate(v.stops[0].Place) != v.drive.to) {
@@ -74,42 +74,43 @@ func (w *World) reconsider(v *vehicle) {
 	}
 }
 
-// next returns when the vehicle will act, or false if it is idle or waits for
+// nextActionTime returns when the vehicle will act, or false if it is idle or waits for
 // another.
-func (w *World) next(v *vehicle) (time.Time, bool) {
+func (w *World) nextActionTime(v *vehicle) (time.Time, bool) {
 	switch {
 	case v.service != nil:
 		return v.service.end, true
 	case v.drive != nil:
 		return v.drive.arrive, true
 	}
-	w.reconsider(v)
+	w.skipObsoleteStops(v)
 	if v.broken || len(v.stops) == 0 {
 		return time.Time{}, false
 	}
 	stop := &v.stops[0]
 	if w.locate(stop.Place) != v.at {
-		return latest(w.now, v.held, v.leave), w.mayLeave(v)
+		return latest(w.now, v.heldUntil, v.departAt), w.mayLeave(v)
 	}
 	v.site = stop.Site
-	return latest(w.now, v.held, stop.Start), stop.Type != model.Collect || w.loads[stop.Demand].site == stop.Site
+	return latest(w.now, v.heldUntil, stop.Start), stop.Type != model.Collect || w.loads[stop.Demand].site == stop.Site
 }
 
-// act does what next announced.
+// act performs the action that is due at nextActionTime.
 func (w *World) act(v *vehicle) (event Event, finished bool) {
 	switch {
 	case v.service != nil:
-		return w.finish(v)
+		return w.finishService(v)
 	case v.drive != nil:
 		v.halt(w.now)
-		if w.reconsider(v); len(v.stops) > 0 && w.locate(v.stops[0].Place) == v.at {
+		w.skipObsoleteStops(v)
+		if len(v.stops) > 0 && w.locate(v.stops[0].Place) == v.at {
 			v.site = v.stops[0].Site
 		}
 	case w.locate(v.stops[0].Place) != v.at:
 		w.depart(v)
 	default:
 		stop := v.stops[0]
-		v.stops, v.leave = v.stops[1:], stop.Departure
+		v.stops, v.departAt = v.stops[1:], stop.Departure
 		v.service = &service{stop, w.now, w.now.Add(seconds(w.serviceS(&stop)))}
 	}
 	return Event{}, false
@@ -117,8 +118,8 @@ func (w *World) act(v *vehicle) (event Event, finished bool) {
 
 func (w *World) depart(v *vehicle) {
 	for _, l := range w.dropped[v.site] {
-		if l.giver == v {
-			l.giver = nil
+		if l.droppedBy == v {
+			l.droppedBy = nil
 		}
 	}
 	to := w.locate(v.stops[0].Place)
@@ -127,15 +128,15 @@ func (w *World) depart(v *vehicle) {
 	v.site, v.drive = "", &drive{to, w.now, w.now.Add(took), metres}
 }
 
-// finish ends a service. The load moves only now, so of two vehicles sent for
-// one rider the quicker has it.
-func (w *World) finish(v *vehicle) (Event, bool) {
+// finishService ends the service of a stop. The load moves only now, so if two vehicles are
+// sent for one rider, the first to finish gets the rider.
+func (w *World) finishService(v *vehicle) (Event, bool) {
 	s := v.service
 	v.service = nil
-	if s.stop.Type == model.End || w.pointless(v, &s.stop) {
+	if s.stop.Type == model.End || w.obsolete(v, &s.stop) {
 		return Event{}, false
 	}
-	w.move(v, &s.stop)
+	w.moveLoad(v, &s.stop)
 	step := s.stop.Step()
 	step.Locked = false
 	return Event{Vehicle: v.id, At: w.now, Start: s.start, Place: w.place(v.at), Step: step}, true

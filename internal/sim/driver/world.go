@@ -1,12 +1,12 @@
-// Package driver simulates the drivers of a fleet and the loads that they move.
-// It has no I/O and no clock: it is given routes and a time, and says what the
-// vehicles did. It keeps its own account of where each load is, so it can
-// disagree with the planner as the road does.
+// Package driver simulates the drivers of a fleet and the loads that they move. It has no I/O
+// and no clock: it takes routes and a time, and returns the stops that the vehicles finished.
+// It tracks each load itself, so its state can differ from the planner's, as a real fleet's
+// does.
 //
-// A driver is never ahead of its timetable. It waits at a hub for its load, or
-// for the other vehicle when the goods it dropped have no room, and it passes
-// over a stop whose load is gone. It does not check capacity: an overload is
-// the planner's fault, and must show.
+// A driver never runs ahead of its timetable. At a hub it waits for a load that it is to
+// collect, or for the receiving vehicle if the goods that it dropped do not fit in storage. It
+// skips a stop whose load is gone. It does not check capacity, so that a planner's overload
+// shows up in the caller's checks.
 package driver
 
 import (
@@ -52,7 +52,7 @@ type Event struct {
 	Step  model.Step
 }
 
-// Report is how the driver tells of the event.
+// Report returns the progress report that the driver sends for the event.
 func (e *Event) Report() model.Report {
 	done := model.Done{Type: e.Step.Type, Demand: e.Step.Demand, Site: e.Step.Site}
 	return model.Report{Vehicle: e.Vehicle, At: e.At, Place: e.Place, Done: []model.Done{done}}
@@ -102,39 +102,39 @@ func (w *World) Book(demands ...model.Demand) {
 // false for one that is unknown or has been picked up.
 func (w *World) Withdraw(demand string) bool {
 	l := w.loads[demand]
-	if l == nil || l.begun {
+	if l == nil || l.pickedUp {
 		return false
 	}
 	delete(w.loads, demand)
 	return true
 }
 
-// Route gives a driver new orders, unless it has seen a later version. A stop
-// being served is finished first.
+// Route replaces a vehicle's route, unless it already has a later version. A stop being served
+// is finished first.
 func (w *World) Route(update model.RouteUpdate) {
 	v := w.byID[update.Vehicle]
 	if v == nil || update.Version < v.version {
 		return
 	}
-	v.version, v.stops, v.leave = update.Version, update.Stops, time.Time{}
+	v.version, v.stops, v.departAt = update.Version, update.Stops, time.Time{}
 	if len(v.stops) > 0 && v.stops[0].Type == model.Start {
-		// The planner only estimates where the vehicle is. The driver sets off from
-		// where it really is, early enough to pass for having been there.
+		// The start stop is the planner's estimate of the vehicle's position. The driver
+		// leaves from the true position, earlier by the time needed to cover the difference.
 		start := &v.stops[0]
 		away := w.metres(v.position(w.now), w.locate(start.Place))
-		v.stops, v.leave = v.stops[1:], start.Departure.Add(-seconds(away/v.metresPerS))
+		v.stops, v.departAt = v.stops[1:], start.Departure.Add(-seconds(away/v.metresPerS))
 	}
-	w.reconsider(v)
+	w.skipObsoleteStops(v)
 }
 
-// Advance lets time pass, and returns the stops finished meanwhile, in order.
+// Advance runs the world to the given time, and returns the stops finished, in order.
 func (w *World) Advance(to time.Time) []Event {
 	var events []Event
 	for {
 		var first *vehicle
 		var when time.Time
 		for _, v := range w.vehicles {
-			if t, ok := w.next(v); ok && !t.After(to) && (first == nil || t.Before(when)) {
+			if t, ok := w.nextActionTime(v); ok && !t.After(to) && (first == nil || t.Before(when)) {
 				first, when = v, t
 			}
 		}
@@ -169,16 +169,16 @@ func (w *World) Moving() []string {
 func (w *World) Hold(vehicle string, d time.Duration) {
 	v := w.byID[vehicle]
 	v.halt(w.now)
-	v.held = latest(v.held, w.now).Add(d)
+	v.heldUntil = latest(v.heldUntil, w.now).Add(d)
 }
 
-// BreakDown stops a known vehicle until Repair. What it carries is set down
-// there, for whichever vehicle is sent to pick it up.
+// BreakDown stops a known vehicle until Repair. Its loads are unloaded on the spot, for
+// another vehicle to pick up.
 func (w *World) BreakDown(vehicle string) model.Report {
 	v := w.byID[vehicle]
 	v.halt(w.now)
 	for _, l := range v.aboard {
-		l.holder = nil
+		l.carrier = nil
 	}
 	v.broken, v.aboard, v.stops, v.service = true, nil, nil, nil
 	return w.status(vehicle, model.OutOfService)
@@ -199,8 +199,8 @@ func (w *World) status(vehicle string, status model.VehicleStatus) model.Report 
 // Aboard lists the demands in a known vehicle.
 func (w *World) Aboard(vehicle string) []string { return ids(w.byID[vehicle].aboard) }
 
-// Stored lists the goods that take up room at a site: those that neither the
-// giving nor the receiving vehicle is there to look after.
+// Stored lists the goods that use storage at a site: those for which neither the dropping nor
+// the collecting vehicle is present.
 func (w *World) Stored(site string) []string { return ids(w.stored(site, nil)) }
 
 // OdometerM is the distance that all vehicles have driven.
@@ -209,7 +209,7 @@ func (w *World) OdometerM() float64 {
 	for _, v := range w.vehicles {
 		metres += v.odometerM
 		if v.drive != nil {
-			metres += v.drive.metres * v.drive.share(w.now)
+			metres += v.drive.metres * v.drive.fraction(w.now)
 		}
 	}
 	return metres

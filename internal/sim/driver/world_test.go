@@ -16,9 +16,9 @@ func after(s float64) time.Time { return noon.Add(seconds(s)) }
 
 func on(x float64) model.Place { return model.Place{X: &x, Y: new(0.0)} }
 
-// road is a line with vehicle a at 0, a hub at 1,000 and vehicle b at 3,000.
+// newLineWorld is a line with vehicle a at 0, a hub at 1,000 and vehicle b at 3,000.
 // Both drive 10 m/s, and every stop takes 10 s.
-func road(storage model.Load, noise float64) *World {
+func newLineWorld(storage model.Load, noise float64) *World {
 	w := NewWorld(noon, Options{Travel: model.Travel{Model: model.Euclidean}, Noise: noise})
 	hub := model.Site{ID: "hub", X: new(1000.0), Y: new(0.0), Transfer: &model.Transfer{Storage: storage}}
 	w.Setup([]model.Site{hub}, []model.Vehicle{
@@ -60,7 +60,7 @@ func expectAt(t *testing.T, w *World, vehicle string, x float64) {
 }
 
 func TestKeepsToTheTimetable(t *testing.T) {
-	w := road(nil, 0)
+	w := newLineWorld(nil, 0)
 	pickup := box(model.Pickup, 500)
 	pickup.Start = after(200)
 	send(w, "a", 1, model.Stop{Type: model.Start, Place: on(0), Departure: after(100)}, pickup, box(model.Delivery, 0))
@@ -72,7 +72,7 @@ func TestKeepsToTheTimetable(t *testing.T) {
 	}
 }
 
-func TestHandOver(t *testing.T) {
+func TestTransferAtHub(t *testing.T) {
 	for name, c := range map[string]struct {
 		storage model.Load
 		giverAt float64
@@ -82,7 +82,7 @@ func TestHandOver(t *testing.T) {
 		"room, so it drives on":       {model.Load{"parcels": 1}, 700, []string{"box"}},
 	} {
 		t.Run(name, func(t *testing.T) {
-			w := road(c.storage, 0)
+			w := newLineWorld(c.storage, 0)
 			send(w, "a", 1, box(model.Pickup, 0), box(model.Drop, 0), model.Stop{Type: model.End, Place: on(0)})
 			send(w, "b", 1, box(model.Collect, 0), box(model.Delivery, 2000))
 			expect(t, w.Advance(after(150)), "a pickup 10", "a drop 120")
@@ -97,15 +97,15 @@ func TestHandOver(t *testing.T) {
 }
 
 func TestReceiverWaitsForALateLoad(t *testing.T) {
-	w := road(nil, 0)
+	w := newLineWorld(nil, 0)
 	w.Hold("a", 500*time.Second)
 	send(w, "a", 1, box(model.Pickup, 0), box(model.Drop, 0))
 	send(w, "b", 1, box(model.Collect, 0), box(model.Delivery, 2000))
 	expect(t, w.Advance(after(999)), "a pickup 510", "a drop 620", "b collect 630", "b delivery 740")
 }
 
-func TestRepeatedAndOldRoutesDoNoHarm(t *testing.T) {
-	w := road(nil, 0)
+func TestDuplicateAndStaleRoutesAreIgnored(t *testing.T) {
+	w := newLineWorld(nil, 0)
 	stops := []model.Stop{box(model.Pickup, 0), box(model.Delivery, 1000)}
 	send(w, "a", 2, stops...)
 	expect(t, w.Advance(after(5)))
@@ -116,8 +116,8 @@ func TestRepeatedAndOldRoutesDoNoHarm(t *testing.T) {
 	expect(t, w.Advance(after(999)), "a delivery 120")
 }
 
-func TestTheQuickerVehicleHasTheLoad(t *testing.T) {
-	w := road(nil, 0)
+func TestFirstVehicleToFinishPickupGetsTheLoad(t *testing.T) {
+	w := newLineWorld(nil, 0)
 	send(w, "a", 1, box(model.Pickup, 1000), box(model.Delivery, 0))
 	send(w, "b", 1, box(model.Pickup, 1000), box(model.Delivery, 0))
 	expect(t, w.Advance(after(150)), "a pickup 110")
@@ -127,8 +127,8 @@ func TestTheQuickerVehicleHasTheLoad(t *testing.T) {
 	expect(t, w.Advance(after(999)), "a delivery 220")
 }
 
-func TestBreakdownSetsTheLoadDown(t *testing.T) {
-	w := road(nil, 0)
+func TestBreakdownUnloadsTheVehicle(t *testing.T) {
+	w := newLineWorld(nil, 0)
 	send(w, "a", 1, box(model.Pickup, 0), box(model.Delivery, 2000))
 	expect(t, w.Advance(after(60)), "a pickup 10")
 	if report := w.BreakDown("a"); report.Status != model.OutOfService || *report.X != 500 || w.Aboard("a") != nil {
@@ -140,7 +140,7 @@ func TestBreakdownSetsTheLoadDown(t *testing.T) {
 
 func TestNoiseIsSeeded(t *testing.T) {
 	arrival := func() time.Time {
-		w := road(nil, 0.3)
+		w := newLineWorld(nil, 0.3)
 		send(w, "a", 1, box(model.Pickup, 1000))
 		return w.Advance(after(9999))[0].At
 	}

@@ -12,39 +12,39 @@ import (
 	"github.com/baton-dispatch/baton/pkg/verify"
 )
 
-// checker verifies published plans from outside. It builds each one's problem
-// from what was sent, what the drivers did and the plan before, and takes from
-// the plan itself only where its routes start.
+// checker verifies published plans as a client can. It rebuilds each plan's problem from the
+// inputs sent, the drivers' reports and the previous plan. Only the routes' start places are
+// taken from the plan under test.
 type checker struct {
 	setup model.Setup
 	start time.Time
-	open  map[string]*journey
-	// unseen are the stops reported after the latest plan's time, in order.
-	unseen  []*driver.Event
-	version uint64
-	// before is the previous plan, whose promises and locks bind the next.
-	before client.Routes
+	open  map[string]*openDemand
+	// pendingStops are the stops reported after the latest plan's time, in order.
+	pendingStops []*driver.Event
+	version      uint64
+	// previous is the previous plan, whose promises and locks constrain the next.
+	previous client.Routes
 }
 
-// journey is an open demand as far as the service has been told.
-type journey struct {
-	demand model.Demand
-	holder string
-	done   []model.Step
+// openDemand is the state of an unfinished demand, as reported to the service.
+type openDemand struct {
+	demand  model.Demand
+	carrier string
+	done    []model.Step
 	// status is the latest, and nil before the first.
 	status *model.Status
 }
 
 func newChecker(setup model.Setup, start time.Time) *checker {
-	return &checker{setup: setup, start: start, open: map[string]*journey{}}
+	return &checker{setup: setup, start: start, open: map[string]*openDemand{}}
 }
 
-func (c *checker) book(d *model.Demand) { c.open[d.ID] = &journey{demand: *d} }
+func (c *checker) book(d *model.Demand) { c.open[d.ID] = &openDemand{demand: *d} }
 
-func (c *checker) reported(e *driver.Event) { c.unseen = append(c.unseen, e) }
+func (c *checker) recordStop(e *driver.Event) { c.pendingStops = append(c.pendingStops, e) }
 
-// told notes a status, and reports whether its demand is open.
-func (c *checker) told(status *model.Status) bool {
+// recordStatus stores a status, and reports whether its demand is open.
+func (c *checker) recordStatus(status *model.Status) bool {
 	j := c.open[status.Demand]
 	if j != nil {
 		j.status = status
@@ -52,14 +52,15 @@ func (c *checker) told(status *model.Status) bool {
 	return j != nil
 }
 
-// check is given each version in turn, after its statuses.
+// check verifies one plan version. Call it for each version in order, after recording that
+// version's statuses.
 func (c *checker) check(update *model.PlanUpdate, routes client.Routes) error {
 	last := c.version
-	c.catchUp(update.At)
+	c.applyStopsUntil(update.At)
 	problem, plan := c.rebuild(routes)
 	err := c.checkStatuses(problem, plan)
-	maps.DeleteFunc(c.open, func(_ string, j *journey) bool { return j.status != nil && j.status.Final })
-	c.version, c.before = update.Version, routes
+	maps.DeleteFunc(c.open, func(_ string, j *openDemand) bool { return j.status != nil && j.status.Final })
+	c.version, c.previous = update.Version, routes
 	switch {
 	case update.Version <= last:
 		return fmt.Errorf("it came after version %d", last)
@@ -70,21 +71,21 @@ func (c *checker) check(update *model.PlanUpdate, routes client.Routes) error {
 	return err
 }
 
-// catchUp applies the stops that a plan of the given time knows of. The fleet's
-// clock moves only with reports, so those are exactly the stops up to that time.
-func (c *checker) catchUp(to time.Time) {
-	for ; len(c.unseen) > 0 && !c.unseen[0].At.After(to); c.unseen = c.unseen[1:] {
-		e := c.unseen[0]
+// applyStopsUntil applies the reported stops up to a plan's time. The fleet's clock advances
+// only with reports, so these are exactly the stops that the plan reflects.
+func (c *checker) applyStopsUntil(to time.Time) {
+	for ; len(c.pendingStops) > 0 && !c.pendingStops[0].At.After(to); c.pendingStops = c.pendingStops[1:] {
+		e := c.pendingStops[0]
 		j := c.open[e.Step.Demand]
 		if j == nil {
 			continue
 		}
-		j.done, j.holder, j.demand.Stored = append(j.done, e.Step), "", false
+		j.done, j.carrier, j.demand.Stored = append(j.done, e.Step), "", false
 		switch e.Step.Type {
 		case model.Pickup:
-			j.holder, j.demand.PickedUpAt = e.Vehicle, e.At
+			j.carrier, j.demand.PickedUpAt = e.Vehicle, e.At
 		case model.Collect:
-			j.holder = e.Vehicle
+			j.carrier = e.Vehicle
 		case model.Drop:
 			j.demand.Via, j.demand.Stored = append(j.demand.Via, e.Step.Site), true
 		default:
@@ -92,17 +93,17 @@ func (c *checker) catchUp(to time.Time) {
 	}
 }
 
-func (j *journey) did(step model.Step) bool {
+func (j *openDemand) hasDone(step model.Step) bool {
 	step.Locked = false
 	return slices.Contains(j.done, step)
 }
 
-// remaining leaves out the stops that are done, since a route need not be sent
-// again for those alone.
+// remaining returns the stops that are not done. A route may still list finished stops,
+// because the service does not resend it only to remove them.
 func (c *checker) remaining(stops []model.Stop) []model.Stop {
 	return slices.DeleteFunc(slices.Clone(stops), func(stop model.Stop) bool {
 		j := c.open[stop.Demand]
-		return j != nil && j.did(stop.Step())
+		return j != nil && j.hasDone(stop.Step())
 	})
 }
 
@@ -114,14 +115,14 @@ func (c *checker) rebuild(routes client.Routes) (*model.Problem, *model.Plan) {
 	aboard := map[string][]string{}
 	for _, id := range slices.Sorted(maps.Keys(c.open)) {
 		if j := c.open[id]; j.status != nil && !j.status.Final {
-			problem.Demands, aboard[j.holder] = append(problem.Demands, j.demand), append(aboard[j.holder], id)
+			problem.Demands, aboard[j.carrier] = append(problem.Demands, j.demand), append(aboard[j.carrier], id)
 		}
 	}
 	plan := &model.Plan{}
 	for i := range problem.Vehicles {
 		v := &problem.Vehicles[i]
 		v.Onboard = aboard[v.ID]
-		for _, stop := range c.remaining(c.before[v.ID].Stops) {
+		for _, stop := range c.remaining(c.previous[v.ID].Stops) {
 			if j := c.open[stop.Demand]; j != nil && !j.status.Final {
 				v.Plan = append(v.Plan, stop.Step())
 			}
@@ -134,15 +135,15 @@ func (c *checker) rebuild(routes client.Routes) (*model.Problem, *model.Plan) {
 	return problem, plan
 }
 
-// checkStatuses holds what apps were told against what drivers did, and lists
-// the unassigned in the plan, for the rules to hold them against the routes.
+// checkStatuses compares the statuses with the drivers' reports. It also fills in
+// plan.Unassigned, which verify.Plan then checks against the routes.
 func (c *checker) checkStatuses(problem *model.Problem, plan *model.Plan) error {
 	for id, j := range c.open {
 		if j.status == nil {
 			continue
 		}
-		if delivered := j.did(model.Step{Type: model.Delivery, Demand: id}); delivered != (j.status.State == model.StateDelivered) {
-			return fmt.Errorf("demand %q is %s, against the drivers' reports", id, j.status.State)
+		if delivered := j.hasDone(model.Step{Type: model.Delivery, Demand: id}); delivered != (j.status.State == model.StateDelivered) {
+			return fmt.Errorf("demand %q is %s, which contradicts the drivers' reports", id, j.status.State)
 		}
 	}
 	for i := range problem.Demands {

@@ -16,18 +16,18 @@ func after(s float64) time.Time { return noon.Add(time.Duration(s * float64(time
 
 func on(x float64) model.Place { return model.Place{X: &x, Y: new(0.0)} }
 
-// street has two vehicles of one seat that drive 1 m/s, and riders p and q who
+// fixture has two vehicles of one seat that drive 1 m/s, and riders p and q who
 // go from 10 to 20 and must be picked up within 100 s.
-type street struct {
+type fixture struct {
 	*checker
 	version uint64
 }
 
-func newStreet() *street {
+func newFixture() *fixture {
 	vehicle := func(id string) model.Vehicle {
 		return model.Vehicle{ID: id, Start: on(0), Capacity: model.Load{"seats": 1}, SpeedKmh: new(3.6)}
 	}
-	s := &street{checker: newChecker(model.Setup{
+	s := &fixture{checker: newChecker(model.Setup{
 		Travel:   &model.Travel{Model: model.Euclidean},
 		Settings: &model.FleetSettings{Settings: model.Settings{MaxDelayS: new(0.0)}},
 		Vehicles: []model.Vehicle{vehicle("a"), vehicle("b")},
@@ -35,20 +35,20 @@ func newStreet() *street {
 	for _, id := range []string{"p", "q"} {
 		s.book(&model.Demand{ID: id, Pickup: model.Task{Place: on(10), Window: model.Window{To: after(100)}}, Delivery: model.Task{Place: on(20)}})
 	}
-	s.tell("p", model.StatePlanned)
+	s.setStatus("p", model.StatePlanned)
 	return s
 }
 
-func (s *street) tell(demand string, state model.State) {
-	s.told(&model.Status{Demand: demand, State: state, Reason: model.FleetBusy, Final: state == model.StateDelivered})
+func (s *fixture) setStatus(demand string, state model.State) {
+	s.recordStatus(&model.Status{Demand: demand, State: state, Reason: model.FleetBusy, Final: state == model.StateDelivered})
 }
 
-func (s *street) pickUp(vehicle string, atS float64) {
-	s.reported(&driver.Event{Vehicle: vehicle, At: after(atS), Step: model.Step{Type: model.Pickup, Demand: "p"}})
+func (s *fixture) pickUp(vehicle string, atS float64) {
+	s.recordStop(&driver.Event{Vehicle: vehicle, At: after(atS), Step: model.Step{Type: model.Pickup, Demand: "p"}})
 }
 
 // publish checks the next version, with the stops of a and perhaps of b.
-func (s *street) publish(atS float64, stops ...[]model.Stop) error {
+func (s *fixture) publish(atS float64, stops ...[]model.Stop) error {
 	routes := client.Routes{}
 	for i, id := range []string{"a", "b"}[:len(stops)] {
 		start := model.Stop{Type: model.Start, Place: on(0), Arrival: noon, Start: noon, Departure: noon}
@@ -70,7 +70,7 @@ func ride(atS float64, riders ...string) (stops []model.Stop) {
 }
 
 func TestGoodPlansPass(t *testing.T) {
-	s := newStreet()
+	s := newFixture()
 	must := func(what string, err error) {
 		t.Helper()
 		if err != nil {
@@ -82,45 +82,45 @@ func TestGoodPlansPass(t *testing.T) {
 	s.pickUp("a", 10)
 	must("a plan from before a report cannot know of it", s.publish(5, nil, ride(10, "p")))
 	must("a route may still list a stop that is done", s.publish(10, ride(10, "p")))
-	s.tell("q", model.StateUnassigned)
+	s.setStatus("q", model.StateUnassigned)
 	must("or leave it out", s.publish(10, ride(10, "p")[1:]))
 }
 
 func TestBadPlansAreCaught(t *testing.T) {
-	for want, play := range map[string]func(*street) error{
-		"sooner than travel allows":     func(s *street) error { return s.publish(0, ride(5, "p")) },
-		"late, over the limit":          func(s *street) error { return s.publish(0, ride(101, "p")) },
-		"no part of its journey":        func(s *street) error { return s.publish(0, ride(10, "p"), ride(10, "p")) },
-		"neither served nor unassigned": func(s *street) error { return s.publish(0) },
-		"over the capacity": func(s *street) error {
-			s.tell("q", model.StatePlanned)
+	for want, play := range map[string]func(*fixture) error{
+		"sooner than travel allows":     func(s *fixture) error { return s.publish(0, ride(5, "p")) },
+		"late, over the limit":          func(s *fixture) error { return s.publish(0, ride(101, "p")) },
+		"no part of its journey":        func(s *fixture) error { return s.publish(0, ride(10, "p"), ride(10, "p")) },
+		"neither served nor unassigned": func(s *fixture) error { return s.publish(0) },
+		"over the capacity": func(s *fixture) error {
+			s.setStatus("q", model.StatePlanned)
 			return s.publish(0, ride(10, "p", "q"))
 		},
-		"both served and unassigned": func(s *street) error {
-			s.tell("p", model.StateUnassigned)
+		"both served and unassigned": func(s *fixture) error {
+			s.setStatus("p", model.StateUnassigned)
 			return s.publish(0, ride(10, "p"))
 		},
-		"is not aboard": func(s *street) error {
+		"is not aboard": func(s *fixture) error {
 			s.pickUp("b", 10)
 			return s.publish(10, ride(10, "p"))
 		},
-		"against the drivers' reports": func(s *street) error {
-			s.tell("p", model.StateDelivered)
+		"contradicts the drivers' reports": func(s *fixture) error {
+			s.setStatus("p", model.StateDelivered)
 			return s.publish(0)
 		},
-		"must be the locked pickup": func(s *street) error {
+		"must be the locked pickup": func(s *fixture) error {
 			locked := ride(10, "p")
 			locked[0].Locked = true
 			_ = s.publish(0, locked)
 			return s.publish(0, nil, ride(10, "p"))
 		},
-		"came after version 1": func(s *street) error {
+		"came after version 1": func(s *fixture) error {
 			_ = s.publish(0, ride(10, "p"))
 			s.version--
 			return s.publish(0, ride(10, "p"))
 		},
 	} {
-		if err := play(newStreet()); err == nil || !strings.Contains(err.Error(), want) {
+		if err := play(newFixture()); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an error with %q", err, want)
 		}
 	}

@@ -1,9 +1,9 @@
 // Package replay plays demands and simulated drivers against a Baton service,
 // as an app and a dispatcher would, and checks every plan that comes back.
 //
-// The fleet runs on its events' clock. In each step the drivers move and report,
-// the demands that fell due are sent, and the clock stands until the service has
-// answered. So a slow machine makes a replay take longer, and no rider wait longer.
+// The fleet runs on the event clock. In each step the drivers move and report, due demands are
+// sent, and simulated time stops until the service has answered. A slow machine therefore
+// lengthens the replay but not the riders' waits.
 package replay
 
 import (
@@ -21,7 +21,7 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// Scenario is what is played.
+// Scenario is the input of a replay.
 type Scenario struct {
 	// Fleet is refused if the service has published anything for it.
 	Fleet string
@@ -32,9 +32,10 @@ type Scenario struct {
 	Demands []model.Demand
 }
 
-// Options say how it is played.
+// Options control the pace and the randomness of a replay.
 type Options struct {
-	// Speed is simulated seconds to a real one. At 0 a step waits only for its answer.
+	// Speed is simulated seconds per real second. At 0, a step waits only for the service's
+	// answer.
 	Speed float64
 	// Step is the simulated time between two rounds of reports. By default it is
 	// a fifth of a real second, within 1 to 10 s.
@@ -46,36 +47,37 @@ type Options struct {
 	OnStep func(Progress)
 }
 
-// stallLimit is the simulated time for which open demands may see nothing happen
-// after the last of their windows has closed.
+// stallLimit is the simulated time that demands may stay open with no stop finished, after all
+// pickup windows have closed, before the replay fails.
 const stallLimit = 6 * time.Hour
 
-// longestSkip is the most idle time that one step passes over. The service
-// refuses a report that is more than a year ahead of its clock.
-const longestSkip = 300 * 24 * time.Hour
+// maxIdleSkip bounds the idle time that one step skips. The service rejects a report that is
+// more than a year ahead of its clock.
+const maxIdleSkip = 300 * 24 * time.Hour
 
 // run is one replay under way.
 type run struct {
 	options Options
 	fleet   *client.Client
-	// anyone is the vehicle whose report moves the clock when all are idle.
-	anyone  string
-	world   *driver.World
-	checker *checker
-	tally   *tally
+	// clockVehicle is the vehicle whose report moves the clock when all are idle.
+	clockVehicle string
+	world        *driver.World
+	checker      *checker
+	metrics      *metrics
 
 	now    time.Time
 	unsent []model.Demand
-	// busy is the latest time at which something happened or may be waited for.
-	busy time.Time
+	// activeUntil is the latest finished stop, booking or pickup deadline. stallLimit counts
+	// from it.
+	activeUntil time.Time
 
-	inbox <-chan delivery
-	// answered is the fleet's time in its latest plan.
-	answered time.Time
+	inbox <-chan output
+	// planTime is the fleet's time in its latest plan.
+	planTime time.Time
 }
 
-// Run plays a scenario until every demand has its last status. The report tells
-// of what was played even when there is an error, as when ctx ends.
+// Run replays a scenario until every demand has its final status. It returns a report of the
+// part that ran even with an error, such as when ctx ends.
 func Run(ctx context.Context, nc *nats.Conn, s Scenario, options Options) (*Report, error) {
 	if options.Step == 0 {
 		options.Step = time.Duration(min(max(cmp.Or(options.Speed, 50)/5, 1), 10)) * time.Second
@@ -86,29 +88,30 @@ func Run(ctx context.Context, nc *nats.Conn, s Scenario, options Options) (*Repo
 
 	start := s.Demands[0].Pickup.Window.From
 	r := &run{
-		options: options,
-		fleet:   client.New(nc, s.Fleet),
-		anyone:  s.Setup.Vehicles[0].ID,
-		world:   driver.NewWorld(start, driver.Options{Travel: *s.Setup.Travel, Noise: options.Noise, Seed: options.Seed}),
-		checker: newChecker(s.Setup, start),
-		tally:   newTally(&s),
-		now:     start,
-		unsent:  s.Demands,
+		options:      options,
+		fleet:        client.New(nc, s.Fleet),
+		clockVehicle: s.Setup.Vehicles[0].ID,
+		world:        driver.NewWorld(start, driver.Options{Travel: *s.Setup.Travel, Noise: options.Noise, Seed: options.Seed}),
+		checker:      newChecker(s.Setup, start),
+		metrics:      newMetrics(&s),
+		now:          start,
+		unsent:       s.Demands,
 	}
 	r.world.Setup(s.Setup.Sites, s.Setup.Vehicles)
 	began := time.Now()
 	err := checkUnused(ctx, nc, s.Fleet)
 	if err == nil {
-		err = r.play(ctx, s.Setup)
+		err = r.loop(ctx, s.Setup)
 	}
-	return r.tally.report(r.world.OdometerM(), r.now.Sub(start), time.Since(began)), err
+	return r.metrics.report(r.world.OdometerM(), r.now.Sub(start), time.Since(began)), err
 }
 
-func (r *run) play(ctx context.Context, setup model.Setup) error {
+func (r *run) loop(ctx context.Context, setup model.Setup) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	var err error
-	if r.inbox, err = follow(ctx, r.fleet); err != nil {
+	r.inbox, err = follow(ctx, r.fleet)
+	if err != nil {
 		return err
 	}
 	if err := r.fleet.Setup(ctx, setup); err != nil {
@@ -120,22 +123,22 @@ func (r *run) play(ctx context.Context, setup model.Setup) error {
 			return err
 		}
 		if r.options.OnStep != nil {
-			r.options.OnStep(r.tally.progress(r.now))
+			r.options.OnStep(r.metrics.progress(r.now))
 		}
-		switch open := len(r.tally.open); {
+		switch open := len(r.metrics.open); {
 		case open == 0 && len(r.unsent) == 0:
 			return nil
-		case open > 0 && r.now.Sub(r.busy) > stallLimit:
+		case open > 0 && r.now.Sub(r.activeUntil) > stallLimit:
 			return fmt.Errorf("%d demands are still open, and nothing has happened for %s of simulated time", open, stallLimit)
 		case r.options.Speed > 0:
 			// The service goes on improving its plan meanwhile.
 			pause := time.Duration(float64(r.options.Step)/r.options.Speed) - time.Since(began)
-			if err := r.listen(ctx, pause, func() bool { return false }); !errors.Is(err, errNoAnswer) {
+			if err := r.receiveUntil(ctx, pause, func() bool { return false }); !errors.Is(err, errNoAnswer) {
 				return err
 			}
 		case open == 0:
 			idle := r.unsent[0].Pickup.Window.From.Sub(r.now) - r.options.Step
-			r.now = r.now.Add(min(max(idle, 0), longestSkip))
+			r.now = r.now.Add(min(max(idle, 0), maxIdleSkip))
 		}
 		r.now = r.now.Add(r.options.Step)
 	}
@@ -146,13 +149,13 @@ func (r *run) step(ctx context.Context) error {
 	events := r.world.Advance(r.now)
 	var reports []model.Report
 	for i := range events {
-		reports, r.busy = append(reports, events[i].Report()), latest(r.busy, r.now)
-		r.checker.reported(&events[i])
-		r.tally.finished(&events[i])
+		reports, r.activeUntil = append(reports, events[i].Report()), latest(r.activeUntil, r.now)
+		r.checker.recordStop(&events[i])
+		r.metrics.recordStop(&events[i])
 	}
 	moving := r.world.Moving()
 	if moving == nil {
-		moving = []string{r.anyone}
+		moving = []string{r.clockVehicle}
 	}
 	for _, vehicle := range moving {
 		reports = append(reports, r.world.Position(vehicle))
@@ -163,12 +166,12 @@ func (r *run) step(ctx context.Context) error {
 	if err := r.submitDue(ctx); err != nil {
 		return err
 	}
-	const patience = 2 * time.Minute
-	err := r.listen(ctx, patience, func() bool {
-		return r.tally.unanswered == 0 && (len(events) == 0 || !r.answered.Before(events[len(events)-1].At))
+	const answerTimeout = 2 * time.Minute
+	err := r.receiveUntil(ctx, answerTimeout, func() bool {
+		return r.metrics.unanswered == 0 && (len(events) == 0 || !r.planTime.Before(events[len(events)-1].At))
 	})
 	if errors.Is(err, errNoAnswer) {
-		return fmt.Errorf("%w within %s; are ingest, optimizer and publisher all running?", err, patience)
+		return fmt.Errorf("%w within %s; are ingest, optimizer and publisher all running?", err, answerTimeout)
 	}
 	return err
 }
@@ -177,9 +180,9 @@ func (r *run) submitDue(ctx context.Context) error {
 	n := 0
 	for ; n < len(r.unsent) && !r.unsent[n].Pickup.Window.From.After(r.now); n++ {
 		d := &r.unsent[n]
-		r.busy = latest(r.busy, r.now, d.Pickup.Window.To)
+		r.activeUntil = latest(r.activeUntil, r.now, d.Pickup.Window.To)
 		r.checker.book(d)
-		r.tally.sending(d, r.world.DistanceM(d.Pickup.Place, d.Delivery.Place))
+		r.metrics.recordSubmit(d, r.world.DistanceM(d.Pickup.Place, d.Delivery.Place))
 	}
 	due := r.unsent[:n]
 	r.unsent = r.unsent[n:]

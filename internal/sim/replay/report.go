@@ -24,8 +24,7 @@ func (p Progress) String() string {
 		p.At.Format(time.TimeOnly), p.Sent, p.Trips, p.Open, p.Served, p.Unserved, p.Transfers, p.Plans)
 }
 
-// Report is the outcome of a replay. Times and distances are the simulated
-// drivers' own, not the plans' estimates.
+// Report is the outcome of a replay. Times and distances are as driven, not as planned.
 type Report struct {
 	Fleet    string `json:"fleet"`
 	Vehicles int    `json:"vehicles"`
@@ -33,7 +32,7 @@ type Report struct {
 	// Sent is less than Trips when the replay was cut short.
 	Sent   int `json:"sent"`
 	Served int `json:"served"`
-	// Late counts the served that were past a window or their ride limit.
+	// Late counts the served trips that missed a time window or their ride limit.
 	Late      int                  `json:"late"`
 	Unserved  map[model.Reason]int `json:"unserved"`
 	Transfers int                  `json:"transfers"`
@@ -43,7 +42,7 @@ type Report struct {
 	// RideS runs from the end of a pickup to the start of its delivery.
 	RideS     stats.Summary `json:"ride_s"`
 	DistanceM float64       `json:"distance_m"`
-	// DirectM is the sum of the served trips' own lengths.
+	// DirectM is the sum of the served trips' direct distances.
 	DirectM float64 `json:"direct_m"`
 	// LatencyMS is the real time from a demand's publish to its first status.
 	LatencyMS stats.Summary `json:"latency_ms"`
@@ -64,7 +63,7 @@ func (r *Report) unserved() (n int) {
 	return n
 }
 
-// String is the report for people.
+// String formats the report as text.
 func (r *Report) String() string {
 	var text strings.Builder
 	line := func(label, format string, args ...any) {

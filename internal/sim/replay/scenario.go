@@ -11,7 +11,7 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// Terms are the promises of a service, which records of trips do not hold.
+// Terms are the service levels that a replay applies, since trip records have none.
 type Terms struct {
 	// MaxWait runs from a request to its pickup.
 	MaxWait time.Duration
@@ -21,8 +21,8 @@ type Terms struct {
 	Service time.Duration
 }
 
-// Promise writes the terms into each demand, where both the service and the
-// check of its plans can see them. They are hard unless the setup allows a delay.
+// Promise writes the terms into each demand as time windows and a ride limit. They are hard
+// constraints unless the setup allows a delay.
 func (s *Scenario) Promise(terms Terms) {
 	settings := s.settings()
 	settings.MaxDelayS = cmp.Or(settings.MaxDelayS, new(0.0))
@@ -38,7 +38,7 @@ func (s *Scenario) Promise(terms Terms) {
 	}
 }
 
-// Problem is the scenario with all of its demands known beforehand.
+// Problem returns the scenario as a static problem, with all demands known in advance.
 func (s *Scenario) Problem() *model.Problem {
 	return &model.Problem{Travel: s.travel(), Settings: s.settings().Settings, Sites: s.Setup.Sites, Vehicles: s.Setup.Vehicles, Demands: s.Demands}
 }
@@ -51,15 +51,15 @@ func (s *Scenario) travel() model.Travel {
 	return *cmp.Or(s.Setup.Travel, &model.Travel{Model: model.Haversine})
 }
 
-// MakeUpFleet gives the scenario n vehicles, spread over its pickups, with room
-// for any one of its demands and at least four of each thing that they need.
-// If n is 0 there is one vehicle for every five demands of the busiest hour.
+// MakeUpFleet generates n vehicles, which start at evenly sampled pickups. In each load
+// dimension their capacity is that of the largest demand, and at least four. If n is 0, there
+// is one vehicle for every five demands of the busiest hour.
 func (s *Scenario) MakeUpFleet(n int) {
-	const room, hourlyTrips = 4, 5
+	const minCapacity, hourlyTrips = 4, 5
 	capacity, busiest, first := model.Load{}, 0, 0
 	for i := range s.Demands {
 		for dimension, amount := range s.Demands[i].Size() {
-			capacity[dimension] = max(capacity[dimension], amount, room)
+			capacity[dimension] = max(capacity[dimension], amount, minCapacity)
 		}
 		for s.Demands[i].Pickup.Window.From.Sub(s.Demands[first].Pickup.Window.From) >= time.Hour {
 			first++
@@ -73,32 +73,32 @@ func (s *Scenario) MakeUpFleet(n int) {
 	}
 }
 
-// DecodeSetup reads a setup message that simulated drivers can follow and that
-// goes with trips in degrees.
+// DecodeSetup decodes a setup message for a replay. The travel model must be haversine, and
+// the vehicles must start empty.
 func DecodeSetup(data []byte) (*model.Setup, error) {
 	in, err := model.DecodeSetup(data)
 	if err != nil {
 		return nil, err
 	}
-	var faults model.Errors
-	setup := &model.Setup{Travel: in.Travel, Settings: in.Settings, Sites: values(in.Sites, &faults), Vehicles: values(in.Vehicles, &faults)}
+	var errs model.Errors
+	setup := &model.Setup{Travel: in.Travel, Settings: in.Settings, Sites: values(in.Sites, &errs), Vehicles: values(in.Vehicles, &errs)}
 	if in.Travel != nil && cmp.Or(in.Travel.Model, model.Haversine) != model.Haversine {
-		faults = append(faults, model.FieldError{Path: "travel.model", Code: model.CodeInvalid, Message: "must be haversine, which is how simulated drivers travel"})
+		errs = append(errs, model.FieldError{Path: "travel.model", Code: model.CodeInvalid, Message: "must be haversine, which is how simulated drivers travel"})
 	}
 	for i := range setup.Vehicles {
 		if len(setup.Vehicles[i].Onboard) > 0 {
-			faults = append(faults, model.FieldError{Path: in.Vehicles[i].Path + ".onboard", Code: model.CodeInvalid, Message: "must be left out, as a replay starts empty"})
+			errs = append(errs, model.FieldError{Path: in.Vehicles[i].Path + ".onboard", Code: model.CodeInvalid, Message: "must be left out, as a replay starts empty"})
 		}
 	}
-	if faults != nil {
-		return nil, faults
+	if errs != nil {
+		return nil, errs
 	}
 	return setup, (&model.Problem{Sites: setup.Sites, Vehicles: setup.Vehicles}).Validate()
 }
 
-func values[T any](items []model.Item[T], faults *model.Errors) (values []T) {
+func values[T any](items []model.Item[T], errs *model.Errors) (values []T) {
 	for _, item := range items {
-		values, *faults = append(values, item.Value), append(*faults, item.Errors...)
+		values, *errs = append(values, item.Value), append(*errs, item.Errors...)
 	}
 	return values
 }

@@ -1,4 +1,4 @@
-// Package stats sums up a list of measurements.
+// Package stats computes the mean and percentiles of a list of measurements.
 package stats
 
 import "slices"

@@ -8,9 +8,9 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// Between keeps, of what [Read] returned, the trips from one time up to but not
-// including another. Either may be empty. A time of day alone is taken on the day
-// of the first trip, and for the end it is the first such time after the start.
+// Between filters the result of [Read] to the trips in [from, to). Either bound may be empty.
+// A from with no date is taken on the day of the first trip. A to with no date is the first
+// such time of day after the start.
 func Between(demands []model.Demand, from, to string, zone *time.Location) ([]model.Demand, error) {
 	first, last := demands[0].Pickup.Window.From, demands[len(demands)-1].Pickup.Window.From
 	start, end, options := first, last.Add(time.Millisecond), Options{Zone: zone}

@@ -16,14 +16,15 @@ var (
 	thousands = regexp.MustCompile(`^[1-9]\d{0,2}[.,]\d{3}$`)
 )
 
-// plain undoes typography: full-width digits, the minus sign, unusual spaces.
-func plain(cell string) string {
+// normalizeCell converts full-width digits, the Unicode minus sign and unusual spaces to
+// ASCII.
+func normalizeCell(cell string) string {
 	return strings.Join(strings.Fields(strings.ReplaceAll(width.Fold.String(cell), "−", "-")), " ")
 }
 
 // number reads a value within bounds, with a decimal point or comma.
 func (r *row) number(field string, low, high float64) float64 {
-	text := plain(r.text(field))
+	text := normalizeCell(r.text(field))
 	value, err := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)
 	switch {
 	case text == "":
@@ -38,12 +39,13 @@ func (r *row) number(field string, low, high float64) float64 {
 	return 0
 }
 
-// coordinate reads degrees. They are too few for a mark to separate thousands.
+// coordinate reads degrees. They are below 1,000, so a comma or point is always a decimal
+// mark.
 func (r *row) coordinate(field string, limit float64) float64 { return r.number(field, -limit, limit) }
 
 // count reads a whole number, and an empty cell as 0.
 func (r *row) count(field string) float64 {
-	text := plain(r.text(field))
+	text := normalizeCell(r.text(field))
 	if text == "" {
 		return 0
 	}

@@ -11,17 +11,17 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-// field is something that a column can give.
+// field is a value that is read from one column.
 type field struct {
 	name     string
 	required bool
-	// headings are the usual names of its column, as simplify writes them.
+	// headings are the usual names of its column, in the form that normalizeHeading returns.
 	headings []string
 }
 
 // schema is one kind of table.
 type schema struct {
-	// flag is how a user names a column.
+	// flag is the command-line flag that maps a field to a column.
 	flag   string
 	fields []field
 }
@@ -57,7 +57,7 @@ var vehicleSchema = &schema{"--vehicle-column", []field{
 	{"speed_kmh", false, strings.Fields("speedkmh speedkph kmh")},
 }}
 
-// pairs joins each word of one list to each of another, both ways round.
+// pairs concatenates each word of one list with each word of the other, in both orders.
 func pairs(these, those string) []string {
 	var joined []string
 	for a := range strings.FieldsSeq(these) {
@@ -68,8 +68,9 @@ func pairs(these, those string) []string {
 	return joined
 }
 
-// simplify keeps only what tells headings apart: "Pick-up Lat." is "pickuplat".
-func simplify(heading string) string {
+// normalizeHeading keeps only letters and digits, in lower case: "Pick-up Lat." becomes
+// "pickuplat".
+func normalizeHeading(heading string) string {
 	return strings.Map(func(r rune) rune {
 		if unicode.IsLetter(r) || unicode.IsDigit(r) {
 			return unicode.ToLower(r)
@@ -83,9 +84,9 @@ func simplify(heading string) string {
 func (s *schema) candidates(header []string, named map[string]string) map[string][]int {
 	found := map[string][]int{}
 	for i, cell := range header {
-		heading, taken := simplify(cell), false
+		heading, taken := normalizeHeading(cell), false
 		for name, given := range named {
-			if given != "" && heading != "" && (heading == simplify(given) || given == strconv.Itoa(i+1)) {
+			if given != "" && heading != "" && (heading == normalizeHeading(given) || given == strconv.Itoa(i+1)) {
 				found[name], taken = append(found[name], i), true
 			}
 		}
@@ -112,11 +113,11 @@ func (s *schema) checkNames(named map[string]string) error {
 	return nil
 }
 
-// match gives each field its one column.
+// match maps each field to exactly one column.
 func (s *schema) match(header []string, named map[string]string) (map[string]int, error) {
 	found := s.candidates(header, named)
 	if found["time"] == nil && found["date"] != nil && named["time"] == "" {
-		found["time"], found["date"] = found["date"], nil // "date" often heads a date with its time
+		found["time"], found["date"] = found["date"], nil // a "date" column often holds the time too
 	}
 	columns := map[string]int{}
 	for _, f := range s.fields {

@@ -20,17 +20,16 @@ type table struct {
 	ids     map[string]int // the line on which each was first given
 }
 
-// row keeps its first fault, so that a reader can ask for all of its values
-// and check once.
+// row keeps its first error, so that a caller can read all of its values and check once.
 type row struct {
 	table *table
 	line  int
 	cells []string
-	fault error
+	err   error
 }
 
-// headerSearch is how many rows may stand above the headings.
-const headerSearch = 50
+// maxHeaderRow is how many rows are searched for the headings.
+const maxHeaderRow = 50
 
 func readTable(data []byte, s *schema, options *Options) (*table, error) {
 	if err := s.checkNames(options.Columns); err != nil {
@@ -48,7 +47,8 @@ func readTable(data []byte, s *schema, options *Options) (*table, error) {
 	}
 	header := rows[above]
 	t := &table{schema: s, header: header.cells, rows: rows[above+1:], ids: map[string]int{}}
-	if t.columns, err = s.match(t.header, options.Columns); err != nil {
+	t.columns, err = s.match(t.header, options.Columns)
+	if err != nil {
 		return nil, fmt.Errorf("line %d: %w", header.line, err)
 	}
 	if len(t.rows) == 0 {
@@ -69,14 +69,14 @@ func readTable(data []byte, s *schema, options *Options) (*table, error) {
 	return t, nil
 }
 
-// findHeader returns the separator and the row that give the most fields, and
-// of those the widest. The first row that is good enough wins, so that no row
-// of data is ever taken for a title.
+// findHeader returns the separator and the index of the row that match the most fields,
+// preferring the widest row on a tie. The search stops at the first row that matches the
+// schema, so that no data row is skipped as a title.
 func findHeader(text string, s *schema, named map[string]string) (separator rune, above int) {
 	var best []int
 	separator = ','
 	for _, try := range ",;\t|" {
-		for i, r := range split(text, try, headerSearch) {
+		for i, r := range split(text, try, maxHeaderRow) {
 			if score := []int{len(s.candidates(r.cells, named)), len(r.cells)}; slices.Compare(score, best) > 0 {
 				best, separator, above = score, try, i
 			}
@@ -102,15 +102,15 @@ func split(text string, separator rune, limit int) []row {
 		for i := range cells {
 			cells[i] = strings.TrimSpace(cells[i])
 		}
-		if line, _ := reader.FieldPos(0); filled(cells) > 0 {
+		if line, _ := reader.FieldPos(0); filledWidth(cells) > 0 {
 			rows = append(rows, row{line: line, cells: cells})
 		}
 	}
 	return rows
 }
 
-// filled counts cells up to the last that is not empty.
-func filled(cells []string) int {
+// filledWidth counts cells up to the last that is not empty.
+func filledWidth(cells []string) int {
 	n := len(cells)
 	for n > 0 && cells[n-1] == "" {
 		n--
@@ -118,21 +118,22 @@ func filled(cells []string) int {
 	return n
 }
 
-// checkShape marks a row whose cells may have slipped into the wrong columns.
-// It fails for one that has swallowed others, as skipping it would hide them.
+// checkShape marks a row whose cells may have shifted into the wrong columns. It returns an
+// error for a row with an unclosed quote that spans later rows, because skipping it would
+// silently drop them.
 func (r *row) checkShape(separator rune) error {
-	width := filled(r.table.header)
+	width := filledWidth(r.table.header)
 	for _, cell := range r.cells {
 		if strings.Contains(cell, "\n") && strings.Count(cell, string(separator)) >= width-1 {
 			return fmt.Errorf(`line %d: a quote (") opens before %.20q and is not closed on that line; close or remove it`, r.line, cell)
 		}
 	}
 	switch {
-	case filled(r.cells) > width:
-		r.fault = fmt.Errorf("line %d has %d cells under %d headings; put quotes around a value that holds %q, such as a number with a decimal comma",
-			r.line, filled(r.cells), width, separator)
+	case filledWidth(r.cells) > width:
+		r.err = fmt.Errorf("line %d has %d cells under %d headings; put quotes around a value that holds %q, such as a number with a decimal comma",
+			r.line, filledWidth(r.cells), width, separator)
 	case len(r.cells) < width:
-		r.fault = fmt.Errorf("line %d, which begins %.20q, has only %d of %d cells", r.line, r.cells[0], len(r.cells), width)
+		r.err = fmt.Errorf("line %d, which begins %.20q, has only %d of %d cells", r.line, r.cells[0], len(r.cells), width)
 	}
 	return nil
 }
@@ -162,8 +163,8 @@ func (r *row) text(field string) string {
 }
 
 func (r *row) fail(field, problem string) {
-	if r.fault == nil {
-		r.fault = r.errorIn(field, problem)
+	if r.err == nil {
+		r.err = r.errorIn(field, problem)
 	}
 }
 

@@ -24,23 +24,23 @@ var (
 	errNotATime = errors.New("is not a date and time; write it as 2026-03-02 08:15:00")
 )
 
-// calendar reads the times of one table, all in the same way.
-type calendar struct {
+// timeParser parses all the times of one table with one zone and one date order.
+type timeParser struct {
 	zone  *time.Location
 	order string
 }
 
-// newCalendar settles the order of day, month and year: it is the one in which
-// the most rows can be read, provided that no other reads them differently.
-func newCalendar(t *table, options *Options) (calendar, error) {
-	c := calendar{cmp.Or(options.Zone, time.UTC), options.DateOrder}
-	if c.order != "" {
-		return c, nil
+// newTimeParser infers the order of day, month and year: the one that parses the most dates.
+// It fails if another order parses as many and gives a different date.
+func newTimeParser(t *table, options *Options) (timeParser, error) {
+	p := timeParser{cmp.Or(options.Zone, time.UTC), options.DateOrder}
+	if p.order != "" {
+		return p, nil
 	}
 	dates := map[string]*row{} // each with its first row
 	var distinct []string
 	for i := range t.rows {
-		if date, _ := splitClock(stamp(&t.rows[i])); dates[date] == nil {
+		if date, _ := splitClock(timestampText(&t.rows[i])); dates[date] == nil {
 			dates[date], distinct = &t.rows[i], append(distinct, date)
 		}
 	}
@@ -52,42 +52,42 @@ func newCalendar(t *table, options *Options) (calendar, error) {
 			}
 		}
 	}
-	c.order = slices.MaxFunc(dateOrders, func(a, b string) int { return readable[a] - readable[b] })
+	p.order = slices.MaxFunc(dateOrders, func(a, b string) int { return readable[a] - readable[b] })
 	for _, other := range dateOrders {
-		if readable[other] < readable[c.order] {
+		if readable[other] < readable[p.order] {
 			continue
 		}
 		for _, date := range distinct {
-			one, err1 := parseDate(date, c.order)
+			one, err1 := parseDate(date, p.order)
 			two, err2 := parseDate(date, other)
 			if err1 == nil && err2 == nil && !one.Equal(two) {
 				const long = "2 January 2006"
-				return c, dates[date].errorIn(dateField(dates[date]), fmt.Sprintf("could be %s or %s; pass --date-order %s or --date-order %s",
-					one.Format(long), two.Format(long), c.order, other))
+				return p, dates[date].errorIn(dateField(dates[date]), fmt.Sprintf("could be %s or %s; pass --date-order %s or --date-order %s",
+					one.Format(long), two.Format(long), p.order, other))
 			}
 		}
 	}
-	return c, nil
+	return p, nil
 }
 
 // dateField is "date" when the time's cell has only a time of day.
 func dateField(r *row) string {
-	if date, _ := splitClock(plain(r.text("time"))); date == "" && r.text("time") != "" && r.table.has("date") {
+	if date, _ := splitClock(normalizeCell(r.text("time"))); date == "" && r.text("time") != "" && r.table.has("date") {
 		return "date"
 	}
 	return "time"
 }
 
-func stamp(r *row) string {
+func timestampText(r *row) string {
 	if dateField(r) == "date" {
-		date, _ := splitClock(plain(r.text("date"))) // spreadsheets add 00:00
-		return date + " " + plain(r.text("time"))
+		date, _ := splitClock(normalizeCell(r.text("date"))) // spreadsheets add 00:00
+		return date + " " + normalizeCell(r.text("time"))
 	}
-	return plain(r.text("time"))
+	return normalizeCell(r.text("time"))
 }
 
-func (c calendar) read(r *row) time.Time {
-	t, err := c.parse(stamp(r))
+func (p timeParser) read(r *row) time.Time {
+	t, err := p.parse(timestampText(r))
 	if err != nil {
 		problem := err.Error()
 		if dateField(r) == "date" {
@@ -98,13 +98,13 @@ func (c calendar) read(r *row) time.Time {
 	return t
 }
 
-func (c calendar) parse(text string) (time.Time, error) {
+func (p timeParser) parse(text string) (time.Time, error) {
 	if unixTime.MatchString(text) {
 		digits, _ := strconv.ParseInt((text + "000")[:13], 10, 64)
 		return time.UnixMilli(digits).UTC(), nil
 	}
 	date, clock := splitClock(text)
-	day, err := parseDate(date, c.order)
+	day, err := parseDate(date, p.order)
 	switch {
 	case err != nil && decimal.MatchString(text):
 		return day, errors.New("is a number, perhaps a spreadsheet's count of days; format the column as a date and time, and save it again")
@@ -115,7 +115,7 @@ func (c calendar) parse(text string) (time.Time, error) {
 	case clock == nil:
 		return day, errors.New("has no time of day; write it as 2026-03-02 08:15:00, or name the time's column with --column time=HEADING")
 	}
-	return onDay(day, clock, c.zone)
+	return combineDateAndClock(day, clock, p.zone)
 }
 
 // ParseTime reads a time given on the command line. A time of day alone is
@@ -128,7 +128,7 @@ func ParseTime(text string, near time.Time, options Options) (time.Time, error) 
 	case clock == nil && !unixTime.MatchString(text):
 		text += " 00:00"
 	}
-	t, err := calendar{zone, "iso"}.parse(text)
+	t, err := timeParser{zone, "iso"}.parse(text)
 	if err != nil {
 		return t, fmt.Errorf("%q %w", text, err)
 	}
@@ -144,8 +144,8 @@ func splitClock(text string) (date string, clock []string) {
 	return strings.TrimSuffix(text, clock[0]), clock
 }
 
-// parseDate returns midnight in UTC. Order matters only to a date in figures
-// that does not begin with a year of four.
+// parseDate returns midnight in UTC. The order applies only to a numeric date that does not
+// begin with a four-digit year.
 func parseDate(text, order string) (time.Time, error) {
 	parts := numericDate.FindStringSubmatch(text)
 	if parts == nil {
@@ -163,21 +163,22 @@ func parseDate(text, order string) (time.Time, error) {
 	if !slices.Contains(dateOrders, order) {
 		return time.Time{}, errNotATime
 	}
-	figures := []string{parts[1], parts[3], parts[4]}
-	figure := func(letter string) string { return figures[strings.Index(order, letter)] }
+	fields := []string{parts[1], parts[3], parts[4]}
+	part := func(letter string) string { return fields[strings.Index(order, letter)] }
 	layout := "2006 1 2"
-	if len(figure("y")) == 2 {
+	if len(part("y")) == 2 {
 		layout = "06 1 2"
 	}
-	day, err := time.Parse(layout, figure("y")+" "+figure("m")+" "+figure("d"))
+	day, err := time.Parse(layout, part("y")+" "+part("m")+" "+part("d"))
 	if err != nil {
 		return day, fmt.Errorf("is no date in the order %s; correct it, or pass another --date-order", order)
 	}
 	return day, nil
 }
 
-// onDay puts a time of day on a date, in its own offset or else in the zone.
-func onDay(day time.Time, clock []string, zone *time.Location) (time.Time, error) {
+// combineDateAndClock joins a date and a time of day, using the time's own UTC offset or else
+// the zone.
+func combineDateAndClock(day time.Time, clock []string, zone *time.Location) (time.Time, error) {
 	number := func(digits string) int { n, _ := strconv.Atoi(digits); return n }
 	hour, minute, second, milli := number(clock[1]), number(clock[2]), number(clock[3]), number((clock[4] + "000")[:3])
 	half, offset := strings.ToUpper(clock[5]), strings.ToUpper(clock[6])
@@ -205,23 +206,24 @@ func onDay(day time.Time, clock []string, zone *time.Location) (time.Time, error
 	return wall.Add(-east), nil
 }
 
-// inZone finds the one moment at which the zone's clocks read as wall does in UTC.
+// inZone interprets wall, a wall-clock time held as UTC, in the zone. It fails if a clock
+// change skipped or repeated that time.
 func inZone(wall time.Time, zone *time.Location) (time.Time, error) {
-	var moments []time.Time
+	var instants []time.Time
 	for _, days := range []int{-1, 1} {
 		_, offset := wall.AddDate(0, 0, days).In(zone).Zone()
-		moment := wall.Add(-time.Duration(offset) * time.Second)
-		if _, actual := moment.In(zone).Zone(); actual == offset && !slices.ContainsFunc(moments, moment.Equal) {
-			moments = append(moments, moment)
+		instant := wall.Add(-time.Duration(offset) * time.Second)
+		if _, actual := instant.In(zone).Zone(); actual == offset && !slices.ContainsFunc(instants, instant.Equal) {
+			instants = append(instants, instant)
 		}
 	}
-	switch len(moments) {
+	switch len(instants) {
 	case 0:
 		return wall, fmt.Errorf("was skipped when clocks went forward in %s; check --zone", zone)
 	case 1:
-		return moments[0], nil
+		return instants[0], nil
 	default:
 		return wall, fmt.Errorf("came twice when clocks went back in %s; add its offset, %s or %s",
-			zone, moments[0].In(zone).Format("-07:00"), moments[1].In(zone).Format("-07:00"))
+			zone, instants[0].In(zone).Format("-07:00"), instants[1].In(zone).Format("-07:00"))
 	}
 }

@@ -16,11 +16,11 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// Options say what a file does not.
+// Options supply what cannot be inferred from a file.
 type Options struct {
 	// Encoding names a code page. When empty, the file must be Unicode.
 	Encoding string
-	// Zone is that of times without an offset (UTC).
+	// Zone applies to times without an offset. The default is UTC.
 	Zone *time.Location
 	// DateOrder is "dmy", "mdy" or "ymd". When empty, the dates must show it.
 	DateOrder string
@@ -45,14 +45,14 @@ func Read(data []byte, options Options) ([]model.Demand, error) {
 	if err != nil {
 		return nil, err
 	}
-	dates, err := newCalendar(t, &options)
+	dates, err := newTimeParser(t, &options)
 	if err != nil {
 		return nil, err
 	}
 	if !t.has("seats") && !t.has("parcels") {
 		options.notef("no column gives seats or parcels, so each trip takes one seat")
 	}
-	demands, err := collect(t, &options, func(r *row) model.Demand {
+	demands, err := parseRows(t, &options, func(r *row) model.Demand {
 		d := model.Demand{
 			Kind:     model.Passenger,
 			Pickup:   model.Task{Place: r.place("pickup_lat", "pickup_lon"), Window: model.Window{From: dates.read(r)}},
@@ -69,7 +69,7 @@ func Read(data []byte, options Options) ([]model.Demand, error) {
 	return demands, err
 }
 
-// DefaultSeats is the room in a vehicle of which nothing else is known.
+// DefaultSeats is a vehicle's capacity when the file has no column for seats or parcels.
 const DefaultSeats = 4
 
 // ReadVehicles returns the vehicles of a file in its order.
@@ -81,7 +81,7 @@ func ReadVehicles(data []byte, options Options) ([]model.Vehicle, error) {
 	if !t.has("seats") && !t.has("parcels") {
 		options.notef("no column gives seats or parcels, so each vehicle has %d seats", DefaultSeats)
 	}
-	return collect(t, &options, func(r *row) model.Vehicle {
+	return parseRows(t, &options, func(r *row) model.Vehicle {
 		v := model.Vehicle{Start: r.place("lat", "lon"), Capacity: r.load(DefaultSeats), ID: r.id()}
 		if r.text("speed_kmh") != "" {
 			v.SpeedKmh = new(r.number("speed_kmh", 1, 500))
@@ -90,36 +90,36 @@ func ReadVehicles(data []byte, options Options) ([]model.Vehicle, error) {
 	})
 }
 
-// collect turns each row into an item, and reports the first faults together.
-func collect[T any](t *table, options *Options, item func(*row) T) ([]T, error) {
-	const shown = 5
+// parseRows converts each row to an item, and reports the first few bad rows together.
+func parseRows[T any](t *table, options *Options, item func(*row) T) ([]T, error) {
+	const maxShown = 5
 	var items []T
-	var faults []error
+	var errs []error
 	for i := range t.rows {
 		r := &t.rows[i]
-		if got := item(r); r.fault == nil {
+		if got := item(r); r.err == nil {
 			items = append(items, got)
 		} else {
-			faults = append(faults, r.fault)
+			errs = append(errs, r.err)
 		}
 	}
-	switch bad := len(faults); {
+	switch bad := len(errs); {
 	case bad == 0:
 		return items, nil
 	case options.SkipBadRows && len(items) > 0:
-		options.notef("skipped %d of %d rows; the first is %v", bad, len(t.rows), faults[0])
+		options.notef("skipped %d of %d rows; the first is %v", bad, len(t.rows), errs[0])
 		return items, nil
-	case bad > shown:
-		faults = append(faults[:shown], fmt.Errorf("and %d more rows", bad-shown))
+	case bad > maxShown:
+		errs = append(errs[:maxShown], fmt.Errorf("and %d more rows", bad-maxShown))
 	}
 	if len(items) > 0 {
-		faults = append(faults, errors.New("correct or delete such rows, or pass --skip-bad-rows"))
+		errs = append(errs, errors.New("correct or delete such rows, or pass --skip-bad-rows"))
 	}
-	return nil, errors.Join(faults...)
+	return nil, errors.Join(errs...)
 }
 
-// id is the row's own, or else its line's number. It is read last, so that a
-// row that is skipped for another fault does not use up an id.
+// id returns the row's id cell, or its line number if the table has no id column. Call it
+// last, so that a row that is skipped for another error does not reserve its id.
 func (r *row) id() string {
 	id := r.text("id")
 	if !r.table.has("id") {
@@ -134,7 +134,7 @@ func (r *row) id() string {
 		r.fail("id", "has a control character or a damaged one")
 	case first != 0:
 		r.fail("id", fmt.Sprintf("is also the id on line %d; to number the rows instead, pass %s id=", first, r.table.schema.flag))
-	case r.fault == nil:
+	case r.err == nil:
 		r.table.ids[id] = r.line
 	}
 	return id

@@ -101,7 +101,7 @@ func TestSavedFormsReadAsTheCleanFile(t *testing.T) {
 }
 
 // refusals are files by what their error must say.
-var refusals = map[string]saved{
+var invalidFiles = map[string]saved{
 	"the file is empty":                        {text: "\n"},
 	"no rows follow":                           {text: heading},
 	"line 2 is not UTF-8":                      {text: cleanIn(charmap.Windows1252)},
@@ -133,7 +133,7 @@ var refusals = map[string]saved{
 }
 
 func TestErrorsNameTheCause(t *testing.T) {
-	for want, file := range refusals {
+	for want, file := range invalidFiles {
 		if demands, err := Read([]byte(file.text), file.options); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %q and the error %v; want one with %q", describe(demands), err, want)
 		}
@@ -197,7 +197,7 @@ func TestParseTime(t *testing.T) {
 
 // Whatever is accepted must be a valid problem, so that the service refuses no row.
 func FuzzRead(f *testing.F) {
-	for _, files := range []map[string]saved{sameAsClean, refusals} {
+	for _, files := range []map[string]saved{sameAsClean, invalidFiles} {
 		for _, file := range files {
 			f.Add([]byte(file.text))
 		}

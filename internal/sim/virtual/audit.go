@@ -1,6 +1,6 @@
 package virtual
 
-// This file checks what the vehicles did. It keeps its own account of each load.
+// This file checks what the vehicles did. It tracks each load independently of the service.
 
 import (
 	"fmt"
@@ -12,70 +12,76 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// Outcome counts what happened in a day. Times and distances are the drivers' own.
+// Outcome summarises a day. Times and distances are as driven, not as planned.
 type Outcome struct {
 	// Booked demands end as Delivered, Cancelled or Unserved.
 	Booked, Delivered, Cancelled, Unserved int
-	// Late counts the delivered whose last status said so.
+	// Late counts the delivered demands whose final status was marked late.
 	Late int
-	// Announced counts the demands that were ever planned, and Moves how often one
-	// was then told of another vehicle for its pickup.
-	Announced, Moves int
+	// Assigned counts the demands that were ever planned. Reassignments counts how often the
+	// pickup of one then moved to another vehicle.
+	Assigned, Reassignments int
 	// Rescues counts the pickups of loads that a breakdown had left on the road.
 	Transfers, Rescues int
 
 	DistanceM float64
-	// WaitS and RideS are summed over the delivered.
+	// WaitS and RideS are summed over the delivered demands.
 	WaitS, RideS float64
 
-	// Routes counts those sent, and Refused the groups of routes that had gone stale.
+	// Routes counts the route updates sent. Refused counts the groups of proposed routes that
+	// the fleet rejected as stale.
 	Rounds, Routes, Refused, Crashes int
 }
 
-// trip is a booked demand. It is forgotten a while after its last status.
+// trip tracks a booked demand until finalStatusGrace after its final status.
 type trip struct {
 	demand *model.Demand
-	// at is where it waits to be picked up, and goals where it has been booked to.
-	at    model.Place
-	goals []model.Place
+	// pickupPlace is where the load waits. destinations holds every delivery place that it has
+	// been booked with, since an edit may arrive too late to apply.
+	pickupPlace  model.Place
+	destinations []model.Place
 
-	pickedUp                      time.Time
-	waitS                         float64
-	stranded, delivered, recalled bool
+	pickedUp                       time.Time
+	waitS                          float64
+	stranded, delivered, cancelled bool
 
-	// The rest is from its statuses.
+	// The remaining fields come from the demand's statuses.
 	state     model.State
 	final     bool
 	vehicle   string
 	pickupETA time.Time
 }
 
-type audit struct {
-	*run
+// auditor checks a simulation's invariants and keeps the first violation.
+type auditor struct {
+	*simulation
 	outcome Outcome
-	fault   error
-	// busy is the latest time at which something happened or may be waited for.
-	busy time.Time
-	// shaken says that something has happened which excuses a broken promise.
-	shaken bool
+	err     error
+	// activeUntil is the latest finished stop or pickup window bound. Deadlock detection
+	// counts from it.
+	activeUntil time.Time
+	// disrupted is set by a breakdown, jam, edit or shift change. After one, the service may
+	// unassign planned demands and move locked stops.
+	disrupted bool
 
 	trips      map[string]*trip
 	unfinished int
 	capacity   map[string]model.Load
 	aboard     map[string][]*trip
-	// abandoned are the hubs at which a vehicle broke down, perhaps with goods in its care.
-	abandoned map[string]bool
+	// breakdownHubs are the hubs at which a vehicle broke down. Their storage is not checked,
+	// because the vehicle may have been attending goods there.
+	breakdownHubs map[string]bool
 
 	version uint64
 	routes  map[string][]model.Stop
-	// holder gives the vehicle whose latest route has a step.
-	holder map[model.Step]string
+	// vehicleOf maps a step to the vehicle whose latest route contains it.
+	vehicleOf map[model.Step]string
 }
 
-func newAudit(r *run) *audit {
-	a := &audit{
-		run: r, busy: r.now, trips: map[string]*trip{}, capacity: map[string]model.Load{}, aboard: map[string][]*trip{},
-		abandoned: map[string]bool{}, routes: map[string][]model.Stop{}, holder: map[model.Step]string{},
+func newAuditor(r *simulation) *auditor {
+	a := &auditor{
+		simulation: r, activeUntil: r.clock.now, trips: map[string]*trip{}, capacity: map[string]model.Load{}, aboard: map[string][]*trip{},
+		breakdownHubs: map[string]bool{}, routes: map[string][]model.Stop{}, vehicleOf: map[model.Step]string{},
 	}
 	for _, v := range r.Setup.Vehicles {
 		a.capacity[v.ID] = v.Capacity
@@ -83,73 +89,73 @@ func newAudit(r *run) *audit {
 	return a
 }
 
-func (a *audit) fail(err error) {
-	if a.fault == nil {
-		a.fault = err
+func (a *auditor) fail(err error) {
+	if a.err == nil {
+		a.err = err
 	}
 }
 
-func (a *audit) failf(format string, args ...any) { a.fail(fmt.Errorf(format, args...)) }
+func (a *auditor) failf(format string, args ...any) { a.fail(fmt.Errorf(format, args...)) }
 
-func (a *audit) await(t time.Time) {
-	if t.After(a.busy) {
-		a.busy = t
+func (a *auditor) extendActivity(t time.Time) {
+	if t.After(a.activeUntil) {
+		a.activeUntil = t
 	}
 }
 
-func (a *audit) upset() { a.shaken = true }
+func (a *auditor) markDisrupted() { a.disrupted = true }
 
-func (a *audit) booked(d *model.Demand) {
+func (a *auditor) recordBooking(d *model.Demand) {
 	t := a.trips[d.ID]
 	if t == nil {
-		t = &trip{demand: d, at: d.Pickup.Place}
+		t = &trip{demand: d, pickupPlace: d.Pickup.Place}
 		a.trips[d.ID] = t
 		a.outcome.Booked++
 		a.unfinished++
 	}
-	t.goals = append(t.goals, d.Delivery.Place)
-	a.await(d.Pickup.Window.From)
-	a.await(d.Pickup.Window.To)
+	t.destinations = append(t.destinations, d.Delivery.Place)
+	a.extendActivity(d.Pickup.Window.From)
+	a.extendActivity(d.Pickup.Window.To)
 }
 
-func (a *audit) calledOff(id string) {
+func (a *auditor) recordCancellation(id string) {
 	if t := a.trips[id]; t != nil {
-		t.recalled = true
+		t.cancelled = true
 	}
 }
 
-func (a *audit) brokeDown(vehicle string, at model.Place, aboard []string) {
-	a.upset()
+func (a *auditor) recordBreakdown(vehicle string, at model.Place, aboard []string) {
+	a.markDisrupted()
 	for _, id := range aboard {
-		a.trips[id].at, a.trips[id].stranded = at, true
+		a.trips[id].pickupPlace, a.trips[id].stranded = at, true
 	}
 	a.aboard[vehicle] = nil
 	for i := range a.Setup.Sites {
 		if site := &a.Setup.Sites[i]; a.near(at, site.Place()) {
-			a.abandoned[site.ID] = true
+			a.breakdownHubs[site.ID] = true
 		}
 	}
 }
 
-func (a *audit) near(p, q model.Place) bool { return a.world.DistanceM(p, q) < 1 }
+func (a *auditor) near(p, q model.Place) bool { return a.world.DistanceM(p, q) < 1 }
 
-// did checks a finished stop.
-func (a *audit) did(e *driver.Event) {
+// checkStop checks a finished stop.
+func (a *auditor) checkStop(e *driver.Event) {
 	t := a.trips[e.Step.Demand]
 	if t == nil || t.delivered {
 		a.failf("%s made a %s of %s, which was finished", e.Vehicle, e.Step.Type, e.Step.Demand)
 		return
 	}
-	a.await(e.At)
+	a.extendActivity(e.At)
 	switch e.Step.Type {
 	case model.Pickup:
-		a.pickedUp(t, e)
-		a.load(t, e.Vehicle)
+		a.checkPickup(t, e)
+		a.checkCapacity(t, e.Vehicle)
 	case model.Collect:
 		a.outcome.Transfers++
-		a.load(t, e.Vehicle)
+		a.checkCapacity(t, e.Vehicle)
 	case model.Delivery:
-		if !slices.ContainsFunc(t.goals, func(goal model.Place) bool { return a.near(goal, e.Place) }) {
+		if !slices.ContainsFunc(t.destinations, func(goal model.Place) bool { return a.near(goal, e.Place) }) {
 			a.failf("%s delivered %s to the wrong place", e.Vehicle, t.demand.ID)
 		}
 		t.delivered = true
@@ -161,9 +167,9 @@ func (a *audit) did(e *driver.Event) {
 	}
 }
 
-func (a *audit) pickedUp(t *trip, e *driver.Event) {
+func (a *auditor) checkPickup(t *trip, e *driver.Event) {
 	switch window := t.demand.Pickup.Window; {
-	case !a.near(t.at, e.Place):
+	case !a.near(t.pickupPlace, e.Place):
 		a.failf("%s picked up %s at the wrong place", e.Vehicle, t.demand.ID)
 	case t.stranded:
 		a.outcome.Rescues++
@@ -177,38 +183,40 @@ func (a *audit) pickedUp(t *trip, e *driver.Event) {
 	t.stranded = false
 }
 
-func (a *audit) load(t *trip, vehicle string) {
+func (a *auditor) checkCapacity(t *trip, vehicle string) {
 	a.aboard[vehicle] = append(a.aboard[vehicle], t)
-	if dimension, over := overfills(a.aboard[vehicle], a.capacity[vehicle]); over {
+	if dimension, over := exceedsCapacity(a.aboard[vehicle], a.capacity[vehicle]); over {
 		a.failf("%s has too many %s with %s aboard", vehicle, dimension, t.demand.ID)
 	}
 }
 
-// checkStorage looks at the goods that no vehicle stays with.
-func (a *audit) checkStorage() {
+// checkStorage checks that the unattended goods at each hub fit its storage.
+func (a *auditor) checkStorage() {
 	for _, site := range a.Setup.Sites {
 		var goods []*trip
 		for _, id := range a.world.Stored(site.ID) {
-			receiver := a.holder[model.Step{Type: model.Collect, Demand: id, Site: site.ID}]
-			// A driver who is busy at the hub has not yet struck out the done stops of a new route.
+			receiver := a.vehicleOf[model.Step{Type: model.Collect, Demand: id, Site: site.ID}]
+			// A driver who is serving a stop at the hub has not yet skipped the finished stops
+			// of a new route, so the world may not see it as the receiver.
 			if receiver == "" || !a.near(a.world.Position(receiver).Place, site.Place()) {
 				goods = append(goods, a.trips[id])
 			}
 		}
-		if len(goods) == 0 || a.abandoned[site.ID] {
+		if len(goods) == 0 || a.breakdownHubs[site.ID] {
 			continue
 		}
-		if dimension, over := overfills(goods, site.Transfer.Storage); over {
+		if dimension, over := exceedsCapacity(goods, site.Transfer.Storage); over {
 			a.failf("%s stores too many %s: %v", site.ID, dimension, a.world.Stored(site.ID))
 		}
 	}
 }
 
-func overfills(trips []*trip, room model.Load) (dimension string, over bool) {
+func exceedsCapacity(trips []*trip, capacity model.Load) (dimension string, over bool) {
 	held := model.Load{}
 	for _, t := range trips {
 		for dimension, amount := range t.demand.Size() {
-			if held[dimension] += amount; held[dimension] > room[dimension] {
+			held[dimension] += amount
+			if held[dimension] > capacity[dimension] {
 				return dimension, true
 			}
 		}
@@ -216,16 +224,16 @@ func overfills(trips []*trip, room model.Load) (dimension string, over bool) {
 	return "", false
 }
 
-func (a *audit) anyOpen() string {
+func (a *auditor) firstOpen() string {
 	ids := slices.Sorted(maps.Keys(a.trips))
 	return ids[slices.IndexFunc(ids, func(id string) bool { return !a.trips[id].final })]
 }
 
-// close returns the day's first fault.
-func (a *audit) close() error {
-	if a.fault == nil && a.unfinished > 0 {
-		a.failf("%s has no last status", a.anyOpen())
+// finish runs the end-of-day checks and returns the first violation.
+func (a *auditor) finish() error {
+	if a.err == nil && a.unfinished > 0 {
+		a.failf("%s has no final status", a.firstOpen())
 	}
 	a.outcome.DistanceM = a.world.OdometerM()
-	return a.fault
+	return a.err
 }

@@ -9,18 +9,18 @@ import (
 	"github.com/baton-dispatch/baton/pkg/solver"
 )
 
-// relayDay has one parcel, which west leaves at a hub for east.
-func relayDay() Day {
+// transferDay has one parcel, which west leaves at a hub for east.
+func transferDay() Day {
 	start := time.Date(2026, 3, 2, 8, 0, 0, 0, time.UTC)
 	at := func(x float64) model.Place { return model.Place{X: &x, Y: new(0.0)} }
-	room := model.Load{"parcels": 1}
+	capacity := model.Load{"parcels": 1}
 	return Day{
 		Setup: model.Setup{
 			Travel: &model.Travel{Model: model.Euclidean},
-			Sites:  []model.Site{{ID: "hub", X: new(2000.0), Y: new(0.0), Transfer: &model.Transfer{Storage: room}}},
+			Sites:  []model.Site{{ID: "hub", X: new(2000.0), Y: new(0.0), Transfer: &model.Transfer{Storage: capacity}}},
 			Vehicles: []model.Vehicle{
-				{ID: "west", Start: at(0), End: new(at(0)), Capacity: room},
-				{ID: "east", Start: at(3000), End: new(at(9000)), Capacity: room, Shift: model.Window{From: start.Add(20 * time.Minute)}},
+				{ID: "west", Start: at(0), End: new(at(0)), Capacity: capacity},
+				{ID: "east", Start: at(3000), End: new(at(9000)), Capacity: capacity, Shift: model.Window{From: start.Add(20 * time.Minute)}},
 			},
 		},
 		Demands: []model.Demand{{
@@ -31,8 +31,8 @@ func relayDay() Day {
 	}
 }
 
-func TestTheOutcomeIsWhatTheDriversDid(t *testing.T) {
-	o, err := Run(t.Context(), relayDay())
+func TestOutcomeCountsDrivenRoutes(t *testing.T) {
+	o, err := Run(t.Context(), transferDay())
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -42,19 +42,19 @@ func TestTheOutcomeIsWhatTheDriversDid(t *testing.T) {
 	}
 }
 
-// Each case makes the road differ from what the planner was told.
-func TestTheAuditFindsFaults(t *testing.T) {
-	for want, deceive := range map[string]func(*run){
-		"east has too many parcels":   func(r *run) { r.audit.capacity["east"] = nil },
-		"hub stores too many parcels": func(r *run) { r.Setup.Sites[0].Transfer = &model.Transfer{} },
-		"deadlock":                    func(r *run) { r.world.Hold("east", 24*time.Hour) },
-		"to the wrong place":          func(r *run) { r.audit.trips["p"].goals = nil },
-		"a second time":               func(r *run) { r.audit.trips["p"].pickedUp = r.now },
+// Each case makes the simulated world differ from the planner's input.
+func TestAuditorFindsViolations(t *testing.T) {
+	for want, corrupt := range map[string]func(*simulation){
+		"east has too many parcels":   func(r *simulation) { r.audit.capacity["east"] = nil },
+		"hub stores too many parcels": func(r *simulation) { r.Setup.Sites[0].Transfer = &model.Transfer{} },
+		"deadlock":                    func(r *simulation) { r.world.Hold("east", 24*time.Hour) },
+		"to the wrong place":          func(r *simulation) { r.audit.trips["p"].destinations = nil },
+		"a second time":               func(r *simulation) { r.audit.trips["p"].pickedUp = r.clock.now },
 	} {
 		t.Run(want, func(t *testing.T) {
-			r := newRun(relayDay())
-			r.after(time.Second, func() { deceive(r) })
-			if err := r.play(t.Context()); err == nil || !strings.Contains(err.Error(), want) {
+			r := newSimulation(transferDay())
+			r.clock.after(time.Second, func() { corrupt(r) })
+			if err := r.loop(t.Context()); err == nil || !strings.Contains(err.Error(), want) {
 				t.Errorf("the error is %v", err)
 			}
 		})

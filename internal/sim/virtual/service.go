@@ -17,32 +17,32 @@ import (
 // checkpointEvery is in events, and small so that a short day has several.
 const checkpointEvery = 100
 
-// service stands for ingest, the optimizer and the publisher around one log.
+// service simulates ingest, the optimizer and the publisher, which share one event log.
 type service struct {
-	*run
+	*simulation
 	state    *fleet.State
 	sequence uint64
 	// front is the optimizer's cache.
 	front []model.Outline
-	// round numbers the rounds, and solving says that the last has not been answered.
+	// round is the number of the latest round. solving is true until its results are proposed.
 	round   int
 	solving bool
-	// down says that the service has crashed. The log goes on storing events.
+	// down is true between a crash and the restart. The log still stores events.
 	down bool
 
-	// saved is the last checkpoint, and tail the log since. They are kept only on
-	// a day with crashes.
-	saved []byte
-	tail  []entry
+	// checkpoint is the latest saved state, and tail is the log after it. They are updated
+	// only when crashes are enabled.
+	checkpoint []byte
+	tail       []logEntry
 }
 
-// entry is an event, with its encoded effect if it has been applied.
-type entry struct {
+// logEntry is an event, with its encoded effect if it has been applied.
+type logEntry struct {
 	fleet.Event
 	effect []byte
 }
 
-// SolveError is a snapshot that got no plan, or one that does not verify.
+// SolveError holds a snapshot that the solver failed on, or whose plan failed verification.
 type SolveError struct {
 	Problem *model.Problem
 	Err     error
@@ -50,16 +50,16 @@ type SolveError struct {
 
 func (e *SolveError) Error() string { return "solving a snapshot: " + e.Err.Error() }
 
-func newService(r *run) *service {
-	s := &service{run: r, state: fleet.New("sim")}
-	s.save()
+func newService(r *simulation) *service {
+	s := &service{simulation: r, state: fleet.New("sim")}
+	s.saveCheckpoint()
 	return s
 }
 
 // append stores an event in the log.
 func (s *service) append(kind fleet.Kind, body []byte) {
 	s.sequence++
-	e := entry{Event: fleet.Event{Kind: kind, Sequence: s.sequence, Time: s.now, Body: body}}
+	e := logEntry{Event: fleet.Event{Kind: kind, Sequence: s.sequence, Time: s.clock.now, Body: body}}
 	if s.Trace != nil {
 		s.trace(fmt.Sprintf("%s #%d", kind, e.Sequence), json.RawMessage(body))
 	}
@@ -67,19 +67,20 @@ func (s *service) append(kind fleet.Kind, body []byte) {
 		s.apply(&e)
 	}
 	if s.Faults.Crashes > 0 {
-		if s.tail = append(s.tail, e); len(s.tail) >= checkpointEvery && !s.down {
-			s.save()
+		s.tail = append(s.tail, e)
+		if len(s.tail) >= checkpointEvery && !s.down {
+			s.saveCheckpoint()
 		}
 	}
 }
 
-// apply folds in an event and sends what follows from it. An event that was
-// applied before a crash must have the same effect after it.
-func (s *service) apply(e *entry) {
+// apply applies an event to the state and sends the resulting routes. An event replayed after
+// a crash must have the same effect as it had before.
+func (s *service) apply(e *logEntry) {
 	effect, err := s.state.Apply(e.Event)
 	s.audit.fail(err)
 	if e.effect == nil {
-		s.audit.told(&effect)
+		s.audit.checkEffect(&effect)
 	}
 	if s.Faults.Crashes > 0 {
 		encoded := encode(effect)
@@ -90,18 +91,18 @@ func (s *service) apply(e *entry) {
 	}
 	for _, route := range effect.Routes {
 		s.trace("route", route)
-		s.carry(s.Faults.Delay, func() { s.world.Route(route) })
+		s.deliver(s.Faults.MaxDelay, func() { s.world.Route(route) })
 	}
 }
 
-func (s *service) save() {
+func (s *service) saveCheckpoint() {
 	saved, err := s.state.Checkpoint()
 	s.audit.fail(err)
-	s.saved, s.tail = saved, nil
+	s.checkpoint, s.tail = saved, nil
 }
 
-// crash loses the state and the cached front. A round that was under way still
-// arrives, as from a replica that froze and woke.
+// crash loses the state and the cached front. The results of a round in progress still arrive,
+// as they would from a replica that was paused and then resumed.
 func (s *service) crash() {
 	if s.down {
 		return
@@ -113,20 +114,21 @@ func (s *service) crash() {
 	s.down, s.solving, s.front = true, false, nil
 	s.audit.outcome.Crashes++
 	const takeover = 10 * time.Second
-	s.after(s.upTo(takeover), func() { s.restart(last, lost) })
+	s.clock.after(s.randomDuration(takeover), func() { s.restart(last, lost) })
 }
 
-// restart rebuilds the state, which at the last event before the crash must be
-// the one that was lost.
+// restart restores the checkpoint and replays the log. At sequence last, the state must equal
+// lost, the state at the crash.
 func (s *service) restart(last uint64, lost []byte) {
-	state, err := fleet.Restore(s.saved)
+	state, err := fleet.Restore(s.checkpoint)
 	if err != nil {
 		s.audit.fail(err)
 		return
 	}
 	s.state, s.down = state, false
 	for i := range s.tail {
-		if s.apply(&s.tail[i]); s.tail[i].Sequence != last {
+		s.apply(&s.tail[i])
+		if s.tail[i].Sequence != last {
 			continue
 		}
 		if rebuilt, _ := state.Checkpoint(); !bytes.Equal(rebuilt, lost) {
@@ -135,23 +137,24 @@ func (s *service) restart(last uint64, lost []byte) {
 	}
 }
 
-// attend does what the service does between messages.
-func (s *service) attend(ctx context.Context) {
-	if s.down || s.busy() {
+// poll fires a due timer and starts a round if one is needed. It waits until all events of the
+// current instant have run.
+func (s *service) poll(ctx context.Context) {
+	if s.down || s.clock.hasDueEvent() {
 		return
 	}
-	if wake := s.state.Wake(); !wake.IsZero() && !wake.After(s.now) {
+	if wake := s.state.Wake(); !wake.IsZero() && !wake.After(s.clock.now) {
 		s.append(fleet.Tick, []byte("null"))
 	}
 	if s.state.Pending() && !s.solving {
-		s.plan(ctx)
+		s.runRound(ctx)
 	}
 }
 
-// plan solves a snapshot. Like the optimizer, it proposes its first answer and
-// then its best, each of which meets a fleet that has moved on.
-func (s *service) plan(ctx context.Context) {
-	snapshot := s.state.Snapshot(s.now)
+// runRound solves a snapshot. Like the optimizer, it proposes its first solution and then its
+// best. The fleet may change before either is reviewed.
+func (s *service) runRound(ctx context.Context) {
+	snapshot := s.state.Snapshot(s.clock.now)
 	if s.OnRound != nil {
 		s.OnRound(snapshot.Problem)
 	}
@@ -182,8 +185,8 @@ func (s *service) solve(ctx context.Context, problem *model.Problem) (results []
 	}
 	results = append(results, best)
 	for _, result := range results {
-		_, broken := verify.Plan(problem, &result.Front[result.Chosen])
-		err = errors.Join(err, broken)
+		_, violations := verify.Plan(problem, &result.Front[result.Chosen])
+		err = errors.Join(err, violations)
 	}
 	return results, err
 }
@@ -196,7 +199,7 @@ func (s *service) propose(round int, basis fleet.Basis, results []*model.Result)
 		return
 	}
 	rest := func() { s.propose(round, basis, results[1:]) }
-	s.after(s.upTo(s.Faults.Delay/2), func() {
+	s.clock.after(s.randomDuration(s.Faults.MaxDelay/2), func() {
 		verdict := s.state.Review(fleet.Proposal{Basis: basis, Plan: &results[0].Front[results[0].Chosen]})
 		s.audit.outcome.Refused += verdict.Refused
 		if verdict.Record == nil {
@@ -204,10 +207,10 @@ func (s *service) propose(round int, basis fleet.Basis, results []*model.Result)
 			return
 		}
 		store := func() { s.append(fleet.Plan, verdict.Record) }
-		s.after(s.upTo(s.Faults.Delay/4), func() {
+		s.clock.after(s.randomDuration(s.Faults.MaxDelay/4), func() {
 			store()
 			if s.chance(s.Faults.Duplicates) {
-				s.after(s.upTo(2*s.Faults.Delay), store)
+				s.clock.after(s.randomDuration(2*s.Faults.MaxDelay), store)
 			}
 			rest()
 		})

@@ -1,8 +1,8 @@
-// Package virtual plays a day of one fleet on a virtual clock: the real state machine
-// and solver between simulated apps, drivers and a network. It checks what the
-// vehicles did and what everyone was told, and stops at the first fault.
+// Package virtual is a discrete-event simulation of one fleet's day. It runs the real state
+// machine and solver against simulated apps, drivers and a network, on a virtual clock. It
+// audits the vehicles' stops and the service's outputs, and stops at the first violation.
 //
-// When the solver is bound by iterations and has one thread, a seed repeats exactly.
+// With an iteration limit and one solver thread, the same seed gives the same run.
 package virtual
 
 import (
@@ -20,126 +20,128 @@ import (
 	"github.com/baton-dispatch/baton/pkg/solver"
 )
 
-// Day is what is played.
+// Day is the input of a simulation.
 type Day struct {
 	// Setup has at least one vehicle, and a haversine or euclidean travel model.
 	Setup model.Setup
 	// Demands, at least one, are in the order in which their pickup windows open.
 	Demands []model.Demand
-	// Notice is how long before its window opens a demand is booked.
-	Notice time.Duration
+	// LeadTime is how long before its window opens a demand is booked.
+	LeadTime time.Duration
 	// Step is the time between two rounds of bookings and drivers' reports.
 	Step time.Duration
 
-	Mishaps Mishaps
-	Faults  Faults
-	Seed    uint64
+	Disruptions Disruptions
+	Faults      Faults
+	Seed        uint64
 
-	// Solver steers each round, which is given its own seed and warm start.
+	// Solver holds the options for every round. Seed and Warm are set per round.
 	Solver solver.Options
-	// OnRound, if set, sees each round before it is solved.
+	// OnRound, if set, is called with each round's problem before it is solved.
 	OnRound func(*model.Problem)
 	// Trace, if set, is sent a line for each message and each finished stop.
 	Trace io.Writer
 }
 
-// stallLimit is how long open demands may see nothing happen once their windows
-// have closed. Past it, the fleet is in a deadlock.
+// stallLimit is how long demands may stay open with no stop finished, after all pickup windows
+// have closed, before the run fails as a deadlock.
 const stallLimit = time.Hour
 
-// run is one day under way.
-type run struct {
+// simulation is the state of one run.
+type simulation struct {
 	Day
-	agenda
+	clock   eventQueue
 	random  *rand.Rand
 	world   *driver.World
 	service *service
-	audit   *audit
+	audit   *auditor
 
 	unbooked []model.Demand
-	// absent are the demands that will not be at their pickups.
-	absent []string
-	broken map[string]bool
+	// noShows are the demands that will not be at their pickups.
+	noShows []string
+	broken  map[string]bool
 }
 
-// Run plays a day until every demand has its last status and all is quiet.
+// Run simulates a day until every demand has its final status and no events remain.
 func Run(ctx context.Context, day Day) (*Outcome, error) {
-	r := newRun(day)
-	if err := r.play(ctx); err != nil {
+	r := newSimulation(day)
+	if err := r.loop(ctx); err != nil {
 		return nil, err
 	}
 	return &r.audit.outcome, nil
 }
 
-func newRun(day Day) *run {
-	start := day.Demands[0].Pickup.Window.From.Add(-day.Notice)
+func newSimulation(day Day) *simulation {
+	start := day.Demands[0].Pickup.Window.From.Add(-day.LeadTime)
 	travel := *cmp.Or(day.Setup.Travel, &model.Travel{})
-	r := &run{
-		Day: day, agenda: agenda{now: start}, random: rand.New(rand.NewPCG(day.Seed, 3)),
-		world:    driver.NewWorld(start, driver.Options{Travel: travel, Noise: day.Mishaps.Noise, Seed: day.Seed}),
+	r := &simulation{
+		Day: day, clock: eventQueue{now: start}, random: rand.New(rand.NewPCG(day.Seed, 3)),
+		world:    driver.NewWorld(start, driver.Options{Travel: travel, Noise: day.Disruptions.Noise, Seed: day.Seed}),
 		unbooked: day.Demands, broken: map[string]bool{},
 	}
 	r.Setup.Vehicles = slices.Clone(day.Setup.Vehicles)
 	r.world.Setup(day.Setup.Sites, day.Setup.Vehicles)
-	r.audit = newAudit(r)
+	r.audit = newAuditor(r)
 	r.service = newService(r)
 	r.service.append(fleet.Setup, encode(day.Setup))
-	r.after(0, r.step)
+	r.clock.after(0, r.step)
 	return r
 }
 
-func (r *run) play(ctx context.Context) error {
-	for r.audit.fault == nil && r.pending() {
+func (r *simulation) loop(ctx context.Context) error {
+	for r.audit.err == nil && r.clock.pending() {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		act := r.next()
-		r.drive()
-		act()
-		r.service.attend(ctx)
+		action := r.clock.pop()
+		r.advanceVehicles()
+		action()
+		r.service.poll(ctx)
 	}
-	if err := r.audit.close(); err != nil {
-		return fmt.Errorf("at %s: %w", r.now.Format(time.TimeOnly), err)
+	if err := r.audit.finish(); err != nil {
+		return fmt.Errorf("at %s: %w", r.clock.now.Format(time.TimeOnly), err)
 	}
 	return nil
 }
 
-// drive brings the vehicles up to the present. Each reports the stops that it finishes.
-func (r *run) drive() {
-	for _, event := range r.world.Advance(r.now) {
+// advanceVehicles moves the vehicles to the current time, and reports the stops that they
+// finish.
+func (r *simulation) advanceVehicles() {
+	for _, event := range r.world.Advance(r.clock.now) {
 		r.trace("road", event)
-		r.audit.did(&event)
+		r.audit.checkStop(&event)
 		r.report(event.Report())
 	}
 	r.audit.checkStorage()
 }
 
-// step is what apps and drivers do at regular times.
-func (r *run) step() {
+// step sends the periodic position reports and due bookings, and injects disruptions.
+func (r *simulation) step() {
 	var reports []model.Report
 	for _, vehicle := range r.world.Moving() {
 		reports = append(reports, r.world.Position(vehicle))
 	}
-	// Those that stand report in turn, which also keeps a clock of events going.
-	reports = append(reports, r.world.Position(r.anyVehicle().ID))
+	// One random vehicle also reports, so that idle vehicles are heard from and a fleet on the
+	// event clock keeps advancing.
+	reports = append(reports, r.world.Position(r.randomVehicle().ID))
 	r.report(reports...)
 	r.bookDue()
-	r.meddle()
+	r.injectDisruptions()
 
-	if open := r.audit.unfinished; open > 0 && r.now.Sub(r.audit.busy) > stallLimit {
-		r.audit.failf("deadlock: nothing has happened for %s, and %s is still open", stallLimit, r.audit.anyOpen())
+	if open := r.audit.unfinished; open > 0 && r.clock.now.Sub(r.audit.activeUntil) > stallLimit {
+		r.audit.failf("deadlock: nothing has happened for %s, and %s is still open", stallLimit, r.audit.firstOpen())
 	} else if open+len(r.unbooked) > 0 {
-		r.after(r.Step, r.step)
+		r.clock.after(r.Step, r.step)
 	}
 }
 
-func (r *run) anyVehicle() *model.Vehicle {
+func (r *simulation) randomVehicle() *model.Vehicle {
 	return &r.Setup.Vehicles[r.random.IntN(len(r.Setup.Vehicles))]
 }
 
-func (r *run) bookDue() {
+func (r *simulation) bookDue() {
 	n := 0
-	for n < len(r.unbooked) && !r.unbooked[n].Pickup.Window.From.After(r.now.Add(r.Notice)) {
+	for n < len(r.unbooked) && !r.unbooked[n].Pickup.Window.From.After(r.clock.now.Add(r.LeadTime)) {
 		n++
 	}
 	if n == 0 {
@@ -149,24 +151,24 @@ func (r *run) bookDue() {
 	r.unbooked = r.unbooked[n:]
 	r.book(due...)
 	for i := range due {
-		r.doom(due[i])
+		r.scheduleDemandDisruption(due[i])
 	}
 }
 
-func (r *run) book(demands ...model.Demand) {
+func (r *simulation) book(demands ...model.Demand) {
 	r.world.Book(demands...)
 	for i := range demands {
-		r.audit.booked(&demands[i])
+		r.audit.recordBooking(&demands[i])
 	}
 	r.send(fleet.Demands, model.Batch{Demands: demands})
 }
 
-func (r *run) report(reports ...model.Report) {
+func (r *simulation) report(reports ...model.Report) {
 	r.send(fleet.Progress, model.Progress{Reports: reports})
 }
 
-func (r *run) trace(what string, detail any) {
+func (r *simulation) trace(what string, detail any) {
 	if r.Trace != nil {
-		fmt.Fprintf(r.Trace, "%s %s %s\n", r.now.Format("15:04:05.000"), what, encode(detail))
+		fmt.Fprintf(r.Trace, "%s %s %s\n", r.clock.now.Format("15:04:05.000"), what, encode(detail))
 	}
 }

@@ -19,42 +19,42 @@ import (
 )
 
 var (
-	firstSeed = flag.Uint64("seed", 0, "first seed to play")
-	seeds     = flag.Uint64("seeds", 200, "number of seeds to play; with 1, its trace is printed")
+	firstSeed = flag.Uint64("seed", 0, "first seed to simulate")
+	seeds     = flag.Uint64("seeds", 200, "number of seeds to simulate; with 1, its trace is printed")
 )
 
-// randomDay draws a small town, its settings and its troubles. Each trouble is
-// left out of half the days, so that it cannot hide what another would show.
+// randomDay draws a small city, its settings, disruptions and faults. Each kind of disruption
+// or fault is off on half the days, so that one cannot mask a bug that another would expose.
 func randomDay(seed uint64) virtual.Day {
 	random := rand.New(rand.NewPCG(seed, 0))
-	often := func() bool { return random.IntN(2) == 0 }
-	maybe := func(most float64) float64 { return float64(random.IntN(2)) * most * random.Float64() }
+	coinFlip := func() bool { return random.IntN(2) == 0 }
+	maybe := func(limit float64) float64 { return float64(random.IntN(2)) * limit * random.Float64() }
 	town := city.New(city.Options{Seed: seed, Vehicles: 4 + random.IntN(5), RadiusM: 1000 + 1500*random.Float64()})
 
 	day := virtual.Day{
 		Seed: seed, Setup: town.Setup(), Step: time.Duration(10+random.IntN(20)) * time.Second,
-		Demands: town.Demands(time.Date(2026, 3, 2, 8, 0, 0, 0, time.UTC), 20*time.Minute),
-		Notice:  time.Duration(maybe(600)) * time.Second,
-		Mishaps: virtual.Mishaps{Noise: maybe(0.4), Cancellations: maybe(0.3), NoShows: maybe(0.2)},
-		Faults:  virtual.Faults{Delay: time.Duration(maybe(12000)) * time.Millisecond, Stragglers: maybe(0.2), Duplicates: maybe(0.3), Crashes: maybe(10)},
-		Solver:  solver.Options{Iterations: 16, Threads: 1},
+		Demands:     town.Demands(time.Date(2026, 3, 2, 8, 0, 0, 0, time.UTC), 20*time.Minute),
+		LeadTime:    time.Duration(maybe(600)) * time.Second,
+		Disruptions: virtual.Disruptions{Noise: maybe(0.4), Cancellations: maybe(0.3), NoShows: maybe(0.2)},
+		Faults:      virtual.Faults{MaxDelay: time.Duration(maybe(12000)) * time.Millisecond, Stragglers: maybe(0.2), Duplicates: maybe(0.3), Crashes: maybe(10)},
+		Solver:      solver.Options{Iterations: 16, Threads: 1},
 	}
 	if random.IntN(3) > 0 {
-		m := &day.Mishaps
-		m.Edits, m.Breakdowns, m.Jams, m.Reliefs = maybe(0.3), maybe(15), maybe(15), maybe(10)
+		m := &day.Disruptions
+		m.Edits, m.Breakdowns, m.Jams, m.ShiftChanges = maybe(0.3), maybe(15), maybe(15), maybe(10)
 	}
 	if random.IntN(4) == 0 {
 		day.Solver.Method = solver.Insertion
 	}
 	settings := day.Setup.Settings
 	settings.TransferCost, settings.ReassignCost = maybe(100), new(maybe(300))
-	if often() {
+	if coinFlip() {
 		settings.Clock = model.EventClock
 	}
-	if often() {
+	if coinFlip() {
 		settings.MaxDelayS = nil
 	}
-	if often() {
+	if coinFlip() {
 		settings.MaxPickupShiftS = new(30 + maybe(300))
 	}
 	for _, hub := range day.Setup.Sites {
@@ -93,27 +93,27 @@ func TestSeededDays(t *testing.T) {
 		all.Cancelled += o.Cancelled
 		all.Unserved += o.Unserved
 		all.Late += o.Late
-		all.Moves += o.Moves
+		all.Reassignments += o.Reassignments
 		all.Transfers += o.Transfers
 		all.Rescues += o.Rescues
 		all.Refused += o.Refused
 		all.Crashes += o.Crashes
 	}
 	t.Logf("%+v", all)
-	if *seeds >= 100 && min(all.Cancelled, all.Unserved, all.Late, all.Moves, all.Transfers, all.Rescues, all.Refused, all.Crashes) == 0 {
-		t.Error("the days are too easy: something that they are to try never happened")
+	if *seeds >= 100 && min(all.Cancelled, all.Unserved, all.Late, all.Reassignments, all.Transfers, all.Rescues, all.Refused, all.Crashes) == 0 {
+		t.Error("the days are too easy: a case that they should cover never occurred")
 	}
 	if *seeds >= 100 && all.Delivered < all.Booked*2/3 {
 		t.Errorf("only %d of %d demands were delivered", all.Delivered, all.Booked)
 	}
 }
 
-func TestASeedRepeats(t *testing.T) {
+func TestSameSeedGivesSameTrace(t *testing.T) {
 	var traces [2]bytes.Buffer
 	for i := range traces {
 		day := randomDay(1)
-		day.Mishaps = virtual.Mishaps{Noise: 0.3, Cancellations: 0.1, NoShows: 0.1, Edits: 0.1, Breakdowns: 6, Jams: 6, Reliefs: 6}
-		day.Faults = virtual.Faults{Delay: 5 * time.Second, Stragglers: 0.1, Duplicates: 0.1, Crashes: 6}
+		day.Disruptions = virtual.Disruptions{Noise: 0.3, Cancellations: 0.1, NoShows: 0.1, Edits: 0.1, Breakdowns: 6, Jams: 6, ShiftChanges: 6}
+		day.Faults = virtual.Faults{MaxDelay: 5 * time.Second, Stragglers: 0.1, Duplicates: 0.1, Crashes: 6}
 		day.Solver.Method, day.Trace = solver.Hybrid, &traces[i]
 		if _, err := virtual.Run(t.Context(), day); err != nil {
 			t.Fatal(err)
@@ -124,7 +124,7 @@ func TestASeedRepeats(t *testing.T) {
 	}
 }
 
-// saveProblem keeps a snapshot at which the solver failed, for baton solve.
+// saveProblem saves the snapshot that the solver failed on, as input for baton solve.
 func saveProblem(t *testing.T, seed uint64, err error) string {
 	t.Helper()
 	failed, ok := errors.AsType[*virtual.SolveError](err)

@@ -10,10 +10,10 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// tally counts what the drivers did and what the service said.
-type tally struct {
+// metrics accumulates a Report from the drivers' stops and the service's statuses.
+type metrics struct {
 	counts Report
-	// open holds the demands that were sent and have no last status.
+	// open holds the demands that were sent and have no final status.
 	open            map[string]*trip
 	unanswered      int
 	plans, badPlans int
@@ -29,20 +29,20 @@ type trip struct {
 	late     bool
 }
 
-func newTally(s *Scenario) *tally {
-	return &tally{
+func newMetrics(s *Scenario) *metrics {
+	return &metrics{
 		counts: Report{Fleet: s.Fleet, Vehicles: len(s.Setup.Vehicles), Trips: len(s.Demands), Unserved: map[model.Reason]int{}},
 		open:   map[string]*trip{},
 	}
 }
 
-func (t *tally) sending(d *model.Demand, directM float64) {
+func (t *metrics) recordSubmit(d *model.Demand, directM float64) {
 	t.open[d.ID] = &trip{demand: d, directM: directM, sent: time.Now()}
 	t.counts.Sent++
 	t.unanswered++
 }
 
-func (t *tally) told(status *heard) {
+func (t *metrics) recordStatus(status *timedStatus) {
 	trip := t.open[status.Demand]
 	if trip == nil {
 		return
@@ -60,13 +60,13 @@ func (t *tally) told(status *heard) {
 	}
 }
 
-func (t *tally) finished(e *driver.Event) {
+func (t *metrics) recordStop(e *driver.Event) {
 	trip := t.open[e.Step.Demand]
 	if trip == nil {
-		t.fault(fmt.Errorf("demand %q had its last status while it was on its way", e.Step.Demand))
+		t.recordFault(fmt.Errorf("demand %q got its final status before its stops were finished", e.Step.Demand))
 		return
 	}
-	// Times are rounded on the way, so less than a second is not late.
+	// Messages round their times, so up to a second past a limit is not late.
 	past := func(limit time.Time) bool { return !limit.IsZero() && e.Start.Sub(limit) > time.Second }
 	switch d := trip.demand; e.Step.Type {
 	case model.Pickup:
@@ -86,15 +86,16 @@ func (t *tally) finished(e *driver.Event) {
 	}
 }
 
-// fault keeps the first few, since one fault tends to stand through many versions.
-func (t *tally) fault(err error) {
-	const kept = 10
-	if len(t.counts.Faults) < kept {
+// recordFault keeps only the first few faults, since one fault tends to repeat in many
+// versions.
+func (t *metrics) recordFault(err error) {
+	const maxFaults = 10
+	if len(t.counts.Faults) < maxFaults {
 		t.counts.Faults = append(t.counts.Faults, err.Error())
 	}
 }
 
-func (t *tally) progress(now time.Time) Progress {
+func (t *metrics) progress(now time.Time) Progress {
 	c := &t.counts
 	return Progress{
 		At: now, Trips: c.Trips, Sent: c.Sent, Open: len(t.open), Served: c.Served,
@@ -102,7 +103,7 @@ func (t *tally) progress(now time.Time) Progress {
 	}
 }
 
-func (t *tally) report(distanceM float64, simulated, took time.Duration) *Report {
+func (t *metrics) report(distanceM float64, simulated, took time.Duration) *Report {
 	r := t.counts
 	r.Plans, r.BadPlans, r.DistanceM = t.plans, t.badPlans, distanceM
 	r.WaitS, r.RideS, r.LatencyMS = stats.Of(t.waitsS), stats.Of(t.ridesS), stats.Of(t.latenciesMS)

@@ -15,23 +15,23 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// delivery is a whole version, or else a rejection.
-type delivery struct {
+// output is either a complete plan version or a rejection.
+type output struct {
 	plan      model.PlanUpdate
 	routes    client.Routes
 	changed   []model.RouteUpdate
-	statuses  []heard
+	statuses  []timedStatus
 	rejection *model.Rejection
 }
 
-// heard is a status with the real time at which it came.
-type heard struct {
+// timedStatus is a status with the wall-clock time of its arrival.
+type timedStatus struct {
 	model.Status
 	at time.Time
 }
 
-// checkUnused keeps a replay from changing the clock and the vehicles of a real
-// fleet. It asks for no more than a dispatcher's permissions.
+// checkUnused fails if the fleet has any output, so that a replay cannot change the clock and
+// the vehicles of a real fleet. It needs only a dispatcher's permissions.
 func checkUnused(ctx context.Context, nc *nats.Conn, fleet string) error {
 	js, _ := jetstream.New(nc) // fails only on a bad option
 	outputs, err := js.OrderedConsumer(ctx, subject.OutStream, jetstream.OrderedConsumerConfig{
@@ -46,24 +46,24 @@ func checkUnused(ctx context.Context, nc *nats.Conn, fleet string) error {
 	return nil
 }
 
-// follow gathers a fleet's outputs by version, so that drivers never act on half of one.
-func follow(ctx context.Context, fleet *client.Client) (<-chan delivery, error) {
-	inbox := make(chan delivery, 256)
-	post := func(d delivery) {
+// follow groups a fleet's outputs by version, so that drivers never act on a partial version.
+func follow(ctx context.Context, fleet *client.Client) (<-chan output, error) {
+	inbox := make(chan output, 256)
+	post := func(d output) {
 		select {
 		case inbox <- d:
 		case <-ctx.Done():
 		}
 	}
-	var next delivery
+	var next output
 	_, err := fleet.Follow(ctx, client.Handlers{
 		Route:     func(route model.RouteUpdate) { next.changed = append(next.changed, route) },
-		Status:    func(status model.Status) { next.statuses = append(next.statuses, heard{status, time.Now()}) },
-		Rejection: func(rejection model.Rejection) { post(delivery{rejection: &rejection}) },
+		Status:    func(status model.Status) { next.statuses = append(next.statuses, timedStatus{status, time.Now()}) },
+		Rejection: func(rejection model.Rejection) { post(output{rejection: &rejection}) },
 		Plan: func(plan model.PlanUpdate, routes client.Routes) {
 			next.plan, next.routes = plan, routes
 			post(next)
-			next = delivery{}
+			next = output{}
 		},
 	})
 	return inbox, err
@@ -71,11 +71,11 @@ func follow(ctx context.Context, fleet *client.Client) (<-chan delivery, error) 
 
 var errNoAnswer = errors.New("the service gave no answer")
 
-// listen takes in outputs until enough holds and none is waiting. Past the
-// limit it returns errNoAnswer.
-func (r *run) listen(ctx context.Context, limit time.Duration, enough func() bool) error {
+// receiveUntil handles outputs until done returns true and the inbox is empty. It returns
+// errNoAnswer if that takes longer than limit.
+func (r *run) receiveUntil(ctx context.Context, limit time.Duration, done func() bool) error {
 	timeout := time.After(limit)
-	for len(r.inbox) > 0 || !enough() {
+	for len(r.inbox) > 0 || !done() {
 		select {
 		case d := <-r.inbox:
 			if err := r.receive(&d); err != nil {
@@ -90,33 +90,33 @@ func (r *run) listen(ctx context.Context, limit time.Duration, enough func() boo
 	return nil
 }
 
-func (r *run) receive(d *delivery) error {
+func (r *run) receive(d *output) error {
 	if rejection := d.rejection; rejection != nil {
 		err := fmt.Errorf("the service rejected an input on %s:\n%w", rejection.Subject, rejection.Errors)
 		if !strings.HasSuffix(rejection.Subject, string(subject.KindProgress)) {
 			return err
 		}
-		r.tally.fault(err)
+		r.metrics.recordFault(err)
 		return nil
 	}
 	for i := range d.statuses {
 		status := &d.statuses[i]
-		if !r.checker.told(&status.Status) {
+		if !r.checker.recordStatus(&status.Status) {
 			return fmt.Errorf("the fleet has a demand %q that this replay does not have open; choose a fleet name that is not in use", status.Demand)
 		}
-		r.tally.told(status)
+		r.metrics.recordStatus(status)
 		if status.Final {
 			r.world.Withdraw(status.Demand)
 		}
 	}
-	r.tally.plans++
+	r.metrics.plans++
 	if err := r.checker.check(&d.plan, d.routes); err != nil {
-		r.tally.badPlans++
-		r.tally.fault(fmt.Errorf("version %d: %w", d.plan.Version, err))
+		r.metrics.badPlans++
+		r.metrics.recordFault(fmt.Errorf("version %d: %w", d.plan.Version, err))
 	}
 	for _, route := range d.changed {
 		r.world.Route(route)
 	}
-	r.answered = d.plan.At
+	r.planTime = d.plan.At
 	return nil
 }

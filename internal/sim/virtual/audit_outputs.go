@@ -1,6 +1,6 @@
 package virtual
 
-// This file checks what drivers and apps were told.
+// This file checks the service's outputs: rejections, statuses and routes.
 
 import (
 	"slices"
@@ -10,15 +10,17 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// grace is how long after its last status a demand may still prove to be aboard.
-const grace = 10 * time.Minute
+// finalStatusGrace is how long a final status may still be corrected, because a delayed report
+// can show that the demand was picked up.
+const finalStatusGrace = 10 * time.Minute
 
-func (a *audit) told(effect *fleet.Effect) {
+func (a *auditor) checkEffect(effect *fleet.Effect) {
 	a.outcome.Refused += effect.Refused
-	for _, fault := range effect.Errors {
+	for _, rejection := range effect.Errors {
+		a.trace("rejected", rejection)
 		// A conflict is a cancellation or an edit that came too late.
-		if a.trace("rejected", fault); fault.Code != model.CodeConflict {
-			a.failf("an input was rejected: %v", fault)
+		if rejection.Code != model.CodeConflict {
+			a.failf("an input was rejected: %v", rejection)
 		}
 	}
 	if effect.Plan == nil {
@@ -30,45 +32,47 @@ func (a *audit) told(effect *fleet.Effect) {
 	a.version = effect.Plan.Version
 	for i := range effect.Statuses {
 		a.trace("status", &effect.Statuses[i])
-		a.status(&effect.Statuses[i])
+		a.checkStatus(&effect.Statuses[i])
 	}
 	a.replaceRoutes(effect.Routes)
 }
 
-func (a *audit) status(status *model.Status) {
+func (a *auditor) checkStatus(status *model.Status) {
 	t := a.trips[status.Demand]
 	if t == nil {
-		a.failf("%s, which is finished, was told that it is %s", status.Demand, status.State)
+		a.failf("finished demand %s got the status %s", status.Demand, status.State)
 		return
 	}
 	if t.final && (t.state == model.StateDelivered || t.pickedUp.IsZero()) && status.State != t.state {
-		a.failf("%s was told that it is %s after its last status, %s", status.Demand, status.State, t.state)
+		a.failf("%s got the status %s after its final status, %s", status.Demand, status.State, t.state)
 	}
-	if t.state == model.StatePlanned && status.State == model.StateUnassigned && !a.shaken {
-		a.failf("%s was planned and then dropped", status.Demand)
+	if t.state == model.StatePlanned && status.State == model.StateUnassigned && !a.disrupted {
+		a.failf("%s was planned and then unassigned", status.Demand)
 	}
 	if status.State == model.StatePlanned && t.pickedUp.IsZero() {
 		if t.vehicle == "" {
-			a.outcome.Announced++
+			a.outcome.Assigned++
 		} else if t.vehicle != status.Legs[0].Vehicle {
-			a.outcome.Moves++
+			a.outcome.Reassignments++
 		}
 		t.vehicle, t.pickupETA = status.Legs[0].Vehicle, status.PickupETA
 	}
 	switch {
 	case status.Final && !t.final:
 		a.unfinished--
-		a.after(grace, func() { a.settle(t) })
+		a.clock.after(finalStatusGrace, func() { a.checkFinalStatus(t) })
 	case t.final && !status.Final:
 		a.unfinished++
 	}
-	if t.state, t.final = status.State, status.Final; status.State == model.StateDelivered && status.Late {
+	t.state, t.final = status.State, status.Final
+	if status.State == model.StateDelivered && status.Late {
 		a.outcome.Late++
 	}
 }
 
-// settle holds a last status against what became of the demand, and forgets it.
-func (a *audit) settle(t *trip) {
+// checkFinalStatus compares a final status with what the drivers did, and stops tracking the
+// demand.
+func (a *auditor) checkFinalStatus(t *trip) {
 	id := t.demand.ID
 	if !t.final || a.trips[id] == nil {
 		return
@@ -77,8 +81,8 @@ func (a *audit) settle(t *trip) {
 	case t.state == model.StateDelivered && t.delivered:
 		a.outcome.Delivered++
 	case t.state == model.StateDelivered || t.delivered || !t.pickedUp.IsZero() && !t.stranded:
-		a.failf("%s ended as %s, against what the drivers did", id, t.state)
-	case t.state == model.StateCancelled && t.recalled:
+		a.failf("%s ended as %s, which contradicts what the drivers did", id, t.state)
+	case t.state == model.StateCancelled && t.cancelled:
 		a.outcome.Cancelled++
 	case t.state == model.StateUnassigned:
 		a.outcome.Unserved++
@@ -89,23 +93,24 @@ func (a *audit) settle(t *trip) {
 	delete(a.trips, id)
 }
 
-// replaceRoutes takes in one version's routes, after which all routes must agree.
-func (a *audit) replaceRoutes(updates []model.RouteUpdate) {
+// replaceRoutes applies one version's route updates, and checks that no step is on two routes
+// or belongs to a finished demand.
+func (a *auditor) replaceRoutes(updates []model.RouteUpdate) {
 	a.outcome.Routes += len(updates)
 	for _, update := range updates {
 		for step := range steps(a.routes[update.Vehicle]) {
-			delete(a.holder, step)
+			delete(a.vehicleOf, step)
 		}
 	}
 	for _, update := range updates {
 		for step := range steps(update.Stops) {
-			if other, taken := a.holder[step]; taken {
+			if other, taken := a.vehicleOf[step]; taken {
 				a.failf("version %d gives the %s of %s to %s and to %s", a.version, step.Type, step.Demand, other, update.Vehicle)
 			}
 			if t := a.trips[step.Demand]; t == nil || t.final {
 				a.failf("version %d gives %s a stop of %s, which is finished", a.version, update.Vehicle, step.Demand)
 			}
-			a.holder[step] = update.Vehicle
+			a.vehicleOf[step] = update.Vehicle
 		}
 	}
 	for _, update := range updates {
@@ -114,16 +119,16 @@ func (a *audit) replaceRoutes(updates []model.RouteUpdate) {
 	}
 }
 
-// checkLocks sees that the locked stops of a route, but for those that are on no
-// route any more, are the first of the next.
-func (a *audit) checkLocks(vehicle string, before, after []model.Stop) {
-	if a.shaken {
+// checkLocks checks that a route's locked stops come first, in order, in its next version.
+// Stops that are no longer on any route are exempt.
+func (a *auditor) checkLocks(vehicle string, before, after []model.Stop) {
+	if a.disrupted {
 		return
 	}
 	locked := slices.DeleteFunc(slices.Clone(before), func(stop model.Stop) bool { return !stop.Locked })
 	next := slices.Collect(steps(after))
 	for step := range steps(locked) {
-		if a.holder[step] == "" {
+		if a.vehicleOf[step] == "" {
 			continue
 		}
 		if len(next) == 0 || next[0] != step {
@@ -134,12 +139,13 @@ func (a *audit) checkLocks(vehicle string, before, after []model.Stop) {
 	}
 }
 
-// steps yields the work of a route, as if none of it were locked.
+// steps yields the steps of a route that have a demand, with Locked cleared.
 func steps(stops []model.Stop) func(yield func(model.Step) bool) {
 	return func(yield func(model.Step) bool) {
 		for i := range stops {
 			step := stops[i].Step()
-			if step.Locked = false; step.Demand != "" && !yield(step) {
+			step.Locked = false
+			if step.Demand != "" && !yield(step) {
 				return
 			}
 		}
