@@ -18,7 +18,7 @@ type large struct {
 
 const (
 	largeVehicles, largeRoute = 2000, 5
-	// largeGapM lies between two stops.
+	// largeGapM is the distance between consecutive stops.
 	largeGapM = 2000.0
 )
 
@@ -40,7 +40,7 @@ func newLarge(tb testing.TB) *large {
 		setup.Vehicles = append(setup.Vehicles, van(route.Vehicle, visit(model.Start, "")))
 		for n := range largeRoute {
 			id := largeID(v, n)
-			batch.Demands = append(batch.Demands, by(3600, rider(id, visit(model.Pickup, id), visit(model.Delivery, id))))
+			batch.Demands = append(batch.Demands, pickupBy(3600, rider(id, visit(model.Pickup, id), visit(model.Delivery, id))))
 		}
 		l.plan.Routes = append(l.plan.Routes, route)
 	}
@@ -53,7 +53,7 @@ func newLarge(tb testing.TB) *large {
 }
 
 func (l *large) apply(kind fleet.Kind, body []byte) fleet.Effect {
-	effect, err := l.Apply(fleet.Event{Kind: kind, Sequence: l.Sequence() + 1, Time: eight, Body: body})
+	effect, err := l.Apply(fleet.Event{Kind: kind, Sequence: l.Sequence() + 1, Time: epoch, Body: body})
 	if err != nil || effect.Errors != nil {
 		l.tb.Fatal(err, effect.Errors)
 	}
@@ -61,7 +61,7 @@ func (l *large) apply(kind fleet.Kind, body []byte) fleet.Effect {
 }
 
 func (l *large) review() fleet.Verdict {
-	return l.Review(fleet.Proposal{Basis: fleet.Basis{Sequence: l.Sequence(), Now: eight}, Plan: l.plan})
+	return l.Review(fleet.Proposal{Basis: fleet.Basis{Sequence: l.Sequence(), Now: epoch}, Plan: l.plan})
 }
 
 func BenchmarkLargeFleet(b *testing.B) {
@@ -72,7 +72,7 @@ func BenchmarkLargeFleet(b *testing.B) {
 		name string
 		do   func()
 	}{
-		{"snapshot", func() { l.Snapshot(eight) }},
+		{"snapshot", func() { l.Snapshot(epoch) }},
 		{"review", func() { l.review() }},
 		{"checkpoint", func() { checkpoint(b, l.State) }},
 		{"restore", func() {

@@ -6,38 +6,38 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-func (s *State) cancel(body []byte) {
+func (s *State) applyCancel(body []byte) {
 	items, err := model.DecodeCancel(body)
-	if s.unreadable(err) {
+	if s.addDecodeError(err) {
 		return
 	}
 	for _, item := range items {
-		if s.faults(item.Errors) {
+		if s.addErrors(item.Errors) {
 			continue
 		}
 		if s.demandByID[item.ID] == nil && s.Finished.find(item.ID) == nil {
-			// The cancellation has overtaken its demand.
-			s.Finished.add(epitaph{ID: digest([]byte(item.ID)), At: s.Now, Ending: cancelled})
-			s.tellLast(item.ID, model.Status{State: model.StateCancelled})
+			// The cancellation arrived before its demand.
+			s.Finished.add(tombstone{ID: digest([]byte(item.ID)), At: s.Now, Outcome: cancelled})
+			s.emitFinalStatus(item.ID, model.Status{State: model.StateCancelled})
 			continue
 		}
-		s.callOff(item.ID, item.Path, "")
+		s.cancelDemand(item.ID, item.Path, "")
 	}
 }
 
-// callOff cancels a demand that is open or remembered, unless it is on its way.
-// A stranded load may be cancelled, since someone must deal with it by other means.
-func (s *State) callOff(id, path string, reason model.Reason) {
+// cancelDemand cancels an open or recently finished demand, unless it has been picked
+// up. A stranded demand may be cancelled, since it must be handled outside Baton.
+func (s *State) cancelDemand(id, path string, reason model.Reason) {
 	d := s.demandByID[id]
 	switch {
 	case d == nil:
-		if s.Finished.find(id).Ending == delivered {
-			s.fault(path, model.CodeConflict, "demand %q cannot be cancelled, as it has been delivered", id)
+		if s.Finished.find(id).Outcome == delivered {
+			s.addError(path, model.CodeConflict, "demand %q cannot be cancelled because it has been delivered", id)
 		}
-	case d.begun() && d.Left == nil && (reason != model.NoShow || !d.waiting()):
-		s.fault(path, model.CodeConflict, "demand %q cannot be cancelled, as it has been picked up", id)
+	case d.pickedUp() && d.Unassigned == nil && (reason != model.NoShow || !d.awaitingPickup()):
+		s.addError(path, model.CodeConflict, "demand %q cannot be cancelled because it has been picked up", id)
 	default:
-		if len(d.holders) > 0 || d.Stored {
+		if len(d.assignees) > 0 || d.Stored {
 			s.withdraw(d)
 		}
 		s.unload(d, model.Place{}, s.Now)
@@ -45,17 +45,17 @@ func (s *State) callOff(id, path string, reason model.Reason) {
 	}
 }
 
-// reinstate undoes a last status that came too late for the driver: the load is
-// aboard, and must be taken somewhere. It returns nil for any other demand.
+// reinstate reopens a demand that was picked up before its driver learned that it was
+// cancelled or expired. It returns nil for any other demand.
 func (s *State) reinstate(id string) *demand {
-	i := slices.IndexFunc(s.Recalled, func(r recalled) bool { return r.Demand.ID == id })
+	i := slices.IndexFunc(s.Reinstatable, func(r reinstatable) bool { return r.Demand.ID == id })
 	if i < 0 {
 		return nil
 	}
-	d := s.Recalled[i].Demand
+	d := s.Reinstatable[i].Demand
 	if s.scope().CheckDemand(&d.Demand) != nil {
 		return nil // the travel model has changed since
 	}
-	s.admit(&d)
+	s.addDemand(&d)
 	return &d
 }

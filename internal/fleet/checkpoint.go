@@ -11,15 +11,15 @@ const checkpointFormat = 1
 
 type checkpoint struct {
 	Format int `json:"format"`
-	// Digest is that of Facts. With it, a checkpoint that opens is one that a state wrote.
+	// Digest is the hash of State. It detects a checkpoint that was damaged or edited.
 	Digest uint64          `json:"digest"`
-	Facts  json.RawMessage `json:"facts"`
+	State  json.RawMessage `json:"facts"`
 }
 
 // Checkpoint encodes the state. Equal states give equal bytes.
 func (s *State) Checkpoint() ([]byte, error) {
-	f := s.facts
-	f.Demands = slices.Collect(s.open)
+	f := s.persistent
+	f.Demands = slices.Collect(s.openDemands)
 	data, err := json.Marshal(&f)
 	if err != nil {
 		return nil, err
@@ -27,19 +27,20 @@ func (s *State) Checkpoint() ([]byte, error) {
 	return fmt.Appendf(nil, `{"format":%d,"digest":%d,"facts":%s}`, checkpointFormat, digest(data), data), nil
 }
 
-// Restore decodes a checkpoint. The error for one of a later release wraps [ErrNewerFormat].
+// Restore decodes a checkpoint. If a later release wrote it, the error wraps
+// [ErrNewerFormat].
 func Restore(data []byte) (*State, error) {
 	var c checkpoint
 	if err := decodeStored("checkpoint", data, &c, &c.Format, checkpointFormat); err != nil {
 		return nil, err
 	}
-	if digest(c.Facts) != c.Digest {
+	if digest(c.State) != c.Digest {
 		return nil, errors.New("damaged checkpoint: its digest is wrong")
 	}
 	s := &State{}
-	if err := json.Unmarshal(c.Facts, &s.facts); err != nil {
+	if err := json.Unmarshal(c.State, &s.persistent); err != nil {
 		return nil, fmt.Errorf("damaged checkpoint: %w", err)
 	}
-	s.index()
+	s.rebuildIndexes()
 	return s, nil
 }

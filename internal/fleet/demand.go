@@ -6,42 +6,43 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// demand is an unfinished demand. It is aboard its Carrier, or stored at a hub,
-// or else waits at its pickup.
+// demand is an open demand. It is aboard its Carrier, stored at a hub, or waiting at
+// its pickup.
 type demand struct {
-	// Demand is as the solver sees it: with the fleet's default limits, its history,
-	// and for a stranded load the place where it was left as its pickup.
+	// Demand is what the solver sees, including the fleet's default limits and the
+	// demand's history. A stranded demand's pickup is the place where it was left.
 	model.Demand `json:"demand"`
-	// Digest is that of the demand as it was sent.
-	Digest uint64  `json:"digest"`
-	Booked instant `json:"booked"`
+	// Digest is the hash of the demand as it was sent.
+	Digest   uint64  `json:"digest"`
+	BookedAt instant `json:"booked"`
 
 	Carrier string `json:"carrier,omitempty"`
-	// Legs have been ridden. The last has no end while the demand is aboard.
+	// Legs are the legs travelled so far. The last has no end while the demand is
+	// aboard.
 	Legs []model.Leg `json:"legs,omitempty"`
-	// Moved is when it was last loaded or unloaded.
-	Moved instant `json:"moved,omitempty"`
-	// Late says that a stop already done was late.
+	// MovedAt is when it was last loaded or unloaded.
+	MovedAt instant `json:"moved,omitempty"`
+	// Late is true if a completed stop was late.
 	Late bool `json:"late,omitempty"`
-	// Left says why the last plan left it out, if it did.
-	Left *model.Unassigned `json:"left,omitempty"`
+	// Unassigned is why the last plan could not serve it, or nil.
+	Unassigned *model.Unassigned `json:"left,omitempty"`
 
-	// Edited is the last event that changed what is to be done, and Routed the one
-	// that put it on a route.
-	Edited uint64 `json:"edited"`
-	Routed uint64 `json:"routed,omitempty"`
-	// Told is the digest of its last status.
-	Told uint64 `json:"told,omitempty"`
+	// EditedSeq is the last event that changed the work to be done. AssignedSeq is the
+	// event that put the demand on a route.
+	EditedSeq   uint64 `json:"edited"`
+	AssignedSeq uint64 `json:"routed,omitempty"`
+	// StatusHash is the hash of the last status published, or zero before the first.
+	StatusHash uint64 `json:"told,omitempty"`
 
-	// holders are the vehicles whose routes have its stops.
-	holders           []*vehicle
+	// assignees are the vehicles whose routes include its stops.
+	assignees         []*vehicle
 	finished, touched bool
 }
 
-// begun reports whether the demand has ever been aboard.
-func (d *demand) begun() bool { return len(d.Legs) > 0 }
+// pickedUp reports whether the demand has ever been aboard.
+func (d *demand) pickedUp() bool { return len(d.Legs) > 0 }
 
-func (d *demand) waiting() bool { return d.Carrier == "" && !d.Stored }
+func (d *demand) awaitingPickup() bool { return d.Carrier == "" && !d.Stored }
 
 // hub returns the site where the demand is stored, if it is.
 func (d *demand) hub() string {
@@ -54,7 +55,7 @@ func (d *demand) hub() string {
 // giver returns the vehicle that dropped a stored demand.
 func (d *demand) giver() string { return d.Legs[len(d.Legs)-1].Vehicle }
 
-// task returns the end of the demand that a stop serves, or nil.
+// task returns the demand's pickup or delivery, or nil for any other type of stop.
 func (d *demand) task(kind model.StopType) *model.Task {
 	switch kind {
 	case model.Pickup:
@@ -66,11 +67,11 @@ func (d *demand) task(kind model.StopType) *model.Task {
 	}
 }
 
-// passed reports whether the demand is beyond a stop.
+// passed reports whether the demand has already moved beyond a stop.
 func (d *demand) passed(st *stop) bool {
 	switch st.Type {
 	case model.Pickup:
-		return !d.waiting()
+		return !d.awaitingPickup()
 	case model.Drop:
 		return slices.Contains(d.Via, st.Site)
 	case model.Collect:
@@ -80,58 +81,58 @@ func (d *demand) passed(st *stop) bool {
 	}
 }
 
-// call is a stop with the route that it is on.
-type call struct {
+// stopRef refers to a stop by its vehicle, route and index.
+type stopRef struct {
 	vehicle *vehicle
 	route   route
 	index   int
 }
 
-func (c call) stop() *stop { return &c.route[c.index] }
+func (c stopRef) stop() *stop { return &c.route[c.index] }
 
-// journey returns the demand's planned stops in order, and whether they take it
-// from where it is to its delivery.
-func (d *demand) journey() ([]call, bool) {
-	var calls []call
-	for _, v := range d.holders {
+// itinerary returns the demand's planned stops in order, and whether they take it from
+// where it is to its delivery.
+func (d *demand) itinerary() ([]stopRef, bool) {
+	var refs []stopRef
+	for _, v := range d.assignees {
 		for i := range v.Route {
 			if v.Route[i].Demand == d.ID {
-				calls = append(calls, call{v, v.Route, i})
+				refs = append(refs, stopRef{v, v.Route, i})
 			}
 		}
 	}
-	return d.follow(calls)
+	return d.chainStops(refs)
 }
 
-// follow sorts some of the demand's stops, given in the order of each route, into
-// a journey. It returns as much as follows on from where the demand is, and
-// whether that is all of them and ends with the delivery.
-func (d *demand) follow(calls []call) ([]call, bool) {
+// chainStops sorts stops of the demand into an itinerary. Stops of one vehicle must be
+// given in route order. It returns the chain that starts where the demand is, and
+// whether that chain uses every stop and ends with the delivery.
+func (d *demand) chainStops(refs []stopRef) ([]stopRef, bool) {
 	carrier, hub := d.Carrier, d.hub()
-	for n := range calls {
-		next := slices.IndexFunc(calls[n:], func(c call) bool {
+	for n := range refs {
+		next := slices.IndexFunc(refs[n:], func(c stopRef) bool {
 			if carrier != "" {
 				return c.vehicle.ID == carrier && !c.stop().loads()
 			}
 			return c.stop().loads() && c.stop().Site == hub
 		})
 		if next < 0 {
-			return calls[:n], false
+			return refs[:n], false
 		}
-		c := calls[n+next]
-		copy(calls[n+1:], calls[n:n+next])
-		calls[n], carrier, hub = c, "", c.stop().Site
+		c := refs[n+next]
+		copy(refs[n+1:], refs[n:n+next])
+		refs[n], carrier, hub = c, "", c.stop().Site
 		if c.stop().Type == model.Delivery {
-			return calls[:n+1], n+1 == len(calls)
+			return refs[:n+1], n+1 == len(refs)
 		} else if c.stop().loads() {
 			carrier = c.vehicle.ID
 		}
 	}
-	return calls, false
+	return refs, false
 }
 
 func (s *State) touchDemand(d *demand) {
 	if !d.touched {
-		d.touched, s.turn.demands = true, append(s.turn.demands, d)
+		d.touched, s.changes.demands = true, append(s.changes.demands, d)
 	}
 }

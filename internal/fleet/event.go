@@ -4,9 +4,9 @@
 // and never depends on the order of a map, so every replica that has applied
 // the same events holds the same state and gives the same outputs.
 //
-// A round of planning is [State.Snapshot], a solve, [State.Review] of the
-// proposal, and the record that Review gives appended to the log, where Apply
-// judges it for good.
+// A round of planning takes a [State.Snapshot], solves it, and passes the proposal to
+// [State.Review]. The record that Review returns is appended to the log, where Apply
+// makes the final decision on it.
 package fleet
 
 import (
@@ -37,7 +37,7 @@ const (
 // Event is one entry of a fleet's log.
 type Event struct {
 	Kind Kind
-	// Sequence is the entry's place in the log. It grows, and may have gaps.
+	// Sequence is the entry's position in the log. It increases, and may have gaps.
 	Sequence uint64
 	// Time is when the log stored the entry.
 	Time time.Time
@@ -47,12 +47,12 @@ type Event struct {
 
 // Effect is what an event did.
 type Effect struct {
-	// Errors are the event's faults, for the rejected subject. What was good in
-	// the event has been applied.
+	// Errors are published on the rejected subject. The valid parts of the event have
+	// still been applied.
 	Errors model.Errors
 	// Booked lists the demands that the event opened.
 	Booked []string
-	// Replan says that the event left something to plan.
+	// Replan is true if the event calls for a new plan.
 	Replan bool
 	// Refused counts the groups of routes of a Plan event that had gone stale.
 	Refused int
@@ -64,16 +64,16 @@ type Effect struct {
 	Plan     *model.PlanUpdate
 }
 
-// Basis says which state a snapshot was taken of.
+// Basis identifies the state that a snapshot was taken from.
 type Basis struct {
-	// Sequence is that of the last event applied.
+	// Sequence is the sequence number of the last event applied.
 	Sequence uint64 `json:"sequence"`
 	// Now is the snapshot's time, on the fleet's clock.
 	Now time.Time `json:"now"`
 }
 
-// Snapshot is a fleet as a problem to solve. It shares memory that never
-// changes with the state, so it may be used while further events are applied.
+// Snapshot is a fleet as a problem to solve. It shares only immutable memory with the
+// state, so it may be used while further events are applied.
 type Snapshot struct {
 	Basis   Basis          `json:"basis"`
 	Problem *model.Problem `json:"problem"`
@@ -83,7 +83,7 @@ type Snapshot struct {
 type Proposal struct {
 	Basis Basis
 	Plan  *model.Plan
-	// Front measures the plans among which Plan was chosen, at index Chosen.
+	// Front holds the objectives of each plan of the front. Plan is at index Chosen.
 	Front  []model.Objectives
 	Chosen int
 }
@@ -91,11 +91,11 @@ type Proposal struct {
 // Verdict is the outcome of reviewing a proposal.
 type Verdict struct {
 	// Record is the body of a Plan event to append to the log. It is nil when the
-	// proposal is outdated, must yield to a first answer or has nothing to keep.
+	// proposal is outdated, changes nothing, or would delay a demand's first status.
 	Record []byte
 	// Outdated says that a plan for a later snapshot has been accepted.
 	Outdated bool
-	// Kept and Refused count the changed groups of routes that are in the record
-	// and those that contradict what happened since the snapshot.
+	// Kept counts the changed groups of routes that are in the record. Refused counts
+	// those that conflict with events since the snapshot.
 	Kept, Refused int
 }

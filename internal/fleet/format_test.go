@@ -41,25 +41,25 @@ func loggedEvents(tb testing.TB) (events []fleet.Event) {
 	return events
 }
 
-// finishFixture goes on from where the log and the checkpoint both leave the fleet.
-func finishFixture(d *desk, s *straight) {
+// finishFixture plays the day to its end from the state that both fixtures hold.
+func finishFixture(d *dispatcher, s *directTransport) {
 	d.Helper()
-	p := s.state.Snapshot(eight).Problem
-	want(d, "the time", since(p.Now), 500)
+	p := s.state.Snapshot(epoch).Problem
+	want(d, "the time", secondsOf(p.Now), 500)
 	want(d, "the plans", encode(d, [][]model.Step{p.Vehicles[0].Plan, p.Vehicles[1].Plan}),
 		`[[{"type":"delivery","demand":"aboard"}],[{"type":"collect","demand":"stored","site":"hub"},{"type":"delivery","demand":"stored"}]]`)
 	want(d, "the number unassigned", s.state.Unassigned(), 1)
 
 	d.book(rider("delivered", 0, 1000), rider("cancelled", 2000, 3000))
-	want(d, "the number of open demands", len(s.state.Snapshot(eight).Problem.Demands), 3)
-	d.report(seen("west", 700, 7000, "delivery aboard"), seen("east", 3500, 10000, "collect stored", "delivery stored"))
+	want(d, "the number of open demands", len(s.state.Snapshot(epoch).Problem.Demands), 3)
+	d.report(reportAt("west", 700, 7000, "delivery aboard"), reportAt("east", 3500, 10000, "collect stored", "delivery stored"))
 	d.wantState("aboard", model.StateDelivered, "west")
 	d.wantState("stored", model.StateDelivered, "west", "east")
 	want(d, "final", d.wantState("unassigned", model.StateUnassigned).Final, true)
 }
 
 func TestALogOfVersion1Replays(t *testing.T) {
-	d, s := straightDesk(t)
+	d, s := newDirectDispatcher(t)
 	for _, e := range loggedEvents(t) {
 		s.apply(e.Kind, e.Body)
 	}
@@ -69,7 +69,7 @@ func TestALogOfVersion1Replays(t *testing.T) {
 }
 
 func TestACheckpointOfVersion1Opens(t *testing.T) {
-	d, s := straightDesk(t)
+	d, s := newDirectDispatcher(t)
 	var err error
 	s.state, err = fleet.Restore(fixture(t, "checkpoint.json"))
 	testenv.Must(t, err)
@@ -77,14 +77,14 @@ func TestACheckpointOfVersion1Opens(t *testing.T) {
 }
 
 func TestANewerFormatIsRefused(t *testing.T) {
-	d, s := straightDesk(t)
+	d, s := newDirectDispatcher(t)
 	d.start(van("v", 0))
 	before := checkpoint(t, s.state)
 	for _, newer := range []string{`{"format":2}`, `{"digest":"sha","basis":[],"format":2}`} {
 		if _, err := fleet.Restore([]byte(newer)); !errors.Is(err, fleet.ErrNewerFormat) {
 			t.Errorf("the checkpoint %s gave %v", newer, err)
 		}
-		_, err := s.state.Apply(fleet.Event{Kind: fleet.Plan, Sequence: 100, Time: eight, Body: []byte(newer)})
+		_, err := s.state.Apply(fleet.Event{Kind: fleet.Plan, Sequence: 100, Time: epoch, Body: []byte(newer)})
 		if !errors.Is(err, fleet.ErrNewerFormat) || !bytes.Equal(checkpoint(t, s.state), before) {
 			t.Errorf("the record %s gave %v, or changed the state", newer, err)
 		}
@@ -92,12 +92,12 @@ func TestANewerFormatIsRefused(t *testing.T) {
 }
 
 func TestADamagedCheckpointIsRefused(t *testing.T) {
-	whole := fixture(t, "checkpoint.json")
+	complete := fixture(t, "checkpoint.json")
 	for name, damaged := range map[string][]byte{
 		"empty":     nil,
 		"no format": []byte(`{}`),
-		"cut short": whole[:len(whole)/2],
-		"altered":   bytes.Replace(whole, []byte("west"), []byte("rest"), 1),
+		"cut short": complete[:len(complete)/2],
+		"altered":   bytes.Replace(complete, []byte("west"), []byte("rest"), 1),
 	} {
 		if _, err := fleet.Restore(damaged); err == nil || errors.Is(err, fleet.ErrNewerFormat) {
 			t.Errorf("%s: the error is %v", name, err)
@@ -105,8 +105,8 @@ func TestADamagedCheckpointIsRefused(t *testing.T) {
 	}
 }
 
-// FuzzApply puts one event after part of a good log. Whatever it holds, the state
-// must still give a valid problem and survive a restart.
+// FuzzApply applies an arbitrary event after a prefix of a valid log. The state must
+// still give a valid problem and survive a restart.
 func FuzzApply(f *testing.F) {
 	events := loggedEvents(f)
 	for i, e := range events {
@@ -119,12 +119,12 @@ func FuzzApply(f *testing.F) {
 			_, err := state.Apply(e)
 			testenv.Must(t, err)
 		}
-		_, err := state.Apply(fleet.Event{Kind: fleet.Kind(kind), Sequence: 1000, Time: eight, Body: body})
+		_, err := state.Apply(fleet.Event{Kind: fleet.Kind(kind), Sequence: 1000, Time: epoch, Body: body})
 		if !errors.Is(err, fleet.ErrNewerFormat) {
 			testenv.Must(t, err)
 		}
 		restored, err := fleet.Restore(checkpoint(t, state))
 		testenv.Must(t, err)
-		testenv.Must(t, restored.Snapshot(eight).Problem.Validate())
+		testenv.Must(t, restored.Snapshot(epoch).Problem.Validate())
 	})
 }

@@ -27,27 +27,27 @@ func TestBadInputIsNamedAndChangesNothing(t *testing.T) {
 		{fleet.Setup, `{"travel":{"model":"haversine"}}`, "travel.model", model.CodeConflict, `vehicle "v"`},
 	} {
 		t.Run(c.path+" "+c.text, func(t *testing.T) {
-			d, s := straightDesk(t)
+			d, s := newDirectDispatcher(t)
 			d.start(van("v", 0), van("w", 50000))
 			d.book(rider("done", 0, 0), rider("a", 0, 9000))
-			d.report(seen("v", 0, 0, "pickup a", "delivery done"))
-			before := encode(t, s.state.Snapshot(eight).Problem)
+			d.report(reportAt("v", 0, 0, "pickup a", "delivery done"))
+			before := encode(t, s.state.Snapshot(epoch).Problem)
 
 			effect := s.apply(c.kind, []byte(c.body))
-			d.wantFault(c.path, c.code, c.text)
+			d.wantError(c.path, c.code, c.text)
 			want(d, "whether anything was sent", effect.Plan != nil, false)
-			want(d, "the problem", encode(t, s.state.Snapshot(eight).Problem), before)
+			want(d, "the problem", encode(t, s.state.Snapshot(epoch).Problem), before)
 		})
 	}
 }
 
-func TestABadDemandLeavesItsBatchAndItsIDFree(t *testing.T) {
-	d, _ := straightDesk(t)
+func TestABadDemandBlocksNeitherItsBatchNorItsID(t *testing.T) {
+	d, _ := newDirectDispatcher(t)
 	d.start(van("v", 0))
 	bad := rider("b", 0, 1000)
 	bad.Pickup.ServiceS = -1
 	d.book(rider("a", 0, 1000), bad)
-	d.wantFault("demands[1].pickup.service_s", model.CodeInvalid, "")
+	d.wantError("demands[1].pickup.service_s", model.CodeInvalid, "")
 	d.wantState("a", model.StatePlanned, "v")
 	d.wantState("b", model.StateRejected)
 
@@ -56,50 +56,50 @@ func TestABadDemandLeavesItsBatchAndItsIDFree(t *testing.T) {
 }
 
 func TestASetupCanDeclareLoadsAboard(t *testing.T) {
-	d, _ := straightDesk(t)
+	d, _ := newDirectDispatcher(t)
 	v := van("v", 2000)
 	v.Onboard = []string{"booked later"}
 	d.start(v)
 	d.book(rider("booked later", 0, 5000), rider("booked before", 0, 6000))
 	v.Onboard = append(v.Onboard, "booked before")
-	d.join(v)
+	d.upsertVehicles(v)
 	d.wantRoute("v", "delivery booked later, delivery booked before")
 
 	w := van("w", 0)
 	w.Onboard = v.Onboard[:1]
-	d.join(w)
-	d.wantFault("vehicles[0].onboard[0]", model.CodeConflict, "already aboard")
+	d.upsertVehicles(w)
+	d.wantError("vehicles[0].onboard[0]", model.CodeConflict, "already aboard")
 }
 
 func TestTheSameSetupAgainDoesNotMoveAVehicle(t *testing.T) {
-	d, s := straightDesk(t)
+	d, s := newDirectDispatcher(t)
 	d.start(van("v", 0))
-	d.report(seen("v", 100, 7000))
+	d.report(reportAt("v", 100, 7000))
 	larger := van("v", 0)
 	larger.Capacity = model.Load{"seats": 8}
 	for _, v := range []model.Vehicle{van("v", 0), larger} {
-		d.join(v)
-		want(d, "the start", *s.state.Snapshot(eight).Problem.Vehicles[0].Start.X, 7000)
+		d.upsertVehicles(v)
+		want(d, "the start", *s.state.Snapshot(epoch).Problem.Vehicles[0].Start.X, 7000)
 	}
-	d.join(van("v", 300))
-	want(d, "the start", *s.state.Snapshot(eight).Problem.Vehicles[0].Start.X, 300)
+	d.upsertVehicles(van("v", 300))
+	want(d, "the start", *s.state.Snapshot(epoch).Problem.Vehicles[0].Start.X, 300)
 }
 
 func TestAVehicleLosesTheWorkThatNoLongerSuitsIt(t *testing.T) {
-	for name, refit := range map[string]func(*model.Vehicle){
+	for name, change := range map[string]func(*model.Vehicle){
 		"skills":   func(v *model.Vehicle) { v.Skills = nil },
 		"capacity": func(v *model.Vehicle) { v.Capacity = model.Load{"parcels": 1} },
 	} {
 		t.Run(name, func(t *testing.T) {
-			d, _ := straightDesk(t)
+			d, _ := newDirectDispatcher(t)
 			near, far := van("near", 0), van("far", 9000)
 			near.Skills, far.Skills = []string{"ramp"}, []string{"ramp"}
 			d.start(near, far)
 			a := rider("a", 500, 1000)
 			a.Requires = near.Skills
 			d.book(a)
-			refit(&near)
-			d.join(near)
+			change(&near)
+			d.upsertVehicles(near)
 			d.wantRoute("near", "")
 			d.wantState("a", model.StatePlanned, "far")
 		})
@@ -107,10 +107,10 @@ func TestAVehicleLosesTheWorkThatNoLongerSuitsIt(t *testing.T) {
 }
 
 func TestALoadAtAFormerHubIsPickedUpThere(t *testing.T) {
-	d, _ := straightDesk(t)
-	d.relay(1)
+	d, _ := newDirectDispatcher(t)
+	d.setUpTransfer(1)
 	d.book(parcel("p", 0, 10000))
-	d.report(seen("west", 500, 5000, "drop p hub"))
+	d.report(reportAt("west", 500, 5000, "drop p hub"))
 	closed := hub("hub", 5000, 0)
 	closed.Transfer = nil
 	d.publish(fleet.Setup, model.Setup{Sites: []model.Site{closed}})
@@ -119,7 +119,7 @@ func TestALoadAtAFormerHubIsPickedUpThere(t *testing.T) {
 }
 
 func TestOnAMatrixADriveIsFinishedFirst(t *testing.T) {
-	d, _ := straightDesk(t)
+	d, _ := newDirectDispatcher(t)
 	trip := func(id, from, to string) model.Demand {
 		return model.Demand{ID: id, Pickup: model.Task{Place: model.Place{Site: from}}, Delivery: model.Task{Place: model.Place{Site: to}}}
 	}
@@ -130,20 +130,20 @@ func TestOnAMatrixADriveIsFinishedFirst(t *testing.T) {
 		Sites:    []model.Site{{ID: "x"}, {ID: "y"}, {ID: "z"}},
 		Vehicles: []model.Vehicle{{ID: "v", Start: model.Place{Site: "x"}, Capacity: model.Load{"seats": 4}}},
 	})
-	d.pass("v", 0)
+	d.advanceClock("v", 0)
 	d.book(trip("a", "y", "z"))
-	d.pass("v", 100)
+	d.advanceClock("v", 100)
 	d.book(trip("b", "x", "z"))
-	want(d, "b's pickup time", since(d.wantState("b", model.StatePlanned, "v").PickupETA), 1200)
+	want(d, "b's pickup time", secondsOf(d.wantState("b", model.StatePlanned, "v").PickupETA), 1200)
 }
 
-func TestOnTheWallClockATickEndsAWait(t *testing.T) {
-	d, s := straightDesk(t)
+func TestOnTheWallClockATickExpiresADemand(t *testing.T) {
+	d, s := newDirectDispatcher(t)
 	d.publish(fleet.Setup, model.Setup{Travel: &model.Travel{Model: model.Euclidean}, Vehicles: []model.Vehicle{van("v", 0)}})
 	want(d, "whether a tick is wanted", s.state.Wake().IsZero(), true)
-	d.book(by(300, rider("a", 9000, 9500)))
-	d.pass("v", 5000) // A device's clock does not move the fleet's.
-	want(d, "the time of the tick", since(s.state.Wake()), 300)
+	d.book(pickupBy(300, rider("a", 9000, 9500)))
+	d.advanceClock("v", 5000) // A device's clock does not move the fleet's.
+	want(d, "the time of the tick", secondsOf(s.state.Wake()), 300)
 
 	s.wall = s.state.Wake()
 	s.apply(fleet.Tick, nil)
@@ -153,17 +153,17 @@ func TestOnTheWallClockATickEndsAWait(t *testing.T) {
 
 func TestFinishedWorkIsForgottenAfterADay(t *testing.T) {
 	const day = 24 * 3600
-	d, s := straightDesk(t)
+	d, s := newDirectDispatcher(t)
 	d.start(van("v", 0))
 	var sizes []int
 	for n := range 60 {
 		now, id := float64(n)*day/10, fmt.Sprint("rider-", 10+n)
-		relief := van(fmt.Sprint("relief-", 10+n), 9000)
-		relief.Shift.To = clock(now)
-		d.pass("v", now)
-		d.join(relief)
+		spare := van(fmt.Sprint("relief-", 10+n), 9000)
+		spare.Shift.To = clock(now)
+		d.advanceClock("v", now)
+		d.upsertVehicles(spare)
 		d.book(rider(id, 0, 0))
-		d.report(seen("v", now, 0, "delivery "+id))
+		d.report(reportAt("v", now, 0, "delivery "+id))
 		sizes = append(sizes, len(checkpoint(t, s.state)))
 	}
 	if second, sixth := sizes[19], sizes[59]; sixth > second*21/20 {

@@ -5,15 +5,15 @@ import (
 	"time"
 )
 
-// instant is a time on the fleet's clock in Unix milliseconds, or the difference
-// of two. Zero is a time that was left out.
+// instant is a time on the fleet's clock in Unix milliseconds, or a duration in
+// milliseconds. The zero time means "not set".
 type instant int64
 
 const (
 	second instant = 1000
 	minute         = 60 * second
 	hour           = 60 * minute
-	// never is later than any time, and leaves room to add to it.
+	// never is later than any real time, and small enough to add to without overflow.
 	never instant = math.MaxInt64 / 4
 )
 
@@ -24,8 +24,8 @@ func instantOf(t time.Time) instant {
 	return instant(t.UnixMilli())
 }
 
-// lasting converts seconds, which may be infinite.
-func lasting(seconds float64) instant {
+// fromSeconds converts a duration in seconds, which may be infinite.
+func fromSeconds(seconds float64) instant {
 	return instant(math.Round(min(seconds*1000, float64(never))))
 }
 
@@ -40,8 +40,8 @@ func (t instant) seconds() float64 { return float64(t) / 1000 }
 
 func (t instant) abs() instant { return max(t, -t) }
 
-// past returns how far t is beyond a deadline, if there is one.
-func (t instant) past(deadline time.Time) instant {
+// lateness returns how far t is after a deadline. It is zero if there is no deadline.
+func (t instant) lateness(deadline time.Time) instant {
 	if deadline.IsZero() {
 		return 0
 	}

@@ -5,35 +5,36 @@ import "github.com/baton-dispatch/baton/pkg/model"
 // locks gives the number of locked stops at the head of each vehicle's route.
 type locks map[*vehicle]int
 
-func (s *State) horizon() instant {
+func (s *State) lockHorizon() instant {
 	if given := s.Settings.LockHorizonS; given != nil {
-		return lasting(*given)
+		return fromSeconds(*given)
 	}
 	return defaultLockHorizon
 }
 
-// imminent counts the stops of a route that are within the lock horizon. One that
-// the driver knows to be locked stays so until a delay puts it twice as far.
-func (s *State) imminent(v *vehicle, now instant) int {
-	work, lag := v.Route.work(), v.lag(now)
+// lockedCount counts the stops of a route that are within the lock horizon. A stop
+// that was published as locked stays locked until it is twice the horizon away.
+func (s *State) lockedCount(v *vehicle, now instant) int {
+	work, lag := v.Route.demandStops(), v.lag(now)
 	for i := range work {
-		reach := s.horizon()
+		horizon := s.lockHorizon()
 		if work[i].Locked {
-			reach *= 2
+			horizon *= 2
 		}
 		if i > 0 {
-			lag = work[i].absorb(lag)
+			lag = work[i].lagAfterWait(lag)
 		}
-		if work[i].Start+lag > now+reach {
+		if work[i].Start+lag > now+horizon {
 			return i
 		}
 	}
 	return len(work)
 }
 
-// lockThrough locks a route up to a stop, and with it all that those stops wait
-// for: the drop before a collect, and the collect that a giver of goods stays to meet.
-func (s *State) lockThrough(l locks, c call) {
+// lockThrough locks a route up to and including a stop, along with the stops that
+// those depend on: the drop before a collect, and the collect that a giver of goods
+// waits for.
+func (s *State) lockThrough(l locks, c stopRef) {
 	from := l[c.vehicle]
 	l[c.vehicle] = max(from, c.index+1)
 	for i := from; i <= c.index; i++ {
@@ -42,9 +43,9 @@ func (s *State) lockThrough(l locks, c call) {
 			continue
 		}
 		d := s.demandByID[st.Demand]
-		calls, _ := d.journey()
-		for k := 1; k < len(calls); k++ {
-			drop, collect := calls[k-1], calls[k]
+		refs, _ := d.itinerary()
+		for k := 1; k < len(refs); k++ {
+			drop, collect := refs[k-1], refs[k]
 			if collect.stop() == st {
 				s.lockThrough(l, drop)
 			} else if drop.stop() == st && st.Type == model.Drop && d.Kind == model.Goods && meet(drop, collect) {
@@ -54,10 +55,11 @@ func (s *State) lockThrough(l locks, c call) {
 	}
 }
 
-// lockKeepers keeps at an overfull hub the receivers that its goods rely on.
-func (s *State) lockKeepers(l locks, hub *model.Site) {
-	held := stock{}
-	for _, d := range s.stored[hub.ID] {
+// lockReceivers locks the collects that are part of a vehicle's next visit, if that
+// visit is to a hub whose goods exceed its storage.
+func (s *State) lockReceivers(l locks, hub *model.Site) {
+	held := totalLoad{}
+	for _, d := range s.storedAt[hub.ID] {
 		if d.Kind == model.Goods {
 			held.add(d.Size(), 1)
 		}
@@ -65,18 +67,19 @@ func (s *State) lockKeepers(l locks, hub *model.Site) {
 	if held.fits(s.storage(hub.ID)) {
 		return
 	}
-	for _, d := range s.stored[hub.ID] {
-		if calls, _ := d.journey(); d.Kind == model.Goods && len(calls) > 0 {
-			if first, _ := calls[0].route.visit(calls[0].index); first == 0 {
-				s.lockThrough(l, calls[0])
+	for _, d := range s.storedAt[hub.ID] {
+		if refs, _ := d.itinerary(); d.Kind == model.Goods && len(refs) > 0 {
+			if first, _ := refs[0].route.visitBounds(refs[0].index); first == 0 {
+				s.lockThrough(l, refs[0])
 			}
 		}
 	}
 }
 
-// meet reports whether a giver is planned to be there still when its receiver arrives.
-func meet(drop, collect call) bool {
-	_, last := drop.route.visit(drop.index)
-	first, _ := collect.route.visit(collect.index)
-	return drop.route[last].Departure+unnoticed >= collect.route[first].Arrival
+// meet reports whether the plan has a giver still at the hub when its receiver
+// arrives.
+func meet(drop, collect stopRef) bool {
+	_, last := drop.route.visitBounds(drop.index)
+	first, _ := collect.route.visitBounds(collect.index)
+	return drop.route[last].Departure+lateTolerance >= collect.route[first].Arrival
 }

@@ -9,40 +9,41 @@ import (
 )
 
 const (
-	// rounding is the difference between two times that are meant to be the same.
-	rounding = 20 * second / 1000
-	// unnoticed is the lateness that is not flagged.
-	unnoticed = second
+	// timeTolerance is how far rounding may separate two times that should be equal.
+	timeTolerance = 20 * second / 1000
+	// lateTolerance is the lateness up to which a stop is not flagged as late.
+	lateTolerance = second
 )
 
-// conclude turns what an event has done into its effect.
-func (s *State) conclude() Effect {
-	effect := s.turn.Effect
-	changed := make([]string, 0, len(s.turn.vehicles))
-	for _, v := range s.turn.vehicles {
+// buildEffect builds the current event's outputs and resets its changes.
+func (s *State) buildEffect() Effect {
+	effect := s.changes.Effect
+	changed := make([]string, 0, len(s.changes.vehicles))
+	for _, v := range s.changes.vehicles {
 		v.touched, changed = false, append(changed, v.ID)
 		effect.Routes = append(effect.Routes, s.routeUpdate(v))
 	}
-	// First statuses go ahead, as an app is waiting for each.
-	slices.SortStableFunc(s.turn.demands, func(a, b *demand) int { return cmp.Compare(min(a.Told, 1), min(b.Told, 1)) })
-	for _, d := range s.turn.demands {
-		if d.touched = false; d.finished {
+	// First statuses are sent first, since an app is waiting for each.
+	slices.SortStableFunc(s.changes.demands, func(a, b *demand) int { return cmp.Compare(min(a.StatusHash, 1), min(b.StatusHash, 1)) })
+	for _, d := range s.changes.demands {
+		d.touched = false
+		if d.finished {
 			continue
 		}
-		if status, known := s.status(d); known && gist(&status) != d.Told {
-			d.Told, effect.Statuses = gist(&status), append(effect.Statuses, status)
+		if status, known := s.status(d); known && statusHash(&status) != d.StatusHash {
+			d.StatusHash, effect.Statuses = statusHash(&status), append(effect.Statuses, status)
 		}
 	}
-	s.turn = turn{}
+	s.changes = eventChanges{}
 	if len(effect.Routes)+len(effect.Statuses) == 0 {
 		return effect
 	}
-	s.Told = s.Applied
+	s.OutputVersion = s.AppliedSeq
 	for i := range effect.Statuses {
-		effect.Statuses[i].Fleet, effect.Statuses[i].Version = s.Name, s.Told
+		effect.Statuses[i].Fleet, effect.Statuses[i].Version = s.Name, s.OutputVersion
 	}
 	effect.Plan = &model.PlanUpdate{
-		Fleet: s.Name, Version: s.Told, At: s.Now.time(), Changed: changed, Objectives: s.objectives(),
+		Fleet: s.Name, Version: s.OutputVersion, At: s.Now.time(), Changed: changed, Objectives: s.objectives(),
 		Front: s.Choice.Front, Chosen: s.Choice.Chosen, Estimated: s.Choice.Estimated,
 	}
 	if len(effect.Plan.Front) == 0 {
@@ -51,46 +52,48 @@ func (s *State) conclude() Effect {
 	return effect
 }
 
-// objectives measure the routes as they were last sent.
+// objectives sums the objectives of the routes as they were last sent.
 func (s *State) objectives() (o model.Objectives) {
 	for _, v := range s.Vehicles {
-		o.DistanceM += v.Share.DistanceM
-		o.Cost += v.Share.Cost
-		o.MaxDemandDelayS = max(o.MaxDemandDelayS, v.Share.MaxDemandDelayS)
-		o.MaxSiteDelayS = max(o.MaxSiteDelayS, v.Share.MaxSiteDelayS)
-		o.TotalDelayS += v.Share.TotalDelayS
-		o.Vehicles += v.Share.Vehicles
-		o.Transfers += v.Share.Transfers
+		o.DistanceM += v.Objectives.DistanceM
+		o.Cost += v.Objectives.Cost
+		o.MaxDemandDelayS = max(o.MaxDemandDelayS, v.Objectives.MaxDemandDelayS)
+		o.MaxSiteDelayS = max(o.MaxSiteDelayS, v.Objectives.MaxSiteDelayS)
+		o.TotalDelayS += v.Objectives.TotalDelayS
+		o.Vehicles += v.Objectives.Vehicles
+		o.Transfers += v.Objectives.Transfers
 	}
 	o.DistanceM, o.Cost, o.TotalDelayS = rounded(o.DistanceM, 1e3), rounded(o.Cost, 1e3), rounded(o.TotalDelayS, 1e3)
 	return o
 }
 
-// routeUpdate writes out a vehicle's route, and notes which stops it calls locked.
+// routeUpdate builds a vehicle's route message, and records which stops it marks as
+// locked.
 func (s *State) routeUpdate(v *vehicle) model.RouteUpdate {
-	update := model.RouteUpdate{Fleet: s.Name, Version: s.Applied, Vehicle: v.ID, Stops: []model.Stop{}}
-	from, _ := s.whereabouts(v, s.Now)
+	update := model.RouteUpdate{Fleet: s.Name, Version: s.AppliedSeq, Vehicle: v.ID, Stops: []model.Stop{}}
+	from, _ := s.estimatePosition(v, s.Now)
 	if s.onMatrix() && s.Now < v.Drive.Arrive {
 		from = v.Drive.From
 	}
-	if v.Share = s.measure(v, from, v.Route); len(v.Route) == 0 {
+	v.Objectives = s.routeObjectives(v, from, v.Route)
+	if len(v.Route) == 0 {
 		return update
 	}
-	// A vehicle that is behind is shown as having left in time, so that the route
-	// is one that can be driven. Beyond the drift, a new plan moves the times.
-	metres, takes := s.leg(v, from, s.placeOf(v, &v.Route[0]))
-	leave := (v.Route[0].Arrival - takes).time()
-	if v.Minding == "" {
-		leave = min(max(s.Now, v.Drive.Leave), v.Route[0].Arrival-takes).time()
+	// A vehicle that is behind schedule is shown as having left on time, so that the
+	// route is feasible. Beyond driftTolerance, a new plan updates the times.
+	metres, duration := s.travel(v, from, s.placeOf(v, &v.Route[0]))
+	leave := (v.Route[0].Arrival - duration).time()
+	if v.WaitingAtHub == "" {
+		leave = min(max(s.Now, v.Drive.Leave), v.Route[0].Arrival-duration).time()
 	}
 	update.Stops = append(slices.Grow(update.Stops, 1+len(v.Route)),
-		model.Stop{Type: model.Start, Place: s.standing(v, from), Arrival: leave, Start: leave, Departure: leave})
-	locked := s.imminent(v, s.Now)
+		model.Stop{Type: model.Start, Place: s.startPlace(v, from), Arrival: leave, Start: leave, Departure: leave})
+	locked := s.lockedCount(v, s.Now)
 	for i := range v.Route {
 		st := &v.Route[i]
 		st.Locked = i < locked
 		update.Stops = append(update.Stops, model.Stop{
-			Type: st.Type, Demand: st.Demand, Place: s.placeOf(v, st), DistanceM: st.Metres, Locked: st.Locked,
+			Type: st.Type, Demand: st.Demand, Place: s.placeOf(v, st), DistanceM: st.DistanceM, Locked: st.Locked,
 			Arrival: st.Arrival.time(), Start: st.Start.time(), Departure: st.Departure.time(),
 		})
 	}
@@ -98,41 +101,41 @@ func (s *State) routeUpdate(v *vehicle) model.RouteUpdate {
 	return update
 }
 
-// status returns how far a demand has come and what is planned for it. One that
-// only awaits the next plan has nothing to be told.
+// status returns a demand's progress and planned itinerary. It returns false for a
+// demand that is only waiting for the next plan.
 func (s *State) status(d *demand) (status model.Status, known bool) {
 	status = model.Status{Demand: d.ID, State: model.StatePlanned, Late: d.Late, PickupETA: d.PickedUpAt}
 	status.Legs = slices.Clone(d.Legs)
-	calls, whole := d.journey()
-	if whole {
-		s.forecast(&status, d, calls)
+	refs, complete := d.itinerary()
+	if complete {
+		s.addItinerary(&status, d, refs)
 	}
 	switch {
 	case d.Carrier != "":
 		status.State = model.StateOnboard
-		if !whole {
+		if !complete {
 			status.Legs[len(status.Legs)-1].To = s.resolve(d.Delivery.Place)
 		}
 	case d.Stored:
 		status.State = model.StateStored
-	case d.Left != nil:
+	case d.Unassigned != nil:
 		status.State = model.StateUnassigned
-	case !whole:
+	case !complete:
 		return status, false
 	}
-	if d.Left != nil {
-		status.Reason, status.Message = d.Left.Reason, d.Left.Message
-		if d.begun() {
-			status.Reason, status.Message = model.Stranded, "stranded on its way: "+d.Left.Message
+	if d.Unassigned != nil {
+		status.Reason, status.Message = d.Unassigned.Reason, d.Unassigned.Message
+		if d.pickedUp() {
+			status.Reason, status.Message = model.Stranded, "stranded on its way: "+d.Unassigned.Message
 		}
 	}
 	return status, true
 }
 
-// forecast adds a demand's planned journey to its status.
-func (s *State) forecast(status *model.Status, d *demand, calls []call) {
-	began := instantOf(d.PickedUpAt)
-	for _, c := range calls {
+// addItinerary adds a demand's planned legs and ETAs to its status.
+func (s *State) addItinerary(status *model.Status, d *demand, refs []stopRef) {
+	rideStart := instantOf(d.PickedUpAt)
+	for _, c := range refs {
 		st, place := c.stop(), s.placeOf(c.vehicle, c.stop())
 		if st.loads() {
 			status.Legs = append(status.Legs, model.Leg{Vehicle: c.vehicle.ID, From: place, Departure: st.Departure.time()})
@@ -143,25 +146,26 @@ func (s *State) forecast(status *model.Status, d *demand, calls []call) {
 		switch st.Type {
 		case model.Pickup:
 			status.PickupETA = st.Start.time()
-			status.Late = status.Late || st.Start.past(d.Pickup.Window.To) > unnoticed
-			if began == 0 {
-				began = st.Start + lasting(d.Pickup.ServiceS)
+			status.Late = status.Late || st.Start.lateness(d.Pickup.Window.To) > lateTolerance
+			if rideStart == 0 {
+				rideStart = st.Start + fromSeconds(d.Pickup.ServiceS)
 			}
 		case model.Delivery:
 			status.DeliveryETA = st.Start.time()
-			status.Late = status.Late || d.overdue(began, st.Start)
+			status.Late = status.Late || d.deliveryLate(rideStart, st.Start)
 		default:
 		}
 	}
 }
 
-// overdue reports whether a delivery is past its window or its ride limit.
-func (d *demand) overdue(began, delivered instant) bool {
-	return delivered.past(d.Delivery.Window.To) > unnoticed || delivered-began > lasting(d.RideLimitS())+unnoticed
+// deliveryLate reports whether a delivery is past its window or its ride limit.
+func (d *demand) deliveryLate(rideStart, delivered instant) bool {
+	return delivered.lateness(d.Delivery.Window.To) > lateTolerance || delivered-rideStart > fromSeconds(d.RideLimitS())+lateTolerance
 }
 
-// gist digests what a reader of a status cares about, with times to the second.
-func gist(status *model.Status) uint64 {
+// statusHash hashes the fields of a status whose change is worth publishing, with
+// times to the second.
+func statusHash(status *model.Status) uint64 {
 	text := strconv.AppendBool([]byte(string(status.State)+string(status.Reason)), status.Late)
 	text = strconv.AppendInt(text, status.PickupETA.Unix(), 10)
 	text = strconv.AppendInt(text, status.DeliveryETA.Unix(), 10)

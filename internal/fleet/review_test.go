@@ -9,19 +9,19 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// rushedDesk has two vehicles far apart, and plans only when the test does.
-func rushedDesk(t *testing.T) (*desk, *straight) {
+// newManualDispatcher has two vehicles far apart, and plans only when the test asks.
+func newManualDispatcher(t *testing.T) (*dispatcher, *directTransport) {
 	t.Helper()
-	d, s := straightDesk(t)
+	d, s := newDirectDispatcher(t)
 	d.start(van("west", 0), van("east", 50000))
-	d.rushed = true
+	d.noWait = true
 	return d, s
 }
 
 func TestOnlyTheStaleGroupIsRefused(t *testing.T) {
 	for _, when := range []string{"before the review", "after the review"} {
 		t.Run(when, func(t *testing.T) {
-			d, s := rushedDesk(t)
+			d, s := newManualDispatcher(t)
 			d.book(rider("a", 3000, 4000), rider("b", 53000, 54000))
 			proposal := s.propose()
 			verdict := s.state.Review(proposal)
@@ -38,22 +38,22 @@ func TestOnlyTheStaleGroupIsRefused(t *testing.T) {
 	}
 }
 
-func TestAPlanIsFittedToStopsDoneMeanwhile(t *testing.T) {
-	d, s := rushedDesk(t)
+func TestAPlanIsRebasedOnStopsDoneDuringTheSolve(t *testing.T) {
+	d, s := newManualDispatcher(t)
 	d.book(rider("a", 100, 4000))
 	s.settle()
 	d.book(rider("b", 2000, 3000))
 	proposal := s.propose()
-	d.report(seen("west", 10, 100, "pickup a"))
-	s.decide(proposal)
+	d.report(reportAt("west", 10, 100, "pickup a"))
+	s.reviewAndApply(proposal)
 	d.wantRoute("west", "pickup b, delivery b, delivery a")
 }
 
-func TestTwoOwnersDoNoHarm(t *testing.T) {
-	d, s := rushedDesk(t)
+func TestRecordsFromTwoOwnersApplyOnce(t *testing.T) {
+	d, s := newManualDispatcher(t)
 	d.book(rider("a", 20000, 21000))
 	older := s.propose()
-	d.join(van("near", 19000))
+	d.upsertVehicles(van("near", 19000))
 	newer := s.propose()
 	first, second := s.state.Review(newer).Record, s.state.Review(older).Record
 	for _, record := range [][]byte{first, second, first} {
@@ -65,12 +65,12 @@ func TestTwoOwnersDoNoHarm(t *testing.T) {
 }
 
 func TestAnImprovementYieldsToAFirstAnswer(t *testing.T) {
-	d, s := rushedDesk(t)
+	d, s := newManualDispatcher(t)
 	d.book(rider("a", 3000, 4000))
 	better := s.propose()
 	poor := better
 	poor.Plan = &model.Plan{Unassigned: []model.Unassigned{{Demand: "a", Reason: model.FleetBusy}}}
-	s.decide(poor)
+	s.reviewAndApply(poor)
 	d.cancel("unknown")
 	want(d, "the groups kept while nobody waits", s.state.Review(better).Kept, 1)
 	d.book(rider("b", 53000, 54000))
@@ -80,7 +80,7 @@ func TestAnImprovementYieldsToAFirstAnswer(t *testing.T) {
 }
 
 func TestFirstStatusesAreSentFirst(t *testing.T) {
-	d, s := rushedDesk(t)
+	d, s := newManualDispatcher(t)
 	d.book(rider("old", 3000, 4000))
 	s.settle()
 	on := rider("new", 3500, 5000)
@@ -93,7 +93,7 @@ func TestFirstStatusesAreSentFirst(t *testing.T) {
 }
 
 func TestAnEventIsAppliedOnce(t *testing.T) {
-	d, s := rushedDesk(t)
+	d, s := newManualDispatcher(t)
 	d.cancel("a")
 	before := checkpoint(t, s.state)
 	effect, err := s.state.Apply(s.log[len(s.log)-1])
@@ -103,48 +103,48 @@ func TestAnEventIsAppliedOnce(t *testing.T) {
 }
 
 func TestASnapshotIsUntouchedByLaterEvents(t *testing.T) {
-	d, s := straightDesk(t)
-	d.relay(1)
+	d, s := newDirectDispatcher(t)
+	d.setUpTransfer(1)
 	d.book(parcel("p", 0, 10000))
-	d.report(seen("west", 0, 0, "pickup p"))
-	snapshot := s.state.Snapshot(eight)
+	d.report(reportAt("west", 0, 0, "pickup p"))
+	snapshot := s.state.Snapshot(epoch)
 	before := encode(t, snapshot)
-	d.report(seen("west", 500, 5000, "drop p hub"))
+	d.report(reportAt("west", 500, 5000, "drop p hub"))
 	d.publish(fleet.Setup, model.Setup{Sites: []model.Site{hub("hub", 6000, 2)}, Vehicles: []model.Vehicle{van("east", 0)}})
 	want(d, "the snapshot", encode(t, snapshot), before)
 }
 
 func TestADamagedRecordChangesNoRoute(t *testing.T) {
-	d, s := rushedDesk(t)
+	d, s := newManualDispatcher(t)
 	d.book(rider("a", 3000, 4000))
 	record := string(s.state.Review(s.propose()).Record)
 	s.apply(fleet.Plan, []byte(record[:len(record)/2]))
-	d.wantFault("", model.CodeSyntax, "damaged plan record")
+	d.wantError("", model.CodeSyntax, "damaged plan record")
 	for old, damaged := range map[string]string{`"west"`: `"nobody"`, `"delivery"`: `"drop"`, `"pickup"`: `"end"`} {
 		want(d, "the number of groups refused", s.apply(fleet.Plan, []byte(strings.Replace(record, old, damaged, 1))).Refused, 1)
 	}
 	want(d, "the number of routes", len(d.routes), 0)
 }
 
-func TestServiceUnderWayIsNotBegunAgain(t *testing.T) {
-	d, _ := straightDesk(t)
+func TestServiceInProgressIsNotRestarted(t *testing.T) {
+	d, _ := newDirectDispatcher(t)
 	d.start(van("v", 0))
 	a := rider("a", 1000, 5000)
 	a.Pickup.ServiceS = 300
 	d.book(a)
-	d.report(seen("v", 100, 1000), seen("v", 300, 1000))
+	d.report(reportAt("v", 100, 1000), reportAt("v", 300, 1000))
 	d.book(rider("b", 2000, 3000))
 	pickup := d.stop("v", "pickup a")
-	want(d, "the service", [2]float64{since(pickup.Start), since(pickup.Departure)}, [2]float64{100, 400})
+	want(d, "the service", [2]float64{secondsOf(pickup.Start), secondsOf(pickup.Departure)}, [2]float64{100, 400})
 }
 
-func TestTheLongestDurationRunsFromTheFirstDeparture(t *testing.T) {
-	d, _ := straightDesk(t)
+func TestMaxDurationCountsFromTheFirstDeparture(t *testing.T) {
+	d, _ := newDirectDispatcher(t)
 	v := van("v", 0)
 	v.MaxDurationS = new(1000.0)
 	d.start(v)
 	d.book(rider("a", 0, 8000))
-	d.report(seen("v", 0, 0, "pickup a"), seen("v", 600, 6000))
+	d.report(reportAt("v", 0, 0, "pickup a"), reportAt("v", 600, 6000))
 	d.book(rider("short", 8000, 9000), rider("long", 8000, 11000))
 	d.wantState("short", model.StatePlanned, "v")
 	d.wantState("long", model.StateUnassigned)

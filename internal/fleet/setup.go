@@ -10,39 +10,40 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// setup applies a setup. Its travel model and settings stand or fall with the whole
-// message; each site and vehicle does so alone.
-func (s *State) setup(e Event) {
+// applySetup applies a setup. An invalid travel model or setting rejects the whole
+// message. An invalid site or vehicle rejects only itself.
+func (s *State) applySetup(e Event) {
 	in, err := model.DecodeSetup(e.Body)
-	if s.unreadable(err) {
+	if s.addDecodeError(err) {
 		return
 	}
 	settings, travel := *cmp.Or(in.Settings, &s.Settings), *cmp.Or(in.Travel, &s.Travel)
 	settings.Clock = cmp.Or(settings.Clock, s.Settings.Clock)
-	switched := (settings.Clock == model.EventClock) != s.followsEvents()
+	switched := (settings.Clock == model.EventClock) != s.onEventClock()
 	if switched && len(s.demandByID) > 0 {
-		s.fault("settings.clock", model.CodeConflict, "cannot change while the fleet has open demands")
+		s.addError("settings.clock", model.CodeConflict, "cannot change while the fleet has open demands")
 		return
 	}
 	scope := s.scope()
-	if scope.Model = travel.Model; switched {
+	scope.Model = travel.Model
+	if switched {
 		scope.Now = time.Time{}
 	}
 	sites := s.mergeSites(in.Sites, scope)
-	rows := rowsOf(sites)
+	siteIndex := indexSites(sites)
 	scope.Site = func(id string) *model.Site {
-		if row, ok := rows[id]; ok {
+		if row, ok := siteIndex[id]; ok {
 			return &sites[row]
 		}
 		return nil
 	}
 	var vehicles []*model.Item[model.Vehicle]
 	for i := range in.Vehicles {
-		if item := &in.Vehicles[i]; !s.faults(item.Errors) && !s.faults(scope.CheckVehicle(&item.Value).Under(item.Path)) {
+		if item := &in.Vehicles[i]; !s.addErrors(item.Errors) && !s.addErrors(scope.CheckVehicle(&item.Value).Under(item.Path)) {
 			vehicles = append(vehicles, item)
 		}
 	}
-	if s.faults(travel.CheckMatrix(len(sites)).Under("travel")) || s.faults(s.misfits(scope, sites, vehicles)) {
+	if s.addErrors(travel.CheckMatrix(len(sites)).Under("travel")) || s.addErrors(s.checkTravelModel(scope, sites, vehicles)) {
 		return
 	}
 
@@ -51,49 +52,50 @@ func (s *State) setup(e Event) {
 	}
 	if !sameJSON(settings, s.Settings) {
 		s.Settings = settings
-		s.disturbAll()
+		s.markAllStale()
 	}
-	remodelled := in.Travel != nil && !sameJSON(travel, s.Travel)
-	s.reshape(sites, rows, remodelled)
-	if remodelled {
-		s.remodel(travel, scope, vehicles)
+	travelChanged := in.Travel != nil && !sameJSON(travel, s.Travel)
+	s.replaceSites(sites, siteIndex, travelChanged)
+	if travelChanged {
+		s.replaceTravel(travel, scope, vehicles)
 	}
 	for _, item := range vehicles {
 		s.upsertVehicle(item.Value, item.Path)
 	}
-	s.forgetVehicles()
+	s.dropOldVehicles()
 }
 
-// mergeSites returns the fleet's sites with the good ones of a setup.
+// mergeSites returns the fleet's sites with a setup's valid sites upserted.
 func (s *State) mergeSites(items []model.Item[model.Site], scope model.Scope) []model.Site {
 	sites := slices.Clone(s.Sites)
 	for i := range items {
 		item := &items[i]
-		if s.faults(item.Errors) || s.faults(scope.CheckSite(&item.Value).Under(item.Path)) {
+		if s.addErrors(item.Errors) || s.addErrors(scope.CheckSite(&item.Value).Under(item.Path)) {
 			continue
 		}
-		if row, ok := s.siteRow[item.ID]; ok {
+		if row, ok := s.siteIndex[item.ID]; ok {
 			sites[row] = item.Value
 		} else if len(sites) < model.MaxSites {
 			sites = append(sites, item.Value)
 		} else {
-			s.faults(overLimit(item.Path, "a fleet's sites", model.MaxSites))
+			s.addErrors(overLimit(item.Path, "a fleet's sites", model.MaxSites))
 		}
 	}
 	return sites
 }
 
-// misfits names something of the fleet that a new travel model could not place.
-func (s *State) misfits(scope model.Scope, sites []model.Site, replaced []*model.Item[model.Vehicle]) model.Errors {
+// checkTravelModel returns an error for the first site, vehicle or demand whose place
+// is invalid under a new travel model.
+func (s *State) checkTravelModel(scope model.Scope, sites []model.Site, replaced []*model.Item[model.Vehicle]) model.Errors {
 	if scope.Model == s.Travel.Model {
 		return nil
 	}
-	misfit := func(what, id string, why model.Errors) model.Errors {
-		return conflict("travel.model", fmt.Sprintf("does not fit %s %q: %v", what, id, why[0]))
+	incompatible := func(what, id string, cause model.Errors) model.Errors {
+		return conflict("travel.model", fmt.Sprintf("does not fit %s %q: %v", what, id, cause[0]))
 	}
 	for i := range sites {
-		if why := scope.CheckSite(&sites[i]); why != nil {
-			return misfit("site", sites[i].ID, why)
+		if cause := scope.CheckSite(&sites[i]); cause != nil {
+			return incompatible("site", sites[i].ID, cause)
 		}
 	}
 	kept := maps.Clone(s.vehicleByID)
@@ -101,90 +103,92 @@ func (s *State) misfits(scope model.Scope, sites []model.Site, replaced []*model
 		delete(kept, item.ID)
 	}
 	for _, v := range s.Vehicles {
-		if why := scope.CheckVehicle(&v.Vehicle); why != nil && kept[v.ID] != nil {
-			return misfit("vehicle", v.ID, why)
+		if cause := scope.CheckVehicle(&v.Vehicle); cause != nil && kept[v.ID] != nil {
+			return incompatible("vehicle", v.ID, cause)
 		}
 	}
-	for d := range s.open {
-		if why := scope.CheckDemand(&d.Demand); why != nil {
-			return misfit("demand", d.ID, why)
+	for d := range s.openDemands {
+		if cause := scope.CheckDemand(&d.Demand); cause != nil {
+			return incompatible("demand", d.ID, cause)
 		}
 	}
 	return nil
 }
 
-// switchClock forgets the times of the old clock. The fleet has no open demand.
+// switchClock resets the times taken on the old clock. The fleet must have no open
+// demand.
 func (s *State) switchClock(clock model.Clock, wall instant) {
 	for _, v := range s.Vehicles {
-		place, _ := s.whereabouts(v, never)
+		place, _ := s.estimatePosition(v, never)
 		if len(v.Route) > 0 {
-			s.reroute(v, nil)
+			s.setRoute(v, nil)
 		}
-		s.aim(v, place, 0)
-		v.Seen, v.Broke.At, v.StatusAt = sighting{}, 0, 0
+		s.startDrive(v, place, 0)
+		v.LastPosition, v.Breakdown.At, v.StatusAt = position{}, 0, 0
 	}
-	s.Now, s.Unset = wall, clock == model.EventClock
+	s.Now, s.ClockUnset = wall, clock == model.EventClock
 }
 
-func (s *State) disturbAll() {
+func (s *State) markAllStale() {
 	for _, v := range s.Vehicles {
-		s.disturb(v)
+		s.markStale(v)
 	}
 }
 
-// reshape takes on a list of sites that begins with the fleet's own. Work at one
-// that has moved, or is a hub no more, is planned anew.
-func (s *State) reshape(sites []model.Site, rows map[string]int, remodelled bool) {
-	upset, edited := map[string]bool{}, false
+// replaceSites installs a list of sites that begins with the current ones, in order.
+// Work at a site that has moved or is no longer a hub is withdrawn.
+func (s *State) replaceSites(sites []model.Site, siteIndex map[string]int, travelChanged bool) {
+	invalidated, edited := map[string]bool{}, false
 	for i, old := range s.Sites {
 		if sites[i] != old && !sameJSON(sites[i], old) {
-			edited, upset[old.ID] = true, !sameJSON(sites[i].Place(), old.Place()) || old.Transfer != nil && sites[i].Transfer == nil
+			edited, invalidated[old.ID] = true, !sameJSON(sites[i].Place(), old.Place()) || old.Transfer != nil && sites[i].Transfer == nil
 		}
 	}
 	for _, v := range s.Vehicles {
 		if edited {
-			s.withdrawWhere(v, func(st *stop) bool { return upset[s.placeOf(v, st).Site] })
+			s.withdrawWhere(v, func(st *stop) bool { return invalidated[s.placeOf(v, st).Site] })
 		}
-		if upset[v.Minding] {
-			v.Minding = ""
+		if invalidated[v.WaitingAtHub] {
+			v.WaitingAtHub = ""
 		}
 	}
-	if edited || remodelled {
-		s.Reshaped = s.Applied
+	if edited || travelChanged {
+		s.NetworkSeq = s.AppliedSeq
 	}
-	if edited || remodelled || len(sites) > len(s.Sites) {
-		s.disturbAll()
+	if edited || travelChanged || len(sites) > len(s.Sites) {
+		s.markAllStale()
 	}
-	s.Sites, s.siteRow = sites, rows
-	for d := range s.open {
-		if hub := d.hub(); upset[hub] && s.site(hub).Transfer == nil {
+	s.Sites, s.siteIndex = sites, siteIndex
+	for d := range s.openDemands {
+		if hub := d.hub(); invalidated[hub] && s.site(hub).Transfer == nil {
 			s.strand(d, model.Place{Site: hub}, s.Now)
 		}
 	}
 }
 
-// remodel takes on a travel model. A vehicle whose position means nothing in it
+// replaceTravel installs a travel model. A vehicle whose position is invalid under it
 // is put back at its start.
-func (s *State) remodel(travel model.Travel, scope model.Scope, replaced []*model.Item[model.Vehicle]) {
+func (s *State) replaceTravel(travel model.Travel, scope model.Scope, replaced []*model.Item[model.Vehicle]) {
 	same := travel.Model == s.Travel.Model
 	places := make([]model.Place, len(s.Vehicles))
 	for i, v := range s.Vehicles {
-		places[i], _ = s.whereabouts(v, s.Now)
+		places[i], _ = s.estimatePosition(v, s.Now)
 	}
-	if s.Travel = travel; same {
+	s.Travel = travel
+	if same {
 		return
 	}
 	for _, item := range replaced {
 		if v := s.vehicleByID[item.ID]; v != nil && scope.CheckVehicle(&v.Vehicle) != nil {
-			v.Start, v.End = bare(item.Value.Start), nil
-			v.Route = v.Route.work()
+			v.Start, v.End = unresolve(item.Value.Start), nil
+			v.Route = v.Route.demandStops()
 		}
 	}
 	for i, v := range s.Vehicles {
-		if scope.CheckVehicle(&model.Vehicle{Start: bare(places[i])}) != nil {
+		if scope.CheckVehicle(&model.Vehicle{Start: unresolve(places[i])}) != nil {
 			places[i] = v.Start
 		}
-		s.aim(v, s.resolve(places[i]), s.Now)
-		v.Seen, v.Broke.Place = sighting{}, v.Drive.From
+		s.startDrive(v, s.resolve(places[i]), s.Now)
+		v.LastPosition, v.Breakdown.Place = position{}, v.Drive.From
 	}
 }

@@ -9,7 +9,7 @@ import (
 
 // Snapshot returns the fleet as a problem at the given wall time.
 func (s *State) Snapshot(wall time.Time) *Snapshot {
-	now := s.clock(wall)
+	now := s.timeAt(wall)
 	p := &model.Problem{
 		Now: now.time(), Travel: s.Travel, Settings: s.Settings.Settings, Sites: s.Sites,
 		Vehicles: make([]model.Vehicle, 0, len(s.Vehicles)), Demands: make([]model.Demand, 0, len(s.demandByID)),
@@ -18,34 +18,35 @@ func (s *State) Snapshot(wall time.Time) *Snapshot {
 
 	locked, held := make(locks, len(s.Vehicles)), map[*vehicle]instant{}
 	for _, v := range s.Vehicles {
-		if n := s.imminent(v, now); n > 0 {
-			s.lockThrough(locked, call{v, v.Route, n - 1})
+		if n := s.lockedCount(v, now); n > 0 {
+			s.lockThrough(locked, stopRef{v, v.Route, n - 1})
 		}
-		if v.Minding != "" {
-			r := s.reliefOf(v)
+		if v.WaitingAtHub != "" {
+			r := s.hubWaitOf(v)
 			for _, c := range r.collects {
 				s.lockThrough(locked, c)
 			}
-			held[v] = s.heldUntil(v, r, now)
+			held[v] = s.releaseTime(v, r, now)
 		}
 	}
 	for i := range s.Sites {
-		s.lockKeepers(locked, &s.Sites[i])
+		s.lockReceivers(locked, &s.Sites[i])
 	}
 	for _, v := range s.Vehicles {
-		if v.working(now) {
-			p.Vehicles = append(p.Vehicles, s.describe(v, now, held[v], locked[v]))
+		if v.available(now) {
+			p.Vehicles = append(p.Vehicles, s.snapshotVehicle(v, now, held[v], locked[v]))
 		}
 	}
-	// A hub with no service time of its own borrows the demand's, which must then stay whole.
-	borrowed := slices.ContainsFunc(s.Sites, func(site model.Site) bool { return site.Transfer != nil && site.Transfer.ServiceS == nil })
-	for d := range s.open {
+	// A hub with no service time of its own uses the demand's, which must then not be
+	// reduced.
+	hubUsesDemandService := slices.ContainsFunc(s.Sites, func(site model.Site) bool { return site.Transfer != nil && site.Transfer.ServiceS == nil })
+	for d := range s.openDemands {
 		p.Demands = append(p.Demands, d.Demand)
-		if !borrowed {
-			deductService(&p.Demands[len(p.Demands)-1], d.holders, now)
+		if !hubUsesDemandService {
+			deductService(&p.Demands[len(p.Demands)-1], d.assignees, now)
 		}
 	}
-	return &Snapshot{Basis{s.Applied, p.Now}, p}
+	return &Snapshot{Basis{s.AppliedSeq, p.Now}, p}
 }
 
 func (s *State) reassignCost() float64 {
@@ -55,22 +56,23 @@ func (s *State) reassignCost() float64 {
 	return defaultReassignCost
 }
 
-// describe returns a vehicle as it stands, with what remains of its limits.
-func (s *State) describe(v *vehicle, now, held instant, locked int) model.Vehicle {
-	place, free := s.whereabouts(v, now)
+// snapshotVehicle returns a vehicle at its current position, with what remains of its
+// limits.
+func (s *State) snapshotVehicle(v *vehicle, now, held instant, locked int) model.Vehicle {
+	place, free := s.estimatePosition(v, now)
 	free = max(free, held)
 	out := v.Vehicle
-	out.Start, out.Onboard = bare(s.standing(v, place)), slices.Clone(v.Aboard)
+	out.Start, out.Onboard = unresolve(s.startPlace(v, place)), slices.Clone(v.Aboard)
 	if free > max(now, instantOf(v.Shift.From)) {
 		out.Shift.From = free.time()
-		if free.past(v.Shift.To) > 0 {
+		if free.lateness(v.Shift.To) > 0 {
 			out.Shift.To = out.Shift.From
 		}
 	}
-	if v.MaxDurationS != nil && v.Began != 0 && v.Began < free {
-		out.MaxDurationS = new(max(0, *v.MaxDurationS-(free-v.Began).seconds()))
+	if v.MaxDurationS != nil && v.FirstDeparture != 0 && v.FirstDeparture < free {
+		out.MaxDurationS = new(max(0, *v.MaxDurationS-(free-v.FirstDeparture).seconds()))
 	}
-	if work := v.Route.work(); len(work) > 0 {
+	if work := v.Route.demandStops(); len(work) > 0 {
 		out.Plan = make([]model.Step, len(work))
 		for i := range work {
 			out.Plan[i] = model.Step{Type: work[i].Type, Demand: work[i].Demand, Site: work[i].Site, Locked: i < locked}
@@ -79,14 +81,14 @@ func (s *State) describe(v *vehicle, now, held instant, locked int) model.Vehicl
 	return out
 }
 
-// deductService leaves a stop that is being served only the time that it still
-// needs. Otherwise each round would begin it anew and put off all that follows.
-// [State.rebase] gives the time back.
-func deductService(d *model.Demand, holders []*vehicle, now instant) {
-	for _, v := range holders {
+// deductService reduces the service time of a stop in progress to what remains.
+// Otherwise each round would restart the service and delay the later stops.
+// [State.rebase] restores the full time.
+func deductService(d *model.Demand, assignees []*vehicle, now instant) {
+	for _, v := range assignees {
 		next := &v.Route[0]
 		spent := now - max(v.Drive.Arrive, next.Start)
-		if spent <= 0 || next.Demand != d.ID || next.Site != "" || v.Minding != "" {
+		if spent <= 0 || next.Demand != d.ID || next.Site != "" || v.WaitingAtHub != "" {
 			continue
 		}
 		task := &d.Delivery

@@ -13,127 +13,132 @@ const (
 	defaultLockHorizon = 2 * minute
 	// defaultReassignCost is in metres.
 	defaultReassignCost = 300.0
-	// drift is how far the truth may be from a timetable before its driver is told.
-	drift = 30 * second
-	// maxErrors bounds the faults reported for one event.
+	// driftTolerance is how far a vehicle may deviate from its schedule before its
+	// driver is sent new times.
+	driftTolerance = 30 * second
+	// maxErrors bounds the errors reported for one event.
 	maxErrors = 100
 )
 
 // State is one fleet. It is not safe for concurrent use.
 type State struct {
-	facts
+	persistent
 
-	// The rest follows from the facts.
-	siteRow     map[string]int
+	// The indexes below are derived from the persistent fields.
+	siteIndex   map[string]int
 	vehicleByID map[string]*vehicle
 	demandByID  map[string]*demand
-	// stored lists by site the loads that wait there.
-	stored map[string][]*demand
-	// declared gives the vehicle whose setup lists a demand as aboard.
-	declared map[string]*vehicle
+	// storedAt lists the demands that are stored at each site.
+	storedAt map[string][]*demand
+	// declaredOn maps a demand's id to the vehicle whose setup lists it as onboard.
+	declaredOn map[string]*vehicle
 
-	// turn gathers what the event being applied has done.
-	turn turn
+	// changes collects what the current event has done.
+	changes eventChanges
 }
 
-// facts are what a checkpoint holds.
-type facts struct {
-	Name    string  `json:"name"`
-	Applied uint64  `json:"applied"`
-	Told    uint64  `json:"told"`
-	Now     instant `json:"now"`
-	// Unset says that the fleet follows its events and no report has given a time.
-	Unset bool `json:"unset,omitempty"`
+// persistent is the part of the state that a checkpoint stores.
+type persistent struct {
+	Name          string  `json:"name"`
+	AppliedSeq    uint64  `json:"applied"`
+	OutputVersion uint64  `json:"told"`
+	Now           instant `json:"now"`
+	// ClockUnset is true on an event clock until a report gives a time.
+	ClockUnset bool `json:"unset,omitempty"`
 
 	Travel   model.Travel        `json:"travel"`
 	Settings model.FleetSettings `json:"settings"`
-	// Sites is shared with snapshots, so it is replaced and never written to.
+	// Sites is shared with snapshots, so it is replaced rather than modified.
 	Sites    []model.Site `json:"sites"`
 	Vehicles []*vehicle   `json:"vehicles"`
-	// Demands are in order of arrival. Some may have finished: see [State.open].
+	// Demands are in order of arrival, and may include finished ones: see
+	// [State.openDemands].
 	Demands []*demand `json:"demands"`
-	// Recalled are the demands just ended while a vehicle was on its way.
-	Recalled []recalled `json:"recalled,omitempty"`
-	Finished archive    `json:"finished"`
-	// Expiry is no later than the first deadline of an unassigned demand, and zero
-	// only if there is none.
-	Expiry instant `json:"expiry,omitempty"`
+	// Reinstatable holds the demands that were recently cancelled or expired after
+	// being assigned to a route.
+	Reinstatable []reinstatable `json:"recalled,omitempty"`
+	Finished     tombstones     `json:"finished"`
+	// NextExpiry is a lower bound on the earliest deadline of an unassigned demand. It
+	// is zero only if no demand is unassigned.
+	NextExpiry instant `json:"expiry,omitempty"`
 
-	// Changed is the last event that left something to plan, and Reshaped the last
-	// that changed the travel model or a site.
-	Changed  uint64 `json:"changed"`
-	Reshaped uint64 `json:"reshaped"`
-	// Planned is the basis of the last plan, and Settled of the last kept whole.
-	Planned uint64 `json:"planned"`
-	Settled uint64 `json:"settled"`
-	// Routed is the last plan event that changed a route.
-	Routed uint64 `json:"routed"`
-	Choice choice `json:"choice"`
+	// ChangedSeq is the last event that needs planning. NetworkSeq is the last that
+	// changed the travel model or a site.
+	ChangedSeq uint64 `json:"changed"`
+	NetworkSeq uint64 `json:"reshaped"`
+	// PlannedSeq is the basis of the last accepted plan. FullyAcceptedSeq is the basis
+	// of the last plan of which no group was refused.
+	PlannedSeq       uint64 `json:"planned"`
+	FullyAcceptedSeq uint64 `json:"settled"`
+	// ReroutedSeq is the last plan event that changed a route.
+	ReroutedSeq uint64      `json:"routed"`
+	Choice      frontChoice `json:"choice"`
 }
 
-// turn is the work of one event, from which its effect is made.
-type turn struct {
+// eventChanges is what one event has done, from which its Effect is built.
+type eventChanges struct {
 	Effect
-	// vehicles and demands may have news. They are in the order first touched.
+	// vehicles and demands may need an output. They are in the order first touched.
 	vehicles []*vehicle
 	demands  []*demand
 }
 
 // New returns the state of a fleet with an empty log.
 func New(name string) *State {
-	s := &State{facts: facts{Name: name}}
-	s.index()
+	s := &State{persistent: persistent{Name: name}}
+	s.rebuildIndexes()
 	return s
 }
 
-// Apply folds in the log's next event, and ignores one that it has seen. Its
-// only error is ErrNewerFormat, which leaves the state as it was.
+// Apply applies the log's next event, and ignores one that it has already applied. Its
+// only error is ErrNewerFormat, which leaves the state unchanged.
 func (s *State) Apply(e Event) (Effect, error) {
-	if e.Sequence <= s.Applied {
+	if e.Sequence <= s.AppliedSeq {
 		return Effect{}, nil
 	}
-	var plan *record
+	var plan *planRecord
 	if e.Kind == Plan {
 		var err error
 		if plan, err = s.readRecord(e.Body); err != nil {
 			return Effect{}, err
 		}
 	}
-	s.Applied, s.Now = e.Sequence, s.clock(e.Time)
+	s.AppliedSeq, s.Now = e.Sequence, s.timeAt(e.Time)
 	switch e.Kind {
 	case Setup:
-		s.setup(e)
+		s.applySetup(e)
 	case Demands:
-		s.book(e.Body)
+		s.applyDemands(e.Body)
 	case Cancel:
-		s.cancel(e.Body)
+		s.applyCancel(e.Body)
 	case Progress:
-		s.progress(e.Body)
+		s.applyProgress(e.Body)
 	case Plan:
-		s.accept(plan)
+		s.applyPlan(plan)
 	case Tick:
 	default:
-		s.fault("", model.CodeInvalid, "there is no input %q; use setup, demands, cancel or progress", e.Kind)
+		s.addError("", model.CodeInvalid, "there is no input %q; use setup, demands, cancel or progress", e.Kind)
 	}
 	s.expire()
-	s.mend()
-	s.forget()
-	return s.conclude(), nil
+	s.repairRoutes()
+	s.dropOldDemands()
+	return s.buildEffect(), nil
 }
 
-// Sequence returns that of the last event applied.
-func (s *State) Sequence() uint64 { return s.Applied }
+// Sequence returns the sequence number of the last event applied.
+func (s *State) Sequence() uint64 { return s.AppliedSeq }
 
-// Version returns that of the latest outputs, which is their event's sequence.
-func (s *State) Version() uint64 { return s.Told }
+// Version returns the version of the latest outputs, which is the sequence number of
+// the event that caused them.
+func (s *State) Version() uint64 { return s.OutputVersion }
 
 // Pending reports whether something has happened that no accepted plan has seen.
-func (s *State) Pending() bool { return s.Changed > s.Planned }
+func (s *State) Pending() bool { return s.ChangedSeq > s.PlannedSeq }
 
-// Unassigned counts the open demands for which the last plan had no place.
+// Unassigned counts the open demands that the last plan could not serve.
 func (s *State) Unassigned() (n int) {
-	for d := range s.open {
-		if d.Left != nil {
+	for d := range s.openDemands {
+		if d.Unassigned != nil {
 			n++
 		}
 	}
@@ -143,26 +148,26 @@ func (s *State) Unassigned() (n int) {
 // Wake returns when a Tick should be appended to the log if nothing else
 // arrives. It is zero when none is needed.
 func (s *State) Wake() time.Time {
-	if s.followsEvents() || s.Expiry >= never {
+	if s.onEventClock() || s.NextExpiry >= never {
 		return time.Time{}
 	}
-	return s.Expiry.time()
+	return s.NextExpiry.time()
 }
 
-func (s *State) followsEvents() bool { return s.Settings.Clock == model.EventClock }
+func (s *State) onEventClock() bool { return s.Settings.Clock == model.EventClock }
 
-// clock returns the fleet's time at a time on the wall.
-func (s *State) clock(wall time.Time) instant {
-	if s.followsEvents() {
+// timeAt converts a wall-clock time to the fleet's clock.
+func (s *State) timeAt(wall time.Time) instant {
+	if s.onEventClock() {
 		return s.Now
 	}
 	return max(s.Now, instantOf(wall))
 }
 
-func (s *State) replan() { s.turn.Replan, s.Changed = true, s.Applied }
+func (s *State) requestReplan() { s.changes.Replan, s.ChangedSeq = true, s.AppliedSeq }
 
-// open yields the unfinished demands in order of arrival.
-func (s *State) open(yield func(*demand) bool) {
+// openDemands yields the unfinished demands in order of arrival.
+func (s *State) openDemands(yield func(*demand) bool) {
 	for _, d := range s.Demands {
 		if !d.finished && !yield(d) {
 			return
@@ -171,7 +176,7 @@ func (s *State) open(yield func(*demand) bool) {
 }
 
 func (s *State) site(id string) *model.Site {
-	if row, ok := s.siteRow[id]; ok {
+	if row, ok := s.siteIndex[id]; ok {
 		return &s.Sites[row]
 	}
 	return nil
@@ -179,58 +184,58 @@ func (s *State) site(id string) *model.Site {
 
 func (s *State) scope() model.Scope {
 	scope := model.Scope{Model: s.Travel.Model, Site: s.site}
-	if !s.Unset {
+	if !s.ClockUnset {
 		scope.Now = s.Now.time()
 	}
 	return scope
 }
 
-// index rebuilds all that follows from the facts.
-func (s *State) index() {
-	s.siteRow = rowsOf(s.Sites)
-	s.demandByID, s.stored = make(map[string]*demand, len(s.Demands)), map[string][]*demand{}
-	for d := range s.open {
-		s.demandByID[d.ID], d.holders = d, nil
+// rebuildIndexes derives the indexes from the persistent fields.
+func (s *State) rebuildIndexes() {
+	s.siteIndex = indexSites(s.Sites)
+	s.demandByID, s.storedAt = make(map[string]*demand, len(s.Demands)), map[string][]*demand{}
+	for d := range s.openDemands {
+		s.demandByID[d.ID], d.assignees = d, nil
 		if d.Stored {
-			s.stored[d.hub()] = append(s.stored[d.hub()], d)
+			s.storedAt[d.hub()] = append(s.storedAt[d.hub()], d)
 		}
 	}
-	s.vehicleByID, s.declared = make(map[string]*vehicle, len(s.Vehicles)), map[string]*vehicle{}
+	s.vehicleByID, s.declaredOn = make(map[string]*vehicle, len(s.Vehicles)), map[string]*vehicle{}
 	for i, v := range s.Vehicles {
 		s.vehicleByID[v.ID], v.index = v, i
-		s.hold(v)
+		s.indexRoute(v)
 		for _, id := range v.Onboard {
-			s.declared[id] = v
+			s.declaredOn[id] = v
 		}
 	}
 }
 
-func rowsOf(sites []model.Site) map[string]int {
-	rows := make(map[string]int, len(sites))
+func indexSites(sites []model.Site) map[string]int {
+	siteIndex := make(map[string]int, len(sites))
 	for i := range sites {
-		rows[sites[i].ID] = i
+		siteIndex[sites[i].ID] = i
 	}
-	return rows
+	return siteIndex
 }
 
-func (s *State) fault(path, code, format string, args ...any) {
-	s.faults(model.Errors{{Path: path, Code: code, Message: fmt.Sprintf(format, args...)}})
+func (s *State) addError(path, code, format string, args ...any) {
+	s.addErrors(model.Errors{{Path: path, Code: code, Message: fmt.Sprintf(format, args...)}})
 }
 
-// faults notes those of the event, and reports whether there were any.
-func (s *State) faults(e model.Errors) bool {
-	s.turn.Errors = append(s.turn.Errors, e[:min(len(e), maxErrors-len(s.turn.Errors))]...)
+// addErrors adds to the current event's errors, and reports whether e has any.
+func (s *State) addErrors(e model.Errors) bool {
+	s.changes.Errors = append(s.changes.Errors, e[:min(len(e), maxErrors-len(s.changes.Errors))]...)
 	return len(e) > 0
 }
 
-// unreadable notes the error of a decoder, if there is one.
-func (s *State) unreadable(err error) bool {
-	faults, _ := errors.AsType[model.Errors](err)
-	return s.faults(faults)
+// addDecodeError adds a decoder's errors, and reports whether there were any.
+func (s *State) addDecodeError(err error) bool {
+	errs, _ := errors.AsType[model.Errors](err)
+	return s.addErrors(errs)
 }
 
-func overLimit(path, limit string, most int) model.Errors {
-	return model.Errors{{Path: path, Code: model.CodeLimit, Message: fmt.Sprintf("over the limit on %s, which is %d", limit, most)}}
+func overLimit(path, what string, limit int) model.Errors {
+	return model.Errors{{Path: path, Code: model.CodeLimit, Message: fmt.Sprintf("over the limit on %s, which is %d", what, limit)}}
 }
 
 func without[T comparable](list []T, gone T) []T {

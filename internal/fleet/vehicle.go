@@ -6,158 +6,162 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// vehicle is a vehicle as it was set up, with what it has been told and has done.
+// vehicle is a vehicle's setup, its current route and its reported progress.
 type vehicle struct {
 	model.Vehicle `json:"setup"`
-	// Route is the timetable that its driver has: the stops not reported done.
+	// Route is the schedule that the driver has: the stops not yet reported done.
 	Route  route    `json:"route,omitempty"`
 	Aboard []string `json:"aboard,omitempty"`
-	// Share is its part of the plan's objectives.
-	Share model.Objectives `json:"share"`
+	// Objectives is this vehicle's contribution to the plan's objectives.
+	Objectives model.Objectives `json:"share"`
 
 	Drive drive `json:"drive"`
-	// SetOff is when its route has it leave, and Began when it first did.
-	SetOff instant `json:"set_off,omitempty"`
-	Began  instant `json:"began,omitempty"`
-	// Pace is its seconds on the road for each metre in a straight line.
+	// Departure is when the current route starts. FirstDeparture is when the vehicle
+	// began its work, from which max_duration_s counts.
+	Departure      instant `json:"set_off,omitempty"`
+	FirstDeparture instant `json:"began,omitempty"`
+	// Pace is driving time in seconds per metre of straight-line distance.
 	Pace float64 `json:"pace,omitempty"`
-	// Minding is the hub that it cannot leave, as the goods it dropped have no room.
-	Minding string `json:"minding,omitempty"`
+	// WaitingAtHub is the hub that the vehicle cannot leave, because the goods that it
+	// dropped there do not fit in storage.
+	WaitingAtHub string `json:"minding,omitempty"`
 
-	// Seen is its latest reported position, and Broke its latest breakdown.
-	Seen  sighting `json:"seen,omitzero"`
-	Broke sighting `json:"broke,omitzero"`
-	// Out says that it was out of service at StatusAt.
-	Out      bool    `json:"out,omitempty"`
-	StatusAt instant `json:"status_at,omitempty"`
+	// LastPosition is the latest reported position. Breakdown is where and when the
+	// vehicle last went out of service.
+	LastPosition position `json:"seen,omitzero"`
+	Breakdown    position `json:"broke,omitzero"`
+	// OutOfService is the status that was reported at StatusAt.
+	OutOfService bool    `json:"out,omitempty"`
+	StatusAt     instant `json:"status_at,omitempty"`
 
-	// Edited is the last event that changed its setup or its status, and Disturbed
-	// the last that left its timetable in doubt.
-	Edited    uint64 `json:"edited"`
-	Disturbed uint64 `json:"disturbed,omitempty"`
+	// EditedSeq is the last event that changed its setup or status. StaleSeq is the
+	// last that made its schedule unreliable.
+	EditedSeq uint64 `json:"edited"`
+	StaleSeq  uint64 `json:"disturbed,omitempty"`
 
 	index   int
 	touched bool
 }
 
-type sighting struct {
+type position struct {
 	Place model.Place `json:"place"`
 	At    instant     `json:"at"`
 }
 
-// drive is how a vehicle is taken to reach its next stop. It stays there until
-// the stop is reported done.
+// drive is a vehicle's assumed movement to its next stop. The vehicle is assumed to
+// stay at that stop until it is reported done.
 type drive struct {
 	From model.Place `json:"from"`
 	To   model.Place `json:"to"`
-	// It is at From between Since and Leave.
+	// The vehicle is at From between Since and Leave.
 	Since  instant `json:"since,omitempty"`
 	Leave  instant `json:"leave,omitempty"`
 	Arrive instant `json:"arrive,omitempty"`
 }
 
-// whereabouts returns where a vehicle is taken to be free, and from when.
-func (s *State) whereabouts(v *vehicle, now instant) (model.Place, instant) {
+// estimatePosition returns where a vehicle can start a new route, and from when.
+func (s *State) estimatePosition(v *vehicle, now instant) (model.Place, instant) {
 	switch d := &v.Drive; {
-	case v.Minding != "":
-		return s.site(v.Minding).Place(), now
+	case v.WaitingAtHub != "":
+		return s.site(v.WaitingAtHub).Place(), now
 	case now <= d.Leave:
 		return d.From, max(now, d.Since)
 	case now >= d.Arrive:
 		return d.To, now
 	case !s.onMatrix():
-		return s.between(d.From, d.To, float64(now-d.Leave)/float64(d.Arrive-d.Leave)), now
-	case now < d.Leave+drift:
+		return s.interpolate(d.From, d.To, float64(now-d.Leave)/float64(d.Arrive-d.Leave)), now
+	case now < d.Leave+driftTolerance:
 		return d.From, now
 	default:
-		// A matrix has nothing between two sites, so the drive must be finished.
+		// A matrix has no points between sites, so the vehicle must finish its drive.
 		return d.To, d.Arrive
 	}
 }
 
-// standing is a vehicle's position as the start of a route. It names a site only
-// where it must, lest the site's opening hours bind a vehicle that is parked there.
-func (s *State) standing(v *vehicle, at model.Place) model.Place {
+// startPlace converts a vehicle's position to the start of a route. It omits the site
+// where it can, so that the site's opening hours do not constrain a vehicle that is
+// only parked there.
+func (s *State) startPlace(v *vehicle, at model.Place) model.Place {
 	if !s.onMatrix() && at.Site != v.Start.Site {
 		at.Site = ""
 	}
 	return at
 }
 
-// aim sends a vehicle from a place toward its next stop.
-func (s *State) aim(v *vehicle, from model.Place, since instant) {
+// startDrive starts a vehicle's drive from a place to its next stop.
+func (s *State) startDrive(v *vehicle, from model.Place, since instant) {
 	v.Drive = drive{From: from, To: from, Since: since, Leave: since, Arrive: since}
 	if len(v.Route) > 0 {
-		v.Drive.To, v.Drive.Leave = s.placeOf(v, &v.Route[0]), max(since, v.SetOff)
-		_, takes := s.leg(v, from, v.Drive.To)
-		v.Drive.Arrive = v.Drive.Leave + takes
+		v.Drive.To, v.Drive.Leave = s.placeOf(v, &v.Route[0]), max(since, v.Departure)
+		_, duration := s.travel(v, from, v.Drive.To)
+		v.Drive.Arrive = v.Drive.Leave + duration
 	}
 }
 
-// steer turns a vehicle, from wherever it has got to, toward its next stop.
-func (s *State) steer(v *vehicle) {
+// redirect sends a vehicle from its estimated position to its next stop.
+func (s *State) redirect(v *vehicle) {
 	if d := &v.Drive; len(v.Route) > 0 && s.straightM(d.To, s.placeOf(v, &v.Route[0])) == 0 {
 		if s.Now >= d.Arrive || s.onMatrix() && s.Now > d.Leave {
 			return
 		}
 	}
-	from, since := s.whereabouts(v, s.Now)
-	s.aim(v, from, since)
+	from, since := s.estimatePosition(v, s.Now)
+	s.startDrive(v, from, since)
 }
 
-// lag returns how much later than its timetable a vehicle is taken to begin its
-// next stop. It is negative for one that is early.
+// lag estimates how far behind schedule a vehicle will start its next stop. It is
+// negative if the vehicle is early.
 func (v *vehicle) lag(now instant) instant {
-	if len(v.Route.work()) == 0 {
+	if len(v.Route.demandStops()) == 0 {
 		return 0
 	}
 	next := &v.Route[0]
-	lag := max(next.absorb(v.Drive.Arrive-next.Arrival), now-next.Departure)
-	if v.Minding != "" {
+	lag := max(next.lagAfterWait(v.Drive.Arrive-next.Arrival), now-next.Departure)
+	if v.WaitingAtHub != "" {
 		return max(0, lag) // it cannot leave early
 	}
 	return lag
 }
 
-// reroute gives a vehicle a new timetable, which its driver will be sent.
-func (s *State) reroute(v *vehicle, r route) {
-	for _, st := range v.Route.work() {
+// setRoute replaces a vehicle's route, which will be sent to its driver.
+func (s *State) setRoute(v *vehicle, r route) {
+	for _, st := range v.Route.demandStops() {
 		d := s.demandByID[st.Demand]
-		d.holders = without(d.holders, v)
+		d.assignees = without(d.assignees, v)
 	}
 	v.Route = r
-	s.hold(v)
-	s.steer(v)
-	if len(r.work()) == 0 {
-		v.Began, v.SetOff = 0, 0
+	s.indexRoute(v)
+	s.redirect(v)
+	if len(r.demandStops()) == 0 {
+		v.FirstDeparture, v.Departure = 0, 0
 	}
 	s.touchVehicle(v)
 }
 
-// hold lets the demands of a route find it.
-func (s *State) hold(v *vehicle) {
-	for _, st := range v.Route.work() {
-		if d := s.demandByID[st.Demand]; !slices.Contains(d.holders, v) {
-			d.holders = append(d.holders, v)
+// indexRoute adds a vehicle to the assignees of each demand on its route.
+func (s *State) indexRoute(v *vehicle) {
+	for _, st := range v.Route.demandStops() {
+		if d := s.demandByID[st.Demand]; !slices.Contains(d.assignees, v) {
+			d.assignees = append(d.assignees, v)
 			// The order must not depend on whether the state was restored.
-			slices.SortFunc(d.holders, func(a, b *vehicle) int { return a.index - b.index })
+			slices.SortFunc(d.assignees, func(a, b *vehicle) int { return a.index - b.index })
 		}
 	}
 }
 
 func (s *State) touchVehicle(v *vehicle) {
 	if !v.touched {
-		v.touched, s.turn.vehicles = true, append(s.turn.vehicles, v)
+		v.touched, s.changes.vehicles = true, append(s.changes.vehicles, v)
 	}
 }
 
-// disturb asks for a plan that looks at a vehicle's timetable afresh.
-func (s *State) disturb(v *vehicle) {
-	v.Disturbed = s.Applied
-	s.replan()
+// markStale marks a vehicle's schedule as unreliable and requests a new plan.
+func (s *State) markStale(v *vehicle) {
+	v.StaleSeq = s.AppliedSeq
+	s.requestReplan()
 }
 
-// working reports whether a vehicle is to be planned.
-func (v *vehicle) working(now instant) bool {
-	return !v.Out && (now.past(v.Shift.To) == 0 || len(v.Aboard)+len(v.Route.work()) > 0)
+// available reports whether a vehicle belongs in a snapshot.
+func (v *vehicle) available(now instant) bool {
+	return !v.OutOfService && (now.lateness(v.Shift.To) == 0 || len(v.Aboard)+len(v.Route.demandStops()) > 0)
 }

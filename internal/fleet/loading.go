@@ -18,9 +18,9 @@ func (s *State) board(d *demand, v *vehicle, at instant) {
 	s.unload(d, from, at)
 	if d.PickedUpAt.IsZero() {
 		d.PickedUpAt = at.time()
-		d.Late = (at - lasting(d.Pickup.ServiceS)).past(d.Pickup.Window.To) > unnoticed
+		d.Late = (at - fromSeconds(d.Pickup.ServiceS)).lateness(d.Pickup.Window.To) > lateTolerance
 	}
-	d.Carrier, d.PromisedPickup, d.Left = v.ID, time.Time{}, nil
+	d.Carrier, d.PromisedPickup, d.Unassigned = v.ID, time.Time{}, nil
 	d.Legs = append(d.Legs, model.Leg{Vehicle: v.ID, From: s.resolve(from), Departure: at.time()})
 	v.Aboard = append(v.Aboard, d.ID)
 }
@@ -33,49 +33,49 @@ func (s *State) unload(d *demand, place model.Place, at instant) {
 		v.Aboard = without(v.Aboard, d.ID)
 	}
 	if d.Stored {
-		s.stored[d.hub()] = without(s.stored[d.hub()], d)
+		s.storedAt[d.hub()] = without(s.storedAt[d.hub()], d)
 	}
-	d.Carrier, d.Stored, d.Moved = "", false, max(d.Moved, at)
+	d.Carrier, d.Stored, d.MovedAt = "", false, max(d.MovedAt, at)
 	s.touchDemand(d)
 }
 
 // store leaves a demand at a site.
 func (s *State) store(d *demand, site string, at instant) {
 	s.unload(d, model.Place{Site: site}, at)
-	// Snapshots share the old list.
+	// Clip forces a copy, since snapshots share the old slice.
 	d.Via = append(slices.Clip(d.Via), site)
 	if s.site(site).Transfer == nil {
 		s.strand(d, model.Place{Site: site}, at)
 		return
 	}
-	d.Stored, s.stored[site] = true, append(s.stored[site], d)
+	d.Stored, s.storedAt[site] = true, append(s.storedAt[site], d)
 }
 
 // strand leaves a demand at a place from which it must be picked up again.
 func (s *State) strand(d *demand, place model.Place, at instant) {
 	s.withdraw(d)
 	s.unload(d, place, at)
-	d.Pickup.Place, d.Pickup.Window, d.Edited = bare(place), model.Window{}, s.Applied
+	d.Pickup.Place, d.Pickup.Window, d.EditedSeq = unresolve(place), model.Window{}, s.AppliedSeq
 }
 
 // withdraw takes all of a demand's stops off the routes, to be planned again.
 func (s *State) withdraw(d *demand) {
-	for _, v := range slices.Clone(d.holders) {
-		r := s.omit(v, v.Route, func(st *stop) bool { return st.Demand == d.ID })
-		if len(r.work()) == 0 {
+	for _, v := range slices.Clone(d.assignees) {
+		r := s.removeStops(v, v.Route, func(st *stop) bool { return st.Demand == d.ID })
+		if len(r.demandStops()) == 0 {
 			r = nil
 		}
-		s.reroute(v, r)
-		s.disturb(v)
+		s.setRoute(v, r)
+		s.markStale(v)
 	}
-	s.replan()
+	s.requestReplan()
 }
 
-// withdrawWhere withdraws each demand that has a stop of some kind on a route.
-func (s *State) withdrawWhere(v *vehicle, unfit func(*stop) bool) {
+// withdrawWhere withdraws each demand that has a matching stop on a vehicle's route.
+func (s *State) withdrawWhere(v *vehicle, match func(*stop) bool) {
 	var demands []*demand
-	for _, st := range v.Route.work() {
-		if unfit(&st) {
+	for _, st := range v.Route.demandStops() {
+		if match(&st) {
 			demands = append(demands, s.demandByID[st.Demand])
 		}
 	}
@@ -84,14 +84,14 @@ func (s *State) withdrawWhere(v *vehicle, unfit func(*stop) bool) {
 	}
 }
 
-// mend makes the routes safe to drive after an event, until the next plan. A load
-// that is aboard against the plan may have taken the room of another, and goods
-// may have been left where there is none.
-func (s *State) mend() {
+// repairRoutes keeps the routes drivable between an event and the next plan. An
+// unplanned load may have taken the capacity that another needs, and goods may have
+// been dropped at a hub with no room.
+func (s *State) repairRoutes() {
 	for again := true; again; {
-		again = s.mindGoods()
-		for _, v := range s.turn.vehicles {
-			if d := s.overload(v, v.Route); d != nil {
+		again = s.updateHubWaits()
+		for _, v := range s.changes.vehicles {
+			if d := s.firstOverload(v, v.Route); d != nil {
 				s.withdraw(d)
 				again = true
 			}

@@ -1,6 +1,6 @@
 package fleet_test
 
-// Promises and calm.
+// Commitments to riders, and the stability of routes.
 
 import (
 	"fmt"
@@ -10,30 +10,30 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-func TestAPlannedDemandIsNeverDroppedForANewcomer(t *testing.T) {
-	situation(t, func(d *desk) {
+func TestAPlannedDemandIsNeverDroppedForANewOne(t *testing.T) {
+	runScenario(t, func(d *dispatcher) {
 		d.start(van("v", 0))
-		d.book(by(300, rider("a", 3000, 4000)))
-		urgent := by(300, rider("urgent", -2000, -2100))
+		d.book(pickupBy(300, rider("a", 3000, 4000)))
+		urgent := pickupBy(300, rider("urgent", -2000, -2100))
 		urgent.Priority = 100
-		d.book(urgent, by(300, rider("other", -2000, -2100)))
+		d.book(urgent, pickupBy(300, rider("other", -2000, -2100)))
 		d.wantRoute("v", "pickup a, delivery a")
 		want(d, "the reason", d.wantState("urgent", model.StateUnassigned).Reason, model.FleetBusy)
 	})
 }
 
 func TestAnUnassignedDemandIsRetriedUntilItsWindowHasPassed(t *testing.T) {
-	situation(t, func(d *desk) {
+	runScenario(t, func(d *dispatcher) {
 		d.start(van("v", 0))
-		d.book(by(300, rider("lucky", 9000, 9500)), by(300, rider("unlucky", -9000, -9500)))
+		d.book(pickupBy(300, rider("lucky", 9000, 9500)), pickupBy(300, rider("unlucky", -9000, -9500)))
 		d.wantState("lucky", model.StateUnassigned)
 
-		d.pass("v", 200)
-		d.join(van("late", 8500))
+		d.advanceClock("v", 200)
+		d.upsertVehicles(van("late", 8500))
 		d.wantState("lucky", model.StatePlanned, "late")
 		want(d, "final", d.wantState("unlucky", model.StateUnassigned).Final, false)
 
-		d.pass("v", 301)
+		d.advanceClock("v", 301)
 		status := d.wantState("unlucky", model.StateUnassigned)
 		want(d, "final", status.Final, true)
 		want(d, "the reason", status.Reason, model.NoTime)
@@ -41,10 +41,10 @@ func TestAnUnassignedDemandIsRetriedUntilItsWindowHasPassed(t *testing.T) {
 }
 
 func TestSettingsBoundTheWait(t *testing.T) {
-	situation(t, func(d *desk) {
-		d.open(model.FleetSettings{MaxWaitS: new(300.0)}, nil, van("v", 0))
-		d.pass("v", 1000)
-		d.book(rider("near", 3000, 3050), rider("far", 3100, 4000), by(2000, rider("patient", 5000, 6000)))
+	runScenario(t, func(d *dispatcher) {
+		d.setUp(model.FleetSettings{MaxWaitS: new(300.0)}, nil, van("v", 0))
+		d.advanceClock("v", 1000)
+		d.book(rider("near", 3000, 3050), rider("far", 3100, 4000), pickupBy(2000, rider("patient", 5000, 6000)))
 		d.wantRoute("v", "pickup near, delivery near, pickup patient, delivery patient")
 		want(d, "the reason", d.wantState("far", model.StateUnassigned).Reason, model.NoTime)
 	})
@@ -56,10 +56,10 @@ func TestSettingsBoundTheDetour(t *testing.T) {
 		150: "delivery a, pickup b, delivery b",
 	} {
 		t.Run(fmt.Sprint(detour), func(t *testing.T) {
-			situation(t, func(d *desk) {
-				d.open(model.FleetSettings{MaxDetourS: &detour}, nil, van("v", 0))
+			runScenario(t, func(d *dispatcher) {
+				d.setUp(model.FleetSettings{MaxDetourS: &detour}, nil, van("v", 0))
 				d.book(rider("a", 0, 6000))
-				d.report(seen("v", 0, 0, "pickup a"))
+				d.report(reportAt("v", 0, 0, "pickup a"))
 				d.book(rider("b", -1000, 7000))
 				d.wantRoute("v", route)
 			})
@@ -67,49 +67,49 @@ func TestSettingsBoundTheDetour(t *testing.T) {
 	}
 }
 
-func TestAnAnnouncedPickupMovesOnlySoFar(t *testing.T) {
-	situation(t, func(d *desk) {
-		d.open(model.FleetSettings{Settings: model.Settings{MaxPickupShiftS: new(250.0)}, LockHorizonS: new(0.0)}, nil, van("v", 0))
+func TestMaxPickupShiftBoundsAPromisedPickup(t *testing.T) {
+	runScenario(t, func(d *dispatcher) {
+		d.setUp(model.FleetSettings{Settings: model.Settings{MaxPickupShiftS: new(250.0)}, LockHorizonS: new(0.0)}, nil, van("v", 0))
 		d.book(rider("a", 5000, 6000))
-		d.book(by(100, rider("b", -1000, 1000)))
-		want(d, "the pickup time", since(d.wantState("a", model.StatePlanned, "v").PickupETA), 700)
+		d.book(pickupBy(100, rider("b", -1000, 1000)))
+		want(d, "the pickup time", secondsOf(d.wantState("a", model.StatePlanned, "v").PickupETA), 700)
 
 		// The bound is on all moves together, so another 100 s is too much.
-		d.book(by(200, rider("c", -1500, 1000)))
+		d.book(pickupBy(200, rider("c", -1500, 1000)))
 		d.wantState("c", model.StateUnassigned)
-		want(d, "the pickup time", since(d.wantState("a", model.StatePlanned, "v").PickupETA), 700)
+		want(d, "the pickup time", secondsOf(d.wantState("a", model.StatePlanned, "v").PickupETA), 700)
 	})
 }
 
-func TestMovingADemandHasAPrice(t *testing.T) {
-	situation(t, func(d *desk) {
-		d.open(model.FleetSettings{Settings: model.Settings{ReassignCost: new(1000.0)}}, nil, van("v", 0))
+func TestReassignCostDiscouragesMoves(t *testing.T) {
+	runScenario(t, func(d *dispatcher) {
+		d.setUp(model.FleetSettings{Settings: model.Settings{ReassignCost: new(1000.0)}}, nil, van("v", 0))
 		d.book(rider("a", 5000, 6000))
-		d.join(van("nearer", 900))
+		d.upsertVehicles(van("nearer", 900))
 		d.wantState("a", model.StatePlanned, "v")
 
-		d.join(van("nearest", 1100))
+		d.upsertVehicles(van("nearest", 1100))
 		d.wantState("a", model.StatePlanned, "nearest")
 		want(d, "the number of stops of the vehicle that lost it", len(d.route("v")), 0)
 	})
 }
 
 func TestNothingIsSentForATrivialGain(t *testing.T) {
-	situation(t, func(d *desk) {
-		d.open(model.FleetSettings{Settings: model.Settings{ReassignCost: new(0.0)}}, nil, van("v", 0), van("other", -500))
+	runScenario(t, func(d *dispatcher) {
+		d.setUp(model.FleetSettings{Settings: model.Settings{ReassignCost: new(0.0)}}, nil, van("v", 0), van("other", -500))
 		d.book(rider("a", 5000, 6000))
-		d.report(seen("other", 0, 50))
-		d.book(by(0, rider("hopeless", 20000, 21000)))
+		d.report(reportAt("other", 0, 50))
+		d.book(pickupBy(0, rider("hopeless", 20000, 21000)))
 		want(d, "the number of routes", len(d.routes["v"])+len(d.routes["other"]), 1)
 		want(d, "the number of statuses", len(d.statuses["a"]), 1)
 	})
 }
 
 func TestOnlyRoutesThatChangedAreSent(t *testing.T) {
-	situation(t, func(d *desk) {
+	runScenario(t, func(d *dispatcher) {
 		d.start(van("west", 0), van("east", 50000))
 		d.book(rider("a", 3000, 4000))
-		d.report(seen("west", 100, 900))
+		d.report(reportAt("west", 100, 900))
 		d.book(rider("a", 3000, 4000), rider("b", 53000, 54000))
 		want(d, "the number of west's routes", len(d.routes["west"]), 1)
 		want(d, "the number of east's routes", len(d.routes["east"]), 1)
@@ -118,27 +118,27 @@ func TestOnlyRoutesThatChangedAreSent(t *testing.T) {
 }
 
 func TestAnIdleVehicleLeavesNow(t *testing.T) {
-	situation(t, func(d *desk) {
+	runScenario(t, func(d *dispatcher) {
 		v := van("v", 0)
 		v.MaxDurationS = new(3600.0)
 		d.start(v)
-		d.pass("v", 1000)
-		a := by(5000, rider("a", 3000, 4000))
+		d.advanceClock("v", 1000)
+		a := pickupBy(5000, rider("a", 3000, 4000))
 		a.MaxRideS = new(600.0)
 		d.book(a)
-		want(d, "the departure", since(d.stop("v", "start").Departure), 1000)
-		want(d, "the pickup time", since(d.wantState("a", model.StatePlanned, "v").PickupETA), 1300)
+		want(d, "the departure", secondsOf(d.stop("v", "start").Departure), 1000)
+		want(d, "the pickup time", secondsOf(d.wantState("a", model.StatePlanned, "v").PickupETA), 1300)
 	})
 }
 
 func TestTheLogDoesNotGrowWithFinishedWork(t *testing.T) {
 	t.Parallel()
-	d, s := streamDesk(t)
+	d, s := newNATSDispatcher(t)
 	d.start(van("v", 0))
 	for i := range 2 * checkpointEvery {
 		id := fmt.Sprint("rider-", i)
 		d.book(rider(id, 0, 0))
-		d.report(seen("v", float64(i), 0, "delivery "+id))
+		d.report(reportAt("v", float64(i), 0, "delivery "+id))
 		d.wantState(id, model.StateDelivered, "v")
 	}
 	log, err := s.js.Stream(t.Context(), "BATON_LOG")

@@ -11,11 +11,11 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-var eight = time.Date(2026, 3, 2, 8, 0, 0, 0, time.UTC)
+var epoch = time.Date(2026, 3, 2, 8, 0, 0, 0, time.UTC)
 
-func clock(s float64) time.Time { return eight.Add(time.Duration(s * float64(time.Second))) }
+func clock(s float64) time.Time { return epoch.Add(time.Duration(s * float64(time.Second))) }
 
-func since(t time.Time) float64 { return math.Round(t.Sub(eight).Seconds()) }
+func secondsOf(t time.Time) float64 { return math.Round(t.Sub(epoch).Seconds()) }
 
 func at(x float64) model.Place { return model.Place{X: &x, Y: new(0.0)} }
 
@@ -23,7 +23,7 @@ func van(id string, x float64) model.Vehicle {
 	return model.Vehicle{ID: id, Start: at(x), SpeedKmh: new(36.0), Capacity: model.Load{"seats": 4, "parcels": 4}}
 }
 
-func bound(v model.Vehicle, end float64) model.Vehicle {
+func withEnd(v model.Vehicle, end float64) model.Vehicle {
 	v.End = new(at(end))
 	return v
 }
@@ -42,14 +42,15 @@ func parcel(id string, from, to float64) model.Demand {
 	return d
 }
 
-// by makes a time the last for a demand's pickup.
-func by(s float64, d model.Demand) model.Demand {
+// pickupBy gives a demand a hard pickup deadline.
+func pickupBy(s float64, d model.Demand) model.Demand {
 	d.Pickup.Window.To, d.MaxDelayS = clock(s), new(0.0)
 	return d
 }
 
-// seen is a report. Each finished stop is written as in "pickup a" or "drop a hub".
-func seen(vehicle string, s, x float64, done ...string) model.Report {
+// reportAt builds a report. Each finished stop is written as in "pickup a" or "drop a
+// hub".
+func reportAt(vehicle string, s, x float64, done ...string) model.Report {
 	report := model.Report{Vehicle: vehicle, At: clock(s), Place: at(x)}
 	for _, text := range done {
 		words := append(strings.Fields(text), "", "")
@@ -58,13 +59,13 @@ func seen(vehicle string, s, x float64, done ...string) model.Report {
 	return report
 }
 
-func turned(status model.VehicleStatus, report model.Report) model.Report {
+func withStatus(status model.VehicleStatus, report model.Report) model.Report {
 	report.Status = status
 	return report
 }
 
-// work writes a route's stops in the same way, with commas between them.
-func work(stops []model.Stop) string {
+// formatStops writes stops as reportAt reads them, separated by commas.
+func formatStops(stops []model.Stop) string {
 	var texts []string
 	for i := range stops {
 		if step := stops[i].Step(); step.Demand != "" {

@@ -1,0 +1,224 @@
+package fleet
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/baton-dispatch/baton/pkg/model"
+)
+
+const recordFormat = 1
+
+// planRecord is the body of a Plan event: the changes that a proposal would make.
+type planRecord struct {
+	Format int   `json:"format"`
+	Basis  Basis `json:"basis"`
+	// ReviewedSeq is the last event that the review had seen.
+	ReviewedSeq uint64             `json:"reviewed"`
+	Groups      []routeGroup       `json:"groups,omitempty"`
+	Unassigned  []model.Unassigned `json:"unassigned,omitempty"`
+	// Refused counts the groups that the review already found stale.
+	Refused int         `json:"refused,omitempty"`
+	Choice  frontChoice `json:"choice"`
+}
+
+// routeGroup is a set of routes that are accepted or refused together.
+type routeGroup []proposedRoute
+
+// proposedRoute is a new route for one vehicle.
+type proposedRoute struct {
+	Vehicle   string  `json:"vehicle"`
+	Departure instant `json:"set_off,omitempty"`
+	Route     route   `json:"route,omitempty"`
+}
+
+// frontChoice is the front from which a plan was chosen.
+type frontChoice struct {
+	Front     []model.Objectives `json:"front,omitempty"`
+	Chosen    int                `json:"chosen,omitempty"`
+	Estimated bool               `json:"estimated,omitempty"`
+}
+
+// decodeStored decodes JSON that has a format number. It checks the number first,
+// since a newer format may not decode at all.
+func decodeStored(what string, data []byte, into any, format *int, newest int) error {
+	err := json.Unmarshal(data, into)
+	if err != nil {
+		var head struct{ Format int }
+		if json.Unmarshal(data, &head) == nil {
+			*format = head.Format
+		}
+	}
+	switch {
+	case *format > newest:
+		return fmt.Errorf("%s of format %d: %w", what, *format, ErrNewerFormat)
+	case err != nil:
+		return fmt.Errorf("damaged %s: %w", what, err)
+	case *format < 1:
+		return fmt.Errorf("damaged %s: it has no format", what)
+	}
+	return nil
+}
+
+// readRecord decodes a plan record. It treats a damaged one as bad input: it adds an
+// error to the event and returns nil.
+func (s *State) readRecord(body []byte) (*planRecord, error) {
+	var rec planRecord
+	err := decodeStored("plan record", body, &rec, &rec.Format, recordFormat)
+	if errors.Is(err, ErrNewerFormat) {
+		return nil, err
+	} else if err != nil {
+		s.addError("", model.CodeSyntax, "%v", err)
+		return nil, nil
+	}
+	return &rec, nil
+}
+
+// applyPlan applies the groups of a record that are still valid at its position in the
+// log.
+func (s *State) applyPlan(rec *planRecord) {
+	if rec == nil || rec.Basis.Sequence < s.PlannedSeq || rec.Basis.Sequence >= s.AppliedSeq {
+		return
+	}
+	if rec.ReviewedSeq < s.ReroutedSeq {
+		// The groups were formed from routes that have since changed.
+		s.changes.Refused = len(rec.Groups)
+		if s.changes.Refused > 0 || s.Pending() {
+			s.requestReplan()
+		}
+		return
+	}
+	for _, g := range rec.Groups {
+		if !s.rebaseGroup(g, rec.Basis) {
+			s.changes.Refused++
+			continue
+		}
+		for _, o := range g {
+			s.assign(s.vehicleByID[o.Vehicle], o)
+		}
+	}
+	for _, u := range rec.Unassigned {
+		if d := s.demandByID[u.Demand]; d != nil && d.EditedSeq <= rec.Basis.Sequence && d.Carrier == "" && len(d.assignees) == 0 {
+			s.markUnassigned(d, u)
+		}
+	}
+	s.PlannedSeq, s.Choice = rec.Basis.Sequence, rec.Choice
+	if rec.Refused+s.changes.Refused > 0 {
+		s.requestReplan()
+	} else {
+		s.FullyAcceptedSeq = s.PlannedSeq
+	}
+}
+
+// assign gives a vehicle its route from a valid group.
+func (s *State) assign(v *vehicle, o proposedRoute) {
+	if sameSchedule(v.Route, o.Route, timeTolerance) {
+		return
+	}
+	for i := range o.Route.demandStops() {
+		st := &o.Route[i]
+		st.Locked = i < len(v.Route) && v.Route[i].Locked && st.sameStep(v.Route[i])
+		d := s.demandByID[st.Demand]
+		if d.AssignedSeq == 0 || d.Unassigned != nil || d.AssignedSeq < d.EditedSeq {
+			d.AssignedSeq = s.AppliedSeq
+		}
+		d.Unassigned = nil
+		if st.Type == model.Pickup && d.PromisedPickup.IsZero() {
+			d.PromisedPickup = st.Start.time()
+		}
+		s.touchDemand(d)
+	}
+	if len(o.Route) > 0 {
+		from, _ := s.estimatePosition(v, s.Now)
+		s.learnPace(v, from, s.placeOf(v, &o.Route[0]), o.Route[0].Arrival-o.Departure)
+	}
+	v.Departure = o.Departure
+	if v.FirstDeparture == 0 || v.FirstDeparture > s.Now {
+		v.FirstDeparture = o.Departure
+	}
+	s.setRoute(v, o.Route)
+	if d := &v.Drive; len(v.Route) > 0 && d.Arrive <= s.Now && d.Arrive < v.Route[0].Arrival {
+		// The vehicle is already at its first stop. That does not put it ahead of
+		// schedule.
+		d.From, d.Leave, d.Arrive = d.To, v.Route[0].Arrival, v.Route[0].Arrival
+	}
+	s.ReroutedSeq = s.AppliedSeq
+	if v.lag(s.Now) > driftTolerance {
+		s.markStale(v)
+	}
+}
+
+// rebase updates a proposed route for the events since its snapshot. It removes the
+// stops that are done or cancelled, and restores the full service time of a stop in
+// progress.
+func (s *State) rebase(v *vehicle, r route) route {
+	if v.End == nil {
+		r = r.demandStops()
+	}
+	r = s.removeStops(v, r, func(st *stop) bool {
+		d := s.demandByID[st.Demand]
+		return d == nil || d.passed(st)
+	})
+	if len(r.demandStops()) == 0 {
+		return nil
+	}
+	if task := s.demandByID[r[0].Demand].task(r[0].Type); task != nil && r[0].Departure-r[0].Start < fromSeconds(task.ServiceS)-timeTolerance {
+		r[0].Start = r[0].Departure - fromSeconds(task.ServiceS)
+		r[0].Arrival = min(r[0].Arrival, r[0].Start)
+	}
+	return r
+}
+
+// rebaseGroup rebases a group's routes in place, and reports whether they are still
+// valid in the current state.
+func (s *State) rebaseGroup(g routeGroup, basis Basis) bool {
+	// A stop that entered the lock horizon during a solve of normal length may still
+	// move.
+	now := max(instantOf(basis.Now), s.Now-s.lockHorizon()/4)
+	refs, members := map[*demand][]stopRef{}, make(map[*vehicle]bool, len(g))
+	for k := range g {
+		v := s.vehicleByID[g[k].Vehicle]
+		if v == nil || members[v] || max(v.EditedSeq, s.NetworkSeq) > basis.Sequence || !s.wellFormed(g[k].Route) {
+			return false
+		}
+		r := s.rebase(v, g[k].Route)
+		locked := s.lockedCount(v, now)
+		if len(r) < locked || !sameSteps(r[:locked], v.Route[:locked]) || s.firstOverload(v, r) != nil {
+			return false
+		}
+		g[k].Route, members[v] = r, true
+		for i := range r.demandStops() {
+			d := s.demandByID[r[i].Demand]
+			refs[d] = append(refs[d], stopRef{v, r, i})
+		}
+	}
+	for d := range refs {
+		_, complete := d.chainStops(refs[d])
+		if !complete || d.EditedSeq > basis.Sequence || slices.ContainsFunc(d.assignees, func(v *vehicle) bool { return !members[v] }) {
+			return false
+		}
+	}
+	// A group must not drop a demand that is aboard or was assigned after its
+	// snapshot.
+	for v := range members {
+		for _, st := range v.Route.demandStops() {
+			if d := s.demandByID[st.Demand]; refs[d] == nil && (d.AssignedSeq > basis.Sequence || d.Carrier != "") {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// wellFormed reports whether a route has only valid stop types and known hubs. A
+// damaged record may have others.
+func (s *State) wellFormed(r route) bool {
+	return !slices.ContainsFunc(r.demandStops(), func(st stop) bool {
+		if st.Type == model.Drop || st.Type == model.Collect {
+			return s.site(st.Site) == nil
+		}
+		return st.Site != "" || st.Type != model.Pickup && st.Type != model.Delivery
+	})
+}
