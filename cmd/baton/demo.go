@@ -8,7 +8,7 @@ import (
 
 	"github.com/baton-dispatch/baton/internal/sim/city"
 	"github.com/baton-dispatch/baton/internal/sim/replay"
-	"github.com/baton-dispatch/baton/internal/stream/bus"
+	"github.com/baton-dispatch/baton/internal/stream"
 )
 
 type demoCommand struct {
@@ -37,7 +37,7 @@ func (c *demoCommand) Run(ctx context.Context, term *terminal) error {
 	s := replay.Scenario{Fleet: "demo", Setup: town.Setup(), Demands: town.Demands(time.Now().Truncate(time.Minute), c.Time)}
 	fmt.Fprintf(term.err, "A made-up city with %d vehicles, %d hubs, and %d riders and parcels to come. Ctrl-C ends it early.\n",
 		len(s.Setup.Vehicles), len(s.Setup.Sites), len(s.Demands))
-	err := c.play(ctx, term, bus.Access{}, s, replay.Options{Speed: c.Speed}, time.Local)
+	err := c.play(ctx, term, stream.ConnectOptions{}, s, replay.Options{Speed: c.Speed}, time.Local)
 	if errors.Is(err, context.Canceled) {
 		return nil
 	}

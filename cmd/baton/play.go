@@ -13,7 +13,7 @@ import (
 
 	"github.com/baton-dispatch/baton/internal/server"
 	"github.com/baton-dispatch/baton/internal/sim/replay"
-	"github.com/baton-dispatch/baton/internal/stream/bus"
+	"github.com/baton-dispatch/baton/internal/stream"
 	"github.com/baton-dispatch/baton/pkg/solver"
 )
 
@@ -39,7 +39,7 @@ func (f *playFlags) check(speed float64) error {
 
 // play runs a scenario against the service at access, or against one of its own
 // if that has no URL. It prints the report even of a run that was cut short.
-func (f *playFlags) play(ctx context.Context, term *terminal, access bus.Access, s replay.Scenario, options replay.Options, zone *time.Location) error {
+func (f *playFlags) play(ctx context.Context, term *terminal, access stream.ConnectOptions, s replay.Scenario, options replay.Options, zone *time.Location) error {
 	if access.URL == "" {
 		own, err := server.Start(ctx, server.Config{HTTP: f.HTTP, Method: f.Method, Log: warnings(term)})
 		if errors.As(err, new(server.ConfigError)) { // Its own text offers flags that only serve has.
@@ -48,7 +48,7 @@ func (f *playFlags) play(ctx context.Context, term *terminal, access bus.Access,
 			return err
 		}
 		defer own.Close()
-		access = bus.Access{URL: own.NATSURL()}
+		access = stream.ConnectOptions{URL: own.NATSURL()}
 		fmt.Fprintf(term.err, "Console:  %s\nTerminal: baton watch %s --nats %s\n", own.HTTPURL(), printable(s.Fleet), access.URL)
 	}
 	nc, err := connect(term, access)
@@ -82,7 +82,7 @@ func (f *playFlags) print(term *terminal, report *replay.Report) error {
 	return err
 }
 
-func connect(term *terminal, access bus.Access) (*nats.Conn, error) {
+func connect(term *terminal, access stream.ConnectOptions) (*nats.Conn, error) {
 	js, err := access.Connect(warnings(term))
 	if err != nil {
 		return nil, err

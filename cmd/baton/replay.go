@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/baton-dispatch/baton/internal/sim/replay"
-	"github.com/baton-dispatch/baton/internal/stream/bus"
+	"github.com/baton-dispatch/baton/internal/stream"
 	"github.com/baton-dispatch/baton/pkg/model"
 	"github.com/baton-dispatch/baton/pkg/solver"
 )
@@ -27,8 +27,8 @@ type replayCommand struct {
 
 	playFlags `embed:""`
 
-	NATS  bus.Access `embed:"" group:"A running service in place of the built-in one"`
-	Fleet string     `group:"A running service in place of the built-in one" help:"A fleet name that is not in use (replay- and six random letters)." placeholder:"NAME"`
+	NATS  stream.ConnectOptions `embed:"" group:"A running service in place of the built-in one"`
+	Fleet string                `group:"A running service in place of the built-in one" help:"A fleet name that is not in use (replay- and six random letters)." placeholder:"NAME"`
 }
 
 // Validate is called by kong, which reports its error as bad usage.

@@ -9,7 +9,8 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/baton-dispatch/baton/internal/adapter/telemetry"
-	"github.com/baton-dispatch/baton/internal/stream/bus"
+	"github.com/baton-dispatch/baton/internal/stream"
+	"github.com/baton-dispatch/baton/internal/stream/eventlog"
 )
 
 // snapshotLimit is far more than the largest fleet's checkpoint takes to read.
@@ -18,7 +19,7 @@ const snapshotLimit = time.Minute
 type snapshotCommand struct {
 	Fleet string `arg:"" help:"The fleet."`
 
-	NATS bus.Access `embed:""`
+	NATS stream.ConnectOptions `embed:""`
 }
 
 // Run prints a fleet's present problem, which `baton solve` reads. It needs NATS
@@ -32,11 +33,11 @@ func (c *snapshotCommand) Run(ctx context.Context, term *terminal) error {
 		return err
 	}
 	defer js.Conn().Close()
-	b, err := bus.Open(ctx, js, telemetry.Discard())
+	b, err := stream.Open(ctx, js, telemetry.Discard())
 	if err != nil {
 		return err
 	}
-	problem, err := b.Problem(ctx, c.Fleet)
+	problem, err := eventlog.NewStore(b).Problem(ctx, c.Fleet)
 	if err != nil {
 		return err
 	}

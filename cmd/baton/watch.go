@@ -12,7 +12,7 @@ import (
 	"time"
 	"unicode"
 
-	"github.com/baton-dispatch/baton/internal/stream/bus"
+	"github.com/baton-dispatch/baton/internal/stream"
 	"github.com/baton-dispatch/baton/pkg/client"
 	"github.com/baton-dispatch/baton/pkg/model"
 )
@@ -23,7 +23,7 @@ type watchCommand struct {
 	Show []string `default:"plans,routes,statuses,rejections" enum:"plans,routes,statuses,rejections" help:"What to print."`
 	JSON bool     `help:"Print each message as a line of JSON, under the key plan, route, status or rejection."`
 
-	NATS bus.Access `embed:""`
+	NATS stream.ConnectOptions `embed:""`
 }
 
 // Validate is called by kong, which reports its error as bad usage.

@@ -14,7 +14,7 @@ import (
 	"github.com/baton-dispatch/baton/internal/adapter/highs"
 	"github.com/baton-dispatch/baton/internal/adapter/osrm"
 	"github.com/baton-dispatch/baton/internal/adapter/telemetry"
-	"github.com/baton-dispatch/baton/internal/stream/bus"
+	"github.com/baton-dispatch/baton/internal/stream"
 	"github.com/baton-dispatch/baton/pkg/solver"
 	"github.com/baton-dispatch/baton/services/ingest"
 	"github.com/baton-dispatch/baton/services/optimizer"
@@ -42,7 +42,7 @@ type Config struct {
 
 	AllowRemote bool `env:"BATON_ALLOW_REMOTE" help:"Let --http and --listen be reached from other machines with no credentials."`
 
-	NATS bus.Access `embed:"" group:"NATS"`
+	NATS stream.ConnectOptions `embed:"" group:"NATS"`
 
 	Listen      string `group:"Embedded NATS, used without --nats" env:"BATON_LISTEN" default:"127.0.0.1:4222" placeholder:"ADDR" help:"Address for apps and dispatchers (${default})."`
 	ListenToken string `group:"Embedded NATS, used without --nats" env:"BATON_LISTEN_TOKEN" placeholder:"TOKEN" help:"Token that clients must give."`
@@ -83,7 +83,7 @@ func (c *Config) runs(service string) bool {
 	return len(c.Only) == 0 || slices.Contains(c.Only, service)
 }
 
-func (c *Config) check() error {
+func (c *Config) validate() error {
 	for _, service := range c.Only {
 		if !slices.Contains(serviceNames, service) {
 			return fmt.Errorf("--only: there is no service %q; use %s", service, strings.Join(serviceNames, ", "))
@@ -105,7 +105,7 @@ func (c *Config) check() error {
 		return errors.New("--checkpoint-every must be more than 0")
 	case embedded && c.Replicas > 1:
 		return errors.New("--replicas needs a cluster: give --nats")
-	case embedded && c.NATS != bus.Access{}:
+	case embedded && c.NATS != stream.ConnectOptions{}:
 		return errors.New("--nats-creds, --nats-ca, --nats-cert and --nats-key need --nats")
 	case !embedded && (c.Fsync || c.ListenToken != ""):
 		return errors.New("--fsync and --listen-token are for the embedded server; with --nats, set them in the server's configuration")
@@ -128,7 +128,7 @@ func (c *Config) check() error {
 }
 
 // checkAddress resolves no name, so only localhost counts as loopback.
-func checkAddress(flag, address string, wideAllowed bool, remedy string) error {
+func checkAddress(flag, address string, remoteAllowed bool, remedy string) error {
 	host, port, err := net.SplitHostPort(address)
 	if err == nil {
 		_, err = parsePort(port)
@@ -136,7 +136,7 @@ func checkAddress(flag, address string, wideAllowed bool, remedy string) error {
 	if err != nil {
 		return fmt.Errorf("%s must be a host and a port, like 127.0.0.1:8080, not %q", flag, address)
 	}
-	if ip, err := netip.ParseAddr(host); wideAllowed || host == "localhost" || err == nil && ip.IsLoopback() {
+	if ip, err := netip.ParseAddr(host); remoteAllowed || host == "localhost" || err == nil && ip.IsLoopback() {
 		return nil
 	}
 	return fmt.Errorf("%s %s is wider than loopback: give %s", flag, address, remedy)

@@ -9,7 +9,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/baton-dispatch/baton/internal/server"
-	"github.com/baton-dispatch/baton/internal/stream/bus"
+	"github.com/baton-dispatch/baton/internal/stream"
 )
 
 func TestSettingsThatCannotWorkNameTheirFlag(t *testing.T) {
@@ -28,7 +28,7 @@ func TestSettingsThatCannotWorkNameTheirFlag(t *testing.T) {
 		"--max-fleets":          {MaxFleets: -1},
 		"--max-log-bytes":       {MaxLogBytes: -2},
 		"--checkpoint-every":    {CheckpointEvery: -1},
-		"need --nats":           {NATS: bus.Access{CA: "ca.pem"}},
+		"need --nats":           {NATS: stream.ConnectOptions{CA: "ca.pem"}},
 		"need --redis":          {RedisCA: "ca.pem"},
 		"--redis-key go":        {Redis: "redis://127.0.0.1:1", RedisCert: "cert.pem"},
 		"--redis-ca: open":      {Redis: "redis://127.0.0.1:1", RedisCA: "absent.pem"},
@@ -66,7 +66,7 @@ func TestTheEmbeddedServerAsksForItsToken(t *testing.T) {
 	if _, err := nats.Connect(s.NATSURL()); !errors.Is(err, nats.ErrAuthorization) {
 		t.Errorf("with no token the error is %v", err)
 	}
-	if _, err := server.Start(t.Context(), server.Config{NATS: bus.Access{URL: s.NATSURL()}}); !errors.Is(err, nats.ErrAuthorization) {
+	if _, err := server.Start(t.Context(), server.Config{NATS: stream.ConnectOptions{URL: s.NATSURL()}}); !errors.Is(err, nats.ErrAuthorization) {
 		t.Errorf("a replica with no token gives %v", err)
 	}
 	join(t, s.NATSURL(), "f", nats.Token("secret")).open().book("a")

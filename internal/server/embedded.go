@@ -24,9 +24,9 @@ func parsePort(text string) (int, error) {
 	return int(port), err
 }
 
-// embed starts a NATS server, and returns the options with which to reach it.
-func (s *Server) embed(ctx context.Context) ([]nats.Option, error) {
-	dir, err := s.holdFolder()
+// startEmbeddedNATS starts a NATS server, and returns the options with which to reach it.
+func (s *Server) startEmbeddedNATS(ctx context.Context) ([]nats.Option, error) {
+	dir, err := s.lockDataDir()
 	if err != nil {
 		return nil, err
 	}
@@ -63,8 +63,8 @@ func (s *Server) embed(ctx context.Context) ([]nats.Option, error) {
 	return []nats.Option{nats.InProcessServer(embedded), nats.Token(s.config.ListenToken)}, nil
 }
 
-// holdFolder locks the data folder, which two servers at once would ruin.
-func (s *Server) holdFolder() (dir string, err error) {
+// lockDataDir locks the data folder, which two servers at once would ruin.
+func (s *Server) lockDataDir() (dir string, err error) {
 	if dir = s.config.Data; dir == "" {
 		if dir, err = os.MkdirTemp("", "baton-"); err != nil {
 			return "", err
@@ -75,9 +75,9 @@ func (s *Server) holdFolder() (dir string, err error) {
 		return "", fmt.Errorf("--data: %w", err)
 	}
 	lock := flock.New(filepath.Join(dir, "lock"))
-	if held, err := lock.TryLock(); err != nil {
+	if locked, err := lock.TryLock(); err != nil {
 		return "", fmt.Errorf("--data: %w", err)
-	} else if !held {
+	} else if !locked {
 		return "", fmt.Errorf("--data: another baton serve is using %s", dir)
 	}
 	s.onClose(lock.Close)

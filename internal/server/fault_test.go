@@ -16,7 +16,7 @@ import (
 
 	"github.com/baton-dispatch/baton/internal/lab/testenv"
 	"github.com/baton-dispatch/baton/internal/server"
-	"github.com/baton-dispatch/baton/internal/stream/bus"
+	"github.com/baton-dispatch/baton/internal/stream"
 	"github.com/baton-dispatch/baton/internal/stream/subject"
 	"github.com/baton-dispatch/baton/pkg/model"
 	"github.com/baton-dispatch/baton/pkg/solver"
@@ -136,20 +136,20 @@ func TestTheLogDoesNotGrowWithFinishedWork(t *testing.T) {
 		u.book(id)
 		testenv.Must(t, u.Cancel(t.Context(), id))
 		u.await("the cancellation", func(h heard) bool { return h.statuses[id].Final })
-		if held := u.stream("BATON_LOG").CachedInfo().State.Msgs; held > 5*every {
-			t.Fatalf("after %d rides the log holds %d entries", i+1, held)
+		if locked := u.stream("BATON_LOG").CachedInfo().State.Msgs; locked > 5*every {
+			t.Fatalf("after %d rides the log holds %d entries", i+1, locked)
 		}
 	}
 	testenv.Eventually(t, "a quiet log to empty", func() bool { return u.stream("BATON_LOG").CachedInfo().State.Msgs == 0 })
-	if held := u.stream("BATON_STATE").CachedInfo().State.Msgs; held > 5 {
-		t.Errorf("%d messages hold the state of one fleet", held)
+	if locked := u.stream("BATON_STATE").CachedInfo().State.Msgs; locked > 5 {
+		t.Errorf("%d messages hold the state of one fleet", locked)
 	}
 	u.book("after")
 }
 
 func TestAFullLogRefusesInputAndRecovers(t *testing.T) {
 	t.Parallel()
-	access := bus.Access{URL: testenv.NATS(t)}
+	access := stream.ConnectOptions{URL: testenv.NATS(t)}
 	start(t, server.Config{NATS: access, Only: []string{"ingest", "optimizer"}, MaxLogBytes: 4000})
 	u := join(t, access.URL, "f").open()
 	var taken []string
@@ -166,7 +166,7 @@ func TestAFullLogRefusesInputAndRecovers(t *testing.T) {
 
 func TestReplicasShareFleetsAndHandThemOver(t *testing.T) {
 	t.Parallel()
-	config := server.Config{NATS: bus.Access{URL: testenv.NATS(t)}, Method: solver.Insertion}
+	config := server.Config{NATS: stream.ConnectOptions{URL: testenv.NATS(t)}, Method: solver.Insertion}
 	first := start(t, config)
 	users := make([]*user, 6)
 	for i := range users {
@@ -187,7 +187,7 @@ func TestReplicasShareFleetsAndHandThemOver(t *testing.T) {
 func TestReadinessFollowsNATS(t *testing.T) {
 	t.Parallel()
 	broker := testenv.NATSWith(t, &natsserver.Options{})
-	s := start(t, server.Config{NATS: bus.Access{URL: broker.ClientURL()}})
+	s := start(t, server.Config{NATS: stream.ConnectOptions{URL: broker.ClientURL()}})
 	says := func(status int, text string) {
 		t.Helper()
 		testenv.Eventually(t, "/readyz to say "+text, func() bool {

@@ -11,7 +11,7 @@ import (
 
 	"github.com/baton-dispatch/baton/internal/lab/testenv"
 	"github.com/baton-dispatch/baton/internal/server"
-	"github.com/baton-dispatch/baton/internal/stream/bus"
+	"github.com/baton-dispatch/baton/internal/stream"
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
@@ -27,7 +27,7 @@ type stored struct {
 // restore gives each message its old sequence, by storing and deleting others before it.
 func restore(t *testing.T, js jetstream.JetStream, name string, messages []stored) {
 	t.Helper()
-	stream, err := js.Stream(t.Context(), name)
+	handle, err := js.Stream(t.Context(), name)
 	testenv.Must(t, err)
 	for _, m := range messages {
 		for {
@@ -36,7 +36,7 @@ func restore(t *testing.T, js jetstream.JetStream, name string, messages []store
 			if ack.Sequence >= m.Sequence {
 				break
 			}
-			testenv.Must(t, stream.DeleteMsg(t.Context(), ack.Sequence))
+			testenv.Must(t, handle.DeleteMsg(t.Context(), ack.Sequence))
 		}
 	}
 }
@@ -53,21 +53,21 @@ func TestStreamsOfFormat1(t *testing.T) {
 	url := testenv.NATS(t)
 	js, err := jetstream.New(testenv.Connect(t, url))
 	testenv.Must(t, err)
-	testenv.Must(t, bus.Provision(t.Context(), js, bus.Storage{}))
+	testenv.Must(t, stream.Provision(t.Context(), js, stream.Storage{}))
 	for name, messages := range streams {
 		restore(t, js, name, messages)
 	}
 	log := streams["BATON_LOG"]
 
 	// With no optimizer, the plan can only come from what is stored.
-	start(t, server.Config{NATS: bus.Access{URL: url}, Only: []string{"publisher"}})
+	start(t, server.Config{NATS: stream.ConnectOptions{URL: url}, Only: []string{"publisher"}})
 	u := join(t, url, "f")
 	h := u.awaitPlanned("split")
 	if h.statuses["aboard"].State != model.StateOnboard || h.statuses["gone"].State != model.StateCancelled ||
 		h.statuses["split"].Version != log[len(log)-1].Sequence || len(h.rejections) != 0 {
 		t.Errorf("the statuses are %+v and the rejections %+v", h.statuses, h.rejections)
 	}
-	start(t, server.Config{NATS: bus.Access{URL: url}, Only: []string{"ingest", "optimizer"}})
+	start(t, server.Config{NATS: stream.ConnectOptions{URL: url}, Only: []string{"ingest", "optimizer"}})
 	testenv.Must(t, u.Submit(t.Context(), model.Demand{ID: "new", Pickup: model.Task{Place: place(2)}, Delivery: model.Task{Place: place(3)}}))
 	u.awaitPlanned("split", "new")
 }

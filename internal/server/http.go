@@ -12,16 +12,18 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/baton-dispatch/baton/internal/adapter/console"
-	"github.com/baton-dispatch/baton/internal/stream/bus"
+	"github.com/baton-dispatch/baton/internal/stream"
+	"github.com/baton-dispatch/baton/internal/stream/eventlog"
+	"github.com/baton-dispatch/baton/internal/stream/membership"
 )
 
-// readyLimit bounds the questions that /readyz asks of NATS.
-const readyLimit = 2 * time.Second
+// readinessTimeout bounds the questions that /readyz asks of NATS.
+const readinessTimeout = 2 * time.Second
 
-// serving is what /readyz asks.
-type serving struct {
-	bus    *bus.Bus
-	roster *bus.Roster
+// readiness is what /readyz asks.
+type readiness struct {
+	bus     *stream.Bus
+	members *membership.Membership
 }
 
 // listen opens the HTTP port first of all, so that a slow start shows as one.
@@ -35,12 +37,12 @@ func (s *Server) listen(ctx context.Context) (*http.ServeMux, error) {
 	mux.HandleFunc("GET /readyz", s.serveReadiness)
 	mux.Handle("GET /metrics", s.tel.Handler())
 	// There is no write timeout, since the console's feeds stay open.
-	web := &http.Server{
+	httpServer := &http.Server{
 		Handler: mux, ReadHeaderTimeout: 10 * time.Second, IdleTimeout: 2 * time.Minute,
 		ErrorLog: slog.NewLogLogger(s.tel.Log.Handler(), slog.LevelWarn),
 	}
-	go web.Serve(listener) //nolint:errcheck // It ends only when closed.
-	s.onClose(web.Close)
+	go httpServer.Serve(listener) //nolint:errcheck // It ends only when closed.
+	s.onClose(httpServer.Close)
 	s.httpURL = "http://" + listener.Addr().String()
 	return mux, nil
 }
@@ -49,15 +51,15 @@ func (s *Server) listen(ctx context.Context) (*http.ServeMux, error) {
 // fleets that are failing but stays ready: another replica would do no better
 // with them, and the sound fleets need this one.
 func (s *Server) serveReadiness(w http.ResponseWriter, r *http.Request) {
-	serving := s.serving.Load()
-	if serving == nil {
+	ready := s.readiness.Load()
+	if ready == nil {
 		http.Error(w, "not ready: starting or stopping", http.StatusServiceUnavailable)
 		return
 	}
-	ctx, cancel := context.WithTimeout(r.Context(), readyLimit)
+	ctx, cancel := context.WithTimeout(r.Context(), readinessTimeout)
 	defer cancel()
-	failing, absent := serving.roster.Status()
-	if err := cmp.Or(serving.bus.Check(ctx), absent); err != nil {
+	failing, heartbeatErr := ready.members.Status()
+	if err := cmp.Or(ready.bus.CheckReady(ctx), heartbeatErr); err != nil {
 		http.Error(w, "not ready: "+err.Error(), http.StatusServiceUnavailable)
 		return
 	}
@@ -68,9 +70,9 @@ func (s *Server) serveReadiness(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
-func (s *Server) mountConsole(ctx context.Context, mux *http.ServeMux, js jetstream.JetStream, b *bus.Bus) error {
-	views := &views{bus: b, recent: map[string]*view{}}
-	handler, err := console.New(ctx, console.Config{Options: s.config.Console, JetStream: js, Snapshot: views.problem, Log: s.tel.Log})
+func (s *Server) mountConsole(ctx context.Context, mux *http.ServeMux, js jetstream.JetStream, logs *eventlog.Store) error {
+	problems := &problemCache{logs: logs, byFleet: map[string]*cachedProblem{}}
+	handler, err := console.New(ctx, console.Config{Options: s.config.Console, JetStream: js, Snapshot: problems.get, Log: s.tel.Log})
 	if err == nil {
 		mux.Handle("/", handler)
 	}

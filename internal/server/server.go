@@ -12,23 +12,21 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/nats-io/nats.go"
-	"github.com/nats-io/nats.go/jetstream"
-
 	"github.com/baton-dispatch/baton/internal/adapter/osrm"
 	"github.com/baton-dispatch/baton/internal/adapter/telemetry"
-	"github.com/baton-dispatch/baton/internal/stream/bus"
+	"github.com/baton-dispatch/baton/internal/stream/eventlog"
+	"github.com/baton-dispatch/baton/internal/stream/membership"
 	"github.com/baton-dispatch/baton/services/ingest"
 	"github.com/baton-dispatch/baton/services/optimizer"
 	"github.com/baton-dispatch/baton/services/publisher"
 )
 
 const (
-	// startLimit is how long a start waits for NATS, which may be starting too.
-	startLimit = time.Minute
-	startPause = 250 * time.Millisecond
-	// drainLimit is how long an exit waits for the services to finish their steps.
-	drainLimit = 8 * time.Second
+	// startTimeout is how long a start waits for NATS, which may be starting too.
+	startTimeout    = time.Minute
+	startRetryDelay = 250 * time.Millisecond
+	// drainTimeout is how long an exit waits for the services to finish their steps.
+	drainTimeout = 8 * time.Second
 )
 
 // Server is a running process's services.
@@ -37,8 +35,8 @@ type Server struct {
 	tel              *telemetry.Telemetry
 	natsURL, httpURL string
 
-	// serving is nil before the services have started and while they drain.
-	serving atomic.Pointer[serving]
+	// readiness is nil before the services have started and while they drain.
+	readiness atomic.Pointer[readiness]
 	// closers run in reverse.
 	closers []func() error
 	close   func() error
@@ -48,14 +46,14 @@ type Server struct {
 // The error for bad settings is a [ConfigError].
 func Start(ctx context.Context, config Config) (*Server, error) {
 	config.HTTP, config.Listen = cmp.Or(config.HTTP, anyLoopbackPort), cmp.Or(config.Listen, anyLoopbackPort)
-	if err := config.check(); err != nil {
+	if err := config.validate(); err != nil {
 		return nil, ConfigError{err}
 	}
 	tel := *cmp.Or(config.Telemetry, telemetry.Discard())
 	tel.Log = cmp.Or(config.Log, tel.Log)
 	s := &Server{config: config, tel: &tel, natsURL: config.NATS.URL}
 	s.close = sync.OnceValue(func() (err error) {
-		s.serving.Store(nil)
+		s.readiness.Store(nil)
 		for _, closer := range slices.Backward(s.closers) {
 			err = errors.Join(err, closer())
 		}
@@ -80,7 +78,7 @@ func (s *Server) Close() error { return s.close() }
 func (s *Server) onClose(closer func() error) { s.closers = append(s.closers, closer) }
 
 func (s *Server) start(ctx context.Context) error {
-	planning, err := s.planning()
+	optimizerConfig, err := s.optimizerConfig()
 	if err != nil {
 		return ConfigError{err}
 	}
@@ -92,21 +90,22 @@ func (s *Server) start(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	living, stop := context.WithCancel(context.WithoutCancel(ctx))
+	runCtx, stop := context.WithCancel(context.WithoutCancel(ctx))
 	var running sync.WaitGroup
 	s.onClose(func() error {
 		stop()
-		return await(&running)
+		return awaitDrain(&running)
 	})
-	if err := s.mountConsole(living, mux, js, b); err != nil {
+	logs := eventlog.NewStore(b)
+	if err := s.mountConsole(runCtx, mux, js, logs); err != nil {
 		return ConfigError{err}
 	}
 
-	planning.Bus = b
-	services := map[string]bus.Work{
-		ingest.Name:    (&ingest.Service{Bus: b, Telemetry: s.tel}).Serve,
-		optimizer.Name: optimizer.New(planning).Serve,
-		publisher.Name: (&publisher.Service{Bus: b, Telemetry: s.tel, CheckpointEvery: cmp.Or(s.config.CheckpointEvery, defaultCheckpointEvery)}).Serve,
+	optimizerConfig.Bus = b
+	services := map[string]membership.ServeFunc{
+		ingest.Name:    (&ingest.Service{Bus: b, Logs: logs, Telemetry: s.tel}).Serve,
+		optimizer.Name: optimizer.New(optimizerConfig).Serve,
+		publisher.Name: (&publisher.Service{Bus: b, Logs: logs, Telemetry: s.tel, CheckpointEvery: cmp.Or(s.config.CheckpointEvery, defaultCheckpointEvery)}).Serve,
 	}
 	for _, name := range serviceNames {
 		if !s.config.runs(name) {
@@ -114,91 +113,39 @@ func (s *Server) start(ctx context.Context) error {
 		}
 	}
 	if s.config.runs(ingest.Name) {
-		door, err := b.Door(cmp.Or(s.config.MaxFleets, defaultMaxFleets))
+		admission, err := membership.NewAdmission(b, cmp.Or(s.config.MaxFleets, defaultMaxFleets))
 		if err != nil {
 			return err
 		}
-		running.Go(func() { door.Run(living) })
+		running.Go(func() { admission.Run(runCtx) })
 	}
-	roster, err := b.Roster(s.config.storage(), services)
+	members, err := membership.New(b, s.config.storage(), services)
 	if err != nil {
 		return err
 	}
-	running.Go(func() { roster.Run(living) })
-	if err := roster.Joined(ctx, startLimit); err != nil {
+	running.Go(func() { members.Run(runCtx) })
+	if err := members.WaitJoined(ctx, startTimeout); err != nil {
 		return err
 	}
-	s.serving.Store(&serving{b, roster})
+	s.readiness.Store(&readiness{b, members})
 	return nil
 }
 
-// planning returns the optimizer's settings, all but its bus.
-func (s *Server) planning() (optimizer.Config, error) {
+// optimizerConfig returns the optimizer's settings, all but its bus.
+func (s *Server) optimizerConfig() (optimizer.Config, error) {
 	c := optimizer.Config{Telemetry: s.tel, Method: s.config.Method, Budget: s.config.Budget, Threads: s.config.Threads, Solve: s.config.Solve}
 	if !s.config.runs(optimizer.Name) {
 		return c, nil
 	}
 	var err error
-	if c.Roads, err = osrm.New(s.config.OSRM); err == nil {
-		c.Fronts, err = s.openCache()
+	c.Roads, err = osrm.New(s.config.OSRM)
+	if err == nil {
+		c.Fronts, err = s.openFrontCache()
 	}
 	return c, err
 }
 
-func (c *Config) storage() bus.Storage {
-	return bus.Storage{Replicas: c.Replicas, MaxLogBytes: c.MaxLogBytes}
-}
-
-// connect opens the bus, on the embedded server if no other is named.
-func (s *Server) connect(ctx context.Context) (js jetstream.JetStream, b *bus.Bus, err error) {
-	var options []nats.Option
-	embedded, began := s.config.NATS.URL == "", time.Now()
-	if embedded {
-		if options, err = s.embed(ctx); err != nil {
-			return nil, nil, err
-		}
-	}
-	err = s.patiently(ctx, func() (err error) {
-		js, err = s.config.NATS.Connect(s.tel.Log, options...)
-		return err
-	})
-	if err != nil {
-		return nil, nil, err
-	}
-	s.onClose(func() error {
-		js.Conn().Close()
-		return nil
-	})
-	err = s.patiently(ctx, func() (err error) {
-		if err = bus.Provision(ctx, js, s.config.storage()); err == nil {
-			b, err = bus.Open(ctx, js, s.tel)
-		}
-		return err
-	})
-	if err == nil && embedded {
-		err = b.DropOrphans(ctx, began)
-	}
-	return js, b, err
-}
-
-// patiently repeats a step of the start while its error is one that may pass.
-func (s *Server) patiently(ctx context.Context, step func() error) error {
-	var trouble bus.Complaint
-	for limit := time.Now().Add(startLimit); ; {
-		err := step()
-		if err == nil || !bus.Passing(err) || time.Now().After(limit) {
-			return err
-		}
-		trouble.Log(ctx, s.tel.Log, "waiting for NATS", err)
-		select {
-		case <-time.After(startPause):
-		case <-ctx.Done():
-			return errors.Join(ctx.Err(), err)
-		}
-	}
-}
-
-func await(running *sync.WaitGroup) error {
+func awaitDrain(running *sync.WaitGroup) error {
 	done := make(chan struct{})
 	go func() {
 		running.Wait()
@@ -207,7 +154,7 @@ func await(running *sync.WaitGroup) error {
 	select {
 	case <-done:
 		return nil
-	case <-time.After(drainLimit):
-		return fmt.Errorf("a service was still at work after %v; the next owner takes up from the log", drainLimit)
+	case <-time.After(drainTimeout):
+		return fmt.Errorf("a service was still at work after %v; the next owner takes up from the log", drainTimeout)
 	}
 }

@@ -6,12 +6,12 @@ import (
 
 	"github.com/baton-dispatch/baton/internal/lab/testenv"
 	"github.com/baton-dispatch/baton/internal/server"
-	"github.com/baton-dispatch/baton/internal/stream/bus"
+	"github.com/baton-dispatch/baton/internal/stream"
 )
 
 func TestASolveStartsFromTheFrontInRedis(t *testing.T) {
 	t.Parallel()
-	nats, redis := bus.Access{URL: testenv.NATS(t)}, testenv.Redis(t)
+	nats, redis := stream.ConnectOptions{URL: testenv.NATS(t)}, testenv.Redis(t)
 	var solves spy
 	optimizer := server.Config{NATS: nats, Redis: redis, Only: []string{"optimizer"}, Solve: solves.solve}
 	start(t, server.Config{NATS: nats, Only: []string{"ingest"}})

@@ -16,7 +16,7 @@ import (
 
 	"github.com/baton-dispatch/baton/internal/lab/testenv"
 	"github.com/baton-dispatch/baton/internal/server"
-	"github.com/baton-dispatch/baton/internal/stream/bus"
+	"github.com/baton-dispatch/baton/internal/stream"
 	"github.com/baton-dispatch/baton/internal/stream/subject"
 	"github.com/baton-dispatch/baton/pkg/client"
 	"github.com/baton-dispatch/baton/pkg/model"
@@ -237,7 +237,7 @@ func TestErrorsNameTheirCause(t *testing.T) {
 			{Username: "baton", Password: "b"},
 			{Username: "app", Password: "a", Permissions: &natsserver.Permissions{Publish: &natsserver.SubjectPermission{Allow: []string{subject.In("own")}}}},
 		}}).ClientURL()
-		serve(t, server.Config{NATS: bus.Access{URL: strings.Replace(url, "//", "//baton:b@", 1)}})
+		serve(t, server.Config{NATS: stream.ConnectOptions{URL: strings.Replace(url, "//", "//baton:b@", 1)}})
 		nc := testenv.Connect(t, url, nats.UserInfo("app", "a"), nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}))
 		testenv.Must(t, client.New(nc, "own").Submit(t.Context(), ride("r")))
 		if err := client.New(nc, "other").Submit(t.Context(), ride("r")); !errors.Is(err, nats.ErrPermissionViolation) {

@@ -12,72 +12,75 @@ import (
 
 	"github.com/baton-dispatch/baton/internal/adapter/telemetry"
 	"github.com/baton-dispatch/baton/internal/fleet"
-	"github.com/baton-dispatch/baton/internal/stream/bus"
-	"github.com/baton-dispatch/baton/internal/stream/round"
+	"github.com/baton-dispatch/baton/internal/stream"
+	"github.com/baton-dispatch/baton/internal/stream/eventlog"
+	"github.com/baton-dispatch/baton/internal/stream/wire"
 )
 
 // Name is the service's name in flags, logs and metrics.
 const Name = "ingest"
 
-// tickPause is the least time between two ticks.
-const tickPause = time.Second
+// minTickInterval is the least time between two ticks.
+const minTickInterval = time.Second
 
 // Service is what the fleets of one process share.
 type Service struct {
-	Bus       *bus.Bus
+	Bus       *stream.Bus
 	Telemetry *telemetry.Telemetry
+	// Logs is the store of the fleets' logs on Bus.
+	Logs *eventlog.Store
 }
 
 type worker struct {
 	*Service
-	name      string
-	log       *bus.Follower
-	snapshots *round.Sender
-	pace      pace
-	waiting   queue
-	ticked    time.Time
+	name       string
+	follower   *eventlog.Follower
+	snapshots  *wire.SnapshotSender
+	schedule   schedule
+	unanswered inputQueue
+	lastTick   time.Time
 }
 
 // Serve works for one fleet until ctx ends or NATS fails.
 func (s *Service) Serve(ctx context.Context, name string) error {
-	log, err := s.Bus.Follow(ctx, name)
+	follower, err := s.Logs.Follow(ctx, name)
 	if err != nil {
 		return err
 	}
-	defer log.Close()
-	w := &worker{Service: s, name: name, log: log, snapshots: round.NewSender(s.Bus, name)}
+	defer follower.Close()
+	w := &worker{Service: s, name: name, follower: follower, snapshots: wire.NewSnapshotSender(s.Bus, name)}
 	for ctx.Err() == nil {
-		if err := w.act(ctx); err != nil {
+		if err := w.sendDue(ctx); err != nil {
 			return err
 		}
 		select {
-		case delivery := <-log.Next():
-			if err := log.Apply(ctx, delivery, w.receive); err != nil {
+		case delivery := <-follower.Next():
+			if err := follower.Apply(ctx, delivery, w.observe); err != nil {
 				return err
 			}
-			s.Telemetry.Metrics.Backlog(name, Name, log.Backlog())
-		case <-w.alarm():
+			s.Telemetry.Metrics.Backlog(name, Name, follower.Backlog())
+		case <-w.nextDue():
 		case <-ctx.Done():
 		}
 	}
 	return nil
 }
 
-// receive takes note of an entry that the state has taken in.
-func (w *worker) receive(e *bus.Entry) error {
-	if e.Input() && !e.Unreadable {
+// observe takes note of an entry that the state has taken in.
+func (w *worker) observe(e *eventlog.Entry) error {
+	if e.IsInput() && !e.Unreadable {
 		w.Telemetry.Metrics.Input(w.name, string(e.Kind))
 	}
 	switch {
-	case !w.log.State.Pending():
-		w.pace.settled(time.Now())
-		w.waiting = nil
+	case !w.follower.State.Pending():
+		w.schedule.onIdle(time.Now())
+		w.unanswered = nil
 	case e.Kind == fleet.Plan:
-		w.pace.answered(e.Basis(), time.Now())
-		w.waiting.dropThrough(e.Basis())
+		w.schedule.onPlan(e.Basis(), time.Now())
+		w.unanswered.dropThrough(e.Basis())
 	case e.Effect.Replan:
-		w.pace.stirred()
-		w.waiting.add(e)
+		w.schedule.onInput()
+		w.unanswered.add(e)
 	}
 	return nil
 }
@@ -85,19 +88,19 @@ func (w *worker) receive(e *bus.Entry) error {
 // due returns when the next snapshot and the next tick are to be sent. Each is
 // zero if there is none to send.
 func (w *worker) due() (snapshot, tick time.Time) {
-	if !w.log.CaughtUp() {
+	if !w.follower.CaughtUp() {
 		return snapshot, tick
 	}
-	if w.log.State.Pending() {
-		snapshot = later(w.pace.next, time.Now())
+	if w.follower.State.Pending() {
+		snapshot = later(w.schedule.next, time.Now())
 	}
-	if wake := w.log.State.Wake(); !wake.IsZero() {
-		tick = later(wake, w.ticked.Add(tickPause))
+	if wake := w.follower.State.Wake(); !wake.IsZero() {
+		tick = later(wake, w.lastTick.Add(minTickInterval))
 	}
 	return snapshot, tick
 }
 
-func (w *worker) alarm() <-chan time.Time {
+func (w *worker) nextDue() <-chan time.Time {
 	first, tick := w.due()
 	if first.IsZero() || !tick.IsZero() && tick.Before(first) {
 		first = tick
@@ -108,39 +111,39 @@ func (w *worker) alarm() <-chan time.Time {
 	return time.After(time.Until(first))
 }
 
-// act sends what is due.
-func (w *worker) act(ctx context.Context) error {
+// sendDue sends what is due.
+func (w *worker) sendDue(ctx context.Context) error {
 	snapshot, tick := w.due()
-	if reached(tick) {
-		w.ticked = time.Now()
-		if err := w.Bus.AppendTick(ctx, w.name); err != nil && !errors.Is(err, bus.ErrFull) {
+	if isDue(tick) {
+		w.lastTick = time.Now()
+		if err := w.Logs.AppendTick(ctx, w.name); err != nil && !errors.Is(err, eventlog.ErrFull) {
 			return err
 		}
 	}
-	if reached(snapshot) {
+	if isDue(snapshot) {
 		return w.sendSnapshot(ctx)
 	}
 	return nil
 }
 
 func (w *worker) sendSnapshot(ctx context.Context) (err error) {
-	ctx, span, watch := w.waiting.beginRound(ctx, w.Telemetry, w.name)
+	ctx, span, timer := w.unanswered.beginRound(ctx, w.Telemetry, w.name)
 	defer func() {
 		telemetry.Fail(span, err)
 		span.End()
 	}()
-	_, end := watch.Phase(ctx, telemetry.PhaseSnapshot)
-	snapshot := w.log.State.Snapshot(time.Now())
-	prepared, err := w.snapshots.Prepare(ctx, snapshot, w.pace.awaited != 0)
+	_, end := timer.Phase(ctx, telemetry.PhaseSnapshot)
+	snapshot := w.follower.State.Snapshot(time.Now())
+	prepared, err := w.snapshots.Prepare(ctx, snapshot, w.schedule.awaited != 0)
 	end()
 	if err != nil {
 		return err
 	}
-	w.pace.sent(snapshot.Basis.Sequence, time.Now())
-	return w.snapshots.Send(ctx, watch.Header(ctx), prepared)
+	w.schedule.onSnapshot(snapshot.Basis.Sequence, time.Now())
+	return w.snapshots.Send(ctx, timer.Header(ctx), prepared)
 }
 
-func reached(t time.Time) bool { return !t.IsZero() && !time.Now().Before(t) }
+func isDue(t time.Time) bool { return !t.IsZero() && !time.Now().Before(t) }
 
 func later(a, b time.Time) time.Time {
 	if a.After(b) {

@@ -9,40 +9,40 @@ import (
 	"go.opentelemetry.io/otel/trace"
 
 	"github.com/baton-dispatch/baton/internal/adapter/telemetry"
-	"github.com/baton-dispatch/baton/internal/stream/bus"
-	"github.com/baton-dispatch/baton/internal/stream/round"
+	"github.com/baton-dispatch/baton/internal/stream/eventlog"
+	"github.com/baton-dispatch/baton/internal/stream/wire"
 )
 
-// mostLinks is as many as the OpenTelemetry SDK keeps for a span.
-const mostLinks = 128
+// maxSpanLinks is as many as the OpenTelemetry SDK keeps for a span.
+const maxSpanLinks = 128
 
-// queue holds the inputs that no plan has answered, oldest first.
-type queue []input
+// inputQueue holds the inputs that no plan has answered, oldest first.
+type inputQueue []input
 
 type input struct {
 	sequence uint64
-	stored   time.Time
+	storedAt time.Time
 	// span is the sender's, if the input names one.
 	span trace.SpanContext
 }
 
-func (q *queue) add(e *bus.Entry) {
-	if len(*q) < mostLinks {
+func (q *inputQueue) add(e *eventlog.Entry) {
+	if len(*q) < maxSpanLinks {
 		span := trace.SpanContextFromContext(telemetry.Extract(context.Background(), e.Header))
 		*q = append(*q, input{e.Sequence, e.Time, span})
 	}
 }
 
-func (q *queue) dropThrough(sequence uint64) {
+func (q *inputQueue) dropThrough(sequence uint64) {
 	*q = slices.DeleteFunc(*q, func(in input) bool { return in.sequence <= sequence })
 }
 
 // beginRound starts the span under which a round runs. It continues the trace of
 // the oldest input that is sampled. The other senders' traces get their wait in
 // the queue, and are linked with the round both ways.
-func (q queue) beginRound(ctx context.Context, tel *telemetry.Telemetry, name string) (context.Context, trace.Span, *round.Stopwatch) {
-	ctx, watch := round.Resume(ctx, tel, name, nil)
-	first := input{stored: time.Now()}
+func (q inputQueue) beginRound(ctx context.Context, tel *telemetry.Telemetry, name string) (context.Context, trace.Span, *wire.PhaseTimer) {
+	ctx, timer := wire.Resume(ctx, tel, name, nil)
+	first := input{storedAt: time.Now()}
 	if len(q) > 0 {
 		first = q[max(0, slices.IndexFunc(q, func(in input) bool { return in.span.IsSampled() }))]
 	}
@@ -52,12 +52,12 @@ func (q queue) beginRound(ctx context.Context, tel *telemetry.Telemetry, name st
 			links = append(links, trace.Link{SpanContext: in.span})
 		}
 	}
-	ctx, span := watch.Begin(trace.ContextWithRemoteSpanContext(ctx, first.span), Name, first.stored,
+	ctx, span := timer.Begin(trace.ContextWithRemoteSpanContext(ctx, first.span), Name, first.storedAt,
 		trace.WithLinks(links...), trace.WithAttributes(attribute.Int("baton.inputs", len(q))))
 	for _, in := range q {
 		if in.span.IsValid() && in.sequence != first.sequence {
-			tel.Waited(trace.ContextWithRemoteSpanContext(ctx, in.span), name, in.stored, trace.WithLinks(trace.LinkFromContext(ctx)))
+			tel.Waited(trace.ContextWithRemoteSpanContext(ctx, in.span), name, in.storedAt, trace.WithLinks(trace.LinkFromContext(ctx)))
 		}
 	}
-	return ctx, span, watch
+	return ctx, span, timer
 }

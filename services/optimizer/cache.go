@@ -10,34 +10,34 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// mostCached bounds the demands in all plans of a cached front together. A large
+// maxCachedDemands bounds the demands in all plans of a cached front together. A large
 // fleet's slices are too short to make use of many plans.
-const mostCached = 4000
+const maxCachedDemands = 4000
 
 // loadFront reads the warm start. Without one, the solver begins from the routes
 // that the vehicles have.
 func (s *search) loadFront(ctx context.Context) {
-	if s.failed {
+	if s.lastSolveFailed {
 		return
 	}
-	ctx, end := s.watch.Phase(ctx, telemetry.PhaseCacheRead)
+	ctx, end := s.timer.Phase(ctx, telemetry.PhaseCacheRead)
 	defer end()
 	front, err := s.Fronts.Load(ctx, s.name)
 	outcome := telemetry.WarmResult(front, err)
 	trace.SpanFromContext(ctx).SetAttributes(attribute.String("baton.warm_start", outcome))
 	s.Telemetry.Metrics.WarmStart(s.name, outcome)
-	s.cacheTrouble.Log(ctx, s.Telemetry.Log, "the cached front cannot be read, so planning starts cold", err, "fleet", s.name)
+	s.cacheErrors.Log(ctx, s.Telemetry.Log, "the cached front cannot be read, so planning starts cold", err, "fleet", s.name)
 	s.warm = front
 }
 
 // storeFront keeps a result, its chosen plan first, for the next slice and the
 // next snapshot.
 func (s *search) storeFront(ctx context.Context, result *model.Result) {
-	ctx, end := s.watch.Phase(context.WithoutCancel(ctx), telemetry.PhaseCacheWrite)
+	ctx, end := s.timer.Phase(context.WithoutCancel(ctx), telemetry.PhaseCacheWrite)
 	defer end()
 	s.warm = []model.Outline{result.Front[result.Chosen].Outline()}
 	for i := range result.Front {
-		if i != result.Chosen && (len(s.warm)+1)*len(s.snapshot.Problem.Demands) <= mostCached {
+		if i != result.Chosen && (len(s.warm)+1)*len(s.snapshot.Problem.Demands) <= maxCachedDemands {
 			s.warm = append(s.warm, result.Front[i].Outline())
 		}
 	}

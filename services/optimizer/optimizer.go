@@ -15,8 +15,8 @@ import (
 	"github.com/baton-dispatch/baton/internal/adapter/frontcache"
 	"github.com/baton-dispatch/baton/internal/adapter/osrm"
 	"github.com/baton-dispatch/baton/internal/adapter/telemetry"
-	"github.com/baton-dispatch/baton/internal/stream/bus"
-	"github.com/baton-dispatch/baton/internal/stream/round"
+	"github.com/baton-dispatch/baton/internal/stream"
+	"github.com/baton-dispatch/baton/internal/stream/wire"
 	"github.com/baton-dispatch/baton/pkg/model"
 	"github.com/baton-dispatch/baton/pkg/solver"
 )
@@ -31,7 +31,7 @@ type SolveFunc func(context.Context, *model.Problem, solver.Options) (*model.Res
 
 // Config is what the service works with.
 type Config struct {
-	Bus       *bus.Bus
+	Bus       *stream.Bus
 	Telemetry *telemetry.Telemetry
 	Fronts    frontcache.Cache
 	Roads     *osrm.Client
@@ -50,7 +50,7 @@ type Config struct {
 // Service is what the fleets of one process share.
 type Service struct {
 	config Config
-	cores  cores
+	pool   threadPool
 }
 
 // New returns a service.
@@ -60,66 +60,66 @@ func New(config Config) *Service {
 	if config.Solve == nil {
 		config.Solve = solver.Solve
 	}
-	return &Service{config: config, cores: cores{free: cmp.Or(config.Threads, max(1, runtime.GOMAXPROCS(0)-1))}}
+	return &Service{config: config, pool: threadPool{free: cmp.Or(config.Threads, max(1, runtime.GOMAXPROCS(0)-1))}}
 }
 
 // worker is what one fleet keeps from round to round.
 type worker struct {
 	Config
 	name  string
-	inbox *round.Snapshots
-	cores *cores
-	// turn is nil unless the fleet waits for threads or has them. A new snapshot
+	inbox *wire.SnapshotInbox
+	pool  *threadPool
+	// lease is nil unless the fleet waits for threads or has them. A new snapshot
 	// keeps the place, or a busy fleet would never reach the head of the queue.
-	turn *turn
-	// setUp is how long the last solve took to give its first plan.
-	setUp time.Duration
-	// failed says that the last solve did, which its warm start may have caused.
-	failed bool
+	lease *lease
+	// firstPlanLatency is how long the last solve took to give its first plan.
+	firstPlanLatency time.Duration
+	// lastSolveFailed says that the last solve did, which its warm start may have caused.
+	lastSolveFailed bool
 	// These keep a trouble that lasts from filling the log.
-	cacheTrouble, roadTrouble, sizeTrouble bus.Complaint
+	cacheErrors, roadErrors, sizeErrors stream.DedupLogger
 }
 
 // Serve works for one fleet until ctx ends.
 func (s *Service) Serve(ctx context.Context, name string) error {
-	inbox, err := round.ReceiveSnapshots(ctx, s.config.Bus, name)
+	inbox, err := wire.OpenSnapshotInbox(ctx, s.config.Bus, name)
 	if err != nil {
 		return err
 	}
 	defer inbox.Close()
-	w := &worker{Config: s.config, name: name, inbox: inbox, cores: &s.cores}
-	defer w.yield()
+	w := &worker{Config: s.config, name: name, inbox: inbox, pool: &s.pool}
+	defer w.releaseThreads()
 	for ctx.Err() == nil {
-		if !closed(inbox.Full()) {
-			w.yield()
+		if !isClosed(inbox.Ready()) {
+			w.releaseThreads()
 			w.Telemetry.Metrics.Backlog(name, Name, 0)
 		}
 		select {
-		case <-inbox.Full():
+		case <-inbox.Ready():
 		case <-ctx.Done():
 			return nil
 		}
 		w.Telemetry.Metrics.Backlog(name, Name, 1)
 		if snapshot, err := inbox.Take(ctx); err == nil {
 			w.answer(ctx, snapshot)
-		} else if !errors.Is(err, bus.ErrGone) {
+		} else if !errors.Is(err, stream.ErrGone) {
 			w.Telemetry.Log.WarnContext(ctx, "a snapshot could not be read", "fleet", name, "error", err)
 		}
 	}
 	return nil
 }
 
-// claim joins the queue for threads, unless the fleet is in it.
-func (w *worker) claim() *turn {
-	if w.turn == nil {
-		w.turn = w.cores.join()
+// requestThreads joins the queue for threads, unless the fleet is in it.
+func (w *worker) requestThreads() *lease {
+	if w.lease == nil {
+		w.lease = w.pool.request()
 	}
-	return w.turn
+	return w.lease
 }
 
-func (w *worker) yield() {
-	if w.turn != nil {
-		w.cores.leave(w.turn)
-		w.turn = nil
+func (w *worker) releaseThreads() {
+	if w.lease != nil {
+		w.pool.release(w.lease)
+		w.lease = nil
 	}
 }

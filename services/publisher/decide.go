@@ -10,34 +10,34 @@ import (
 
 	"github.com/baton-dispatch/baton/internal/adapter/telemetry"
 	"github.com/baton-dispatch/baton/internal/fleet"
-	"github.com/baton-dispatch/baton/internal/stream/bus"
-	"github.com/baton-dispatch/baton/internal/stream/round"
+	"github.com/baton-dispatch/baton/internal/stream/eventlog"
+	"github.com/baton-dispatch/baton/internal/stream/wire"
 	"github.com/baton-dispatch/baton/pkg/model"
 	"github.com/baton-dispatch/baton/pkg/verify"
 )
 
 // decide appends to the log what there is to keep of a proposal.
-func (w *worker) decide(ctx context.Context, p *round.Proposal) (err error) {
-	ctx, span, watch := round.Receive(ctx, w.Telemetry, w.name, Name, p.Header)
+func (w *worker) decide(ctx context.Context, p *wire.Proposal) (err error) {
+	ctx, span, timer := wire.Receive(ctx, w.Telemetry, w.name, Name, p.Header)
 	defer func() {
 		telemetry.Fail(span, err)
 		span.End()
 	}()
-	choosing, end := watch.Phase(ctx, telemetry.PhaseChoice)
-	record := w.choose(choosing, p)
+	phaseCtx, end := timer.Phase(ctx, telemetry.PhaseChoice)
+	record := w.choose(phaseCtx, p)
 	end()
 	if record == nil {
 		return nil
 	}
-	header := watch.Header(ctx)
-	sequence, err := w.Bus.AppendPlan(ctx, w.name, p.Basis, header, record)
-	if errors.Is(err, bus.ErrFull) {
-		if err := w.log.Compact(ctx); err != nil {
+	header := timer.Header(ctx)
+	sequence, err := w.Logs.AppendPlan(ctx, w.name, p.Basis, header, record)
+	if errors.Is(err, eventlog.ErrFull) {
+		if err := w.follower.Compact(ctx); err != nil {
 			return err
 		}
-		sequence, err = w.Bus.AppendPlan(ctx, w.name, p.Basis, header, record)
+		sequence, err = w.Logs.AppendPlan(ctx, w.name, p.Basis, header, record)
 	}
-	if errors.Is(err, bus.ErrFull) { // Other fleets fill it, and will trim it too.
+	if errors.Is(err, eventlog.ErrFull) { // Other fleets fill it, and will trim it too.
 		w.Telemetry.Log.WarnContext(ctx, "a plan must wait for room in the log", "fleet", w.name, "error", err)
 		return nil
 	}
@@ -47,10 +47,10 @@ func (w *worker) decide(ctx context.Context, p *round.Proposal) (err error) {
 
 // choose returns the record of the policy's plan. It is nil if that plan breaks a
 // rule, is outdated or changes nothing that matters.
-func (w *worker) choose(ctx context.Context, p *round.Proposal) []byte {
+func (w *worker) choose(ctx context.Context, p *wire.Proposal) []byte {
 	span := trace.SpanFromContext(ctx)
 	chosen := p.Problem.Settings.Policy.Choose(p.Front)
-	if err := check(p.Problem, &p.Front[chosen]); err != nil {
+	if err := verifyPlan(p.Problem, &p.Front[chosen]); err != nil {
 		telemetry.Fail(span, err)
 		w.Telemetry.Metrics.FailedVerification(w.name)
 		w.Telemetry.Log.ErrorContext(ctx, "a plan failed verification, so the last one stands", "fleet", w.name, "error", err)
@@ -60,7 +60,7 @@ func (w *worker) choose(ctx context.Context, p *round.Proposal) []byte {
 	for i := range p.Front {
 		front[i] = p.Front[i].Objectives
 	}
-	verdict := w.log.State.Review(fleet.Proposal{Basis: p.Basis, Plan: &p.Front[chosen], Front: front, Chosen: chosen})
+	verdict := w.follower.State.Review(fleet.Proposal{Basis: p.Basis, Plan: &p.Front[chosen], Front: front, Chosen: chosen})
 	span.SetAttributes(attribute.Int("baton.front", len(front)), attribute.Bool("baton.outdated", verdict.Outdated),
 		attribute.Int("baton.groups_kept", verdict.Kept), attribute.Int("baton.groups_refused", verdict.Refused))
 	if verdict.Outdated || verdict.Refused > 0 {
@@ -69,8 +69,8 @@ func (w *worker) choose(ctx context.Context, p *round.Proposal) []byte {
 	return verdict.Record
 }
 
-// check verifies a plan and the objectives that it claims.
-func check(problem *model.Problem, plan *model.Plan) error {
+// verifyPlan verifies a plan and the objectives that it claims.
+func verifyPlan(problem *model.Problem, plan *model.Plan) error {
 	if problem.Travel.Model == model.OSRM && problem.Travel.Roads == nil {
 		return fmt.Errorf("the plan came without its %s roads", model.OSRM)
 	}

@@ -114,7 +114,8 @@ func Parse(subject string) (Name, error) {
 			return name, nil
 		}
 	case KindVehicle, KindDemand:
-		if name.ID, err = Unescape(token); !isInput && err == nil {
+		name.ID, err = Unescape(token)
+		if !isInput && err == nil {
 			return name, nil
 		}
 	}

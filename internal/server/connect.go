@@ -1,0 +1,66 @@
+package server
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/baton-dispatch/baton/internal/stream"
+	"github.com/baton-dispatch/baton/internal/stream/outbox"
+)
+
+func (c *Config) storage() stream.Storage {
+	return stream.Storage{Replicas: c.Replicas, MaxLogBytes: c.MaxLogBytes}
+}
+
+// connect opens the bus, on the embedded server if no other is named.
+func (s *Server) connect(ctx context.Context) (js jetstream.JetStream, b *stream.Bus, err error) {
+	var options []nats.Option
+	embedded, start := s.config.NATS.URL == "", time.Now()
+	if embedded {
+		if options, err = s.startEmbeddedNATS(ctx); err != nil {
+			return nil, nil, err
+		}
+	}
+	err = s.retryTransient(ctx, func() (err error) {
+		js, err = s.config.NATS.Connect(s.tel.Log, options...)
+		return err
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	s.onClose(func() error {
+		js.Conn().Close()
+		return nil
+	})
+	err = s.retryTransient(ctx, func() (err error) {
+		if err = stream.Provision(ctx, js, s.config.storage()); err == nil {
+			b, err = stream.Open(ctx, js, s.tel)
+		}
+		return err
+	})
+	if err == nil && embedded {
+		err = outbox.DropOrphanConsumers(ctx, b, start)
+	}
+	return js, b, err
+}
+
+// retryTransient repeats a step of the start while its error is one that may pass.
+func (s *Server) retryTransient(ctx context.Context, step func() error) error {
+	var errorLog stream.DedupLogger
+	for limit := time.Now().Add(startTimeout); ; {
+		err := step()
+		if err == nil || !stream.IsTransient(err) || time.Now().After(limit) {
+			return err
+		}
+		errorLog.Log(ctx, s.tel.Log, "waiting for NATS", err)
+		select {
+		case <-time.After(startRetryDelay):
+		case <-ctx.Done():
+			return errors.Join(ctx.Err(), err)
+		}
+	}
+}

@@ -1,0 +1,71 @@
+// Package stream is the NATS layer that the services share: the connection, the
+// JetStream streams and their provisioning, retries, chunked bodies and dead
+// letters. Its subpackages build the event log, the outbox, the mailboxes and
+// membership on it.
+//
+// Only requests that time out are retried here. A worker returns any other error,
+// and package membership restarts it from what JetStream holds.
+package stream
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/baton-dispatch/baton/internal/adapter/telemetry"
+)
+
+// headerReserve is kept free in each message, since headers count as payload.
+const headerReserve = 4 << 10
+
+// Bus is a connection to JetStream with handles on Baton's streams. It is safe for
+// concurrent use.
+type Bus struct {
+	JetStream jetstream.JetStream
+	Telemetry *telemetry.Telemetry
+	// These handles are shared, so Info, which writes to its handle, is not for them.
+	Log, Out, State, Work jetstream.Stream
+}
+
+// Open returns the bus of a server whose streams exist: see [Provision].
+func Open(ctx context.Context, js jetstream.JetStream, tel *telemetry.Telemetry) (*Bus, error) {
+	b := &Bus{JetStream: js, Telemetry: tel}
+	for name, field := range map[string]*jetstream.Stream{LogStream: &b.Log, OutStream: &b.Out, StateStream: &b.State, WorkStream: &b.Work} {
+		handle, err := js.Stream(ctx, name)
+		if errors.Is(err, jetstream.ErrStreamNotFound) {
+			return nil, fmt.Errorf("there is no stream %s: has baton serve run on this server and account?", name)
+		} else if err != nil {
+			return nil, fmt.Errorf("open stream %s: %w", name, err)
+		}
+		if err := checkStreamFormat(handle.CachedInfo().Config); err != nil {
+			return nil, err
+		}
+		*field = handle
+	}
+	return b, nil
+}
+
+// MaxBodyBytes is the largest body that the server takes.
+func (b *Bus) MaxBodyBytes() int {
+	limit := int(b.JetStream.Conn().MaxPayload())
+	return max(limit-headerReserve, limit/2, 1)
+}
+
+// CheckReady returns an error unless every stream that a round needs has a leader.
+func (b *Bus) CheckReady(ctx context.Context) error {
+	if !b.JetStream.Conn().IsConnected() {
+		return errors.New("not connected to NATS")
+	}
+	for _, name := range []string{LogStream, OutStream, StateStream, WorkStream} {
+		handle, err := b.JetStream.Stream(ctx, name)
+		if err != nil {
+			return fmt.Errorf("stream %s: %w", name, err)
+		}
+		if cluster := handle.CachedInfo().Cluster; cluster != nil && cluster.Leader == "" {
+			return fmt.Errorf("stream %s has no leader", name)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,51 @@
+package eventlog
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/baton-dispatch/baton/internal/fleet"
+	"github.com/baton-dispatch/baton/internal/stream"
+)
+
+// ErrFull is wrapped by the error of an append for which the log has no room.
+var ErrFull = errors.New("the log is full")
+
+// AppendTick lets time pass in a fleet's log.
+func (s *Store) AppendTick(ctx context.Context, name string) error {
+	_, err := s.append(ctx, internalSubject(name, fleet.Tick), nil, nil)
+	return err
+}
+
+// AppendPlan adds a reviewed plan to a fleet's log and returns its sequence.
+func (s *Store) AppendPlan(ctx context.Context, name string, basis fleet.Basis, header nats.Header, record []byte) (uint64, error) {
+	header = maps.Clone(header)
+	stream.SetHeaderUint(header, basisHeader, basis.Sequence)
+	parts := slices.Collect(slices.Chunk(record, s.bus.MaxBodyBytes()))
+	var sequence uint64
+	upload := rand.Text()
+	for i, part := range parts {
+		if len(parts) > 1 {
+			header.Set(partHeader, fmt.Sprintf(partLayout, upload, i+1, len(parts)))
+		}
+		var err error
+		if sequence, err = s.append(ctx, internalSubject(name, fleet.Plan), header, part); err != nil {
+			return 0, err
+		}
+	}
+	return sequence, nil
+}
+
+func (s *Store) append(ctx context.Context, subject string, header nats.Header, body []byte) (uint64, error) {
+	sequence, err := s.bus.Publish(ctx, subject, header, body)
+	if stream.IsStoreFailed(err) {
+		return 0, fmt.Errorf("%w: %w", ErrFull, err)
+	}
+	return sequence, err
+}

@@ -1,0 +1,60 @@
+package eventlog
+
+import (
+	"errors"
+	"strings"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/baton-dispatch/baton/internal/fleet"
+	"github.com/baton-dispatch/baton/internal/stream"
+	"github.com/baton-dispatch/baton/internal/stream/subject"
+	"github.com/baton-dispatch/baton/pkg/model"
+)
+
+const (
+	inputPrefix = "baton.in."
+	// internalPrefix begins the entries that Baton writes. Apps cannot be allowed to.
+	internalPrefix = "baton.log."
+	// basisHeader gives the sequence of the snapshot that a plan entry answers.
+	basisHeader = "Baton-Basis"
+)
+
+// Entry is one message of a fleet's log, and what applying it did.
+type Entry struct {
+	fleet.Event
+	Subject string
+	Header  nats.Header
+	Effect  fleet.Effect
+	// Unreadable says that the entry was not applied at all and never can be.
+	// Effect.Errors say why.
+	Unreadable bool
+}
+
+// Basis returns the sequence of the snapshot that a plan answers, and 0 for
+// any other entry.
+func (e *Entry) Basis() uint64 {
+	if e.Kind != fleet.Plan {
+		return 0
+	}
+	return stream.HeaderUint(e.Header, basisHeader)
+}
+
+// IsInput reports whether an app or a driver wrote the entry.
+func (e *Entry) IsInput() bool { return strings.HasPrefix(e.Subject, inputPrefix) }
+
+// logFilter matches a fleet's inputs and Baton's own entries for it.
+func logFilter(name string) string { return "baton.*." + subject.Escape(name) + ".>" }
+
+func internalSubject(name string, kind fleet.Kind) string {
+	return internalPrefix + subject.Escape(name) + "." + string(kind)
+}
+
+func (e *Entry) markUnreadable(cause error) (complete bool, _ error) {
+	fieldErr, ok := errors.AsType[model.FieldError](cause)
+	if !ok {
+		fieldErr = model.FieldError{Code: model.CodeInvalid, Message: cause.Error()}
+	}
+	e.Unreadable, e.Effect = true, fleet.Effect{Errors: model.Errors{fieldErr}}
+	return true, nil
+}

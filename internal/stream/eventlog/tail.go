@@ -1,0 +1,120 @@
+package eventlog
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/baton-dispatch/baton/internal/fleet"
+	"github.com/baton-dispatch/baton/internal/stream"
+)
+
+// Delivery is the next message of a log, word that the log is quiet, or the
+// reason that no more will come.
+type Delivery struct {
+	entry Entry
+	// backlog counts the messages that the server holds after this one.
+	backlog uint64
+	err     error
+}
+
+// Idle reports whether the delivery only says that nothing has come for a while.
+func (d *Delivery) Idle() bool { return d.err == nil && d.entry.Sequence == 0 }
+
+const (
+	// A reader has at most tailBatch messages asked for, and tailBuffer received. To
+	// ask by bytes would make the client allocate room for a million messages.
+	tailBatch  = 32
+	tailBuffer = 256
+	// A log is quiet once a whole period of quietAfter has passed with no entry.
+	idlePeriod = 3 * time.Second
+	// idleRepeatPeriods is the number of periods after which that is said again.
+	idleRepeatPeriods = 20
+	// tailHeartbeat is how a consumer lost with its server is noticed, after two.
+	tailHeartbeat = 2 * time.Second
+)
+
+// tail delivers a fleet's log from a sequence on, until stop is called. It never
+// skips or repeats: if the server loses its place, that is an error.
+func (s *Store) tail(ctx context.Context, name string, from uint64) (_ <-chan Delivery, stop func(), _ error) {
+	config := jetstream.ConsumerConfig{
+		Name: rand.Text(), FilterSubject: logFilter(name), DeliverPolicy: jetstream.DeliverByStartSequencePolicy, OptStartSeq: from,
+		AckPolicy: jetstream.AckNonePolicy, MemoryStorage: true, Replicas: 1, InactiveThreshold: 15 * time.Second,
+	}
+	consumer, err := stream.Retry(ctx, func(ctx context.Context) (jetstream.Consumer, error) {
+		return s.bus.JetStream.CreateConsumer(ctx, stream.LogStream, config)
+	})
+	if err != nil {
+		return nil, nil, fmt.Errorf("read the log: %w", err)
+	}
+	messages, err := consumer.Messages(jetstream.PullMaxMessages(tailBatch), jetstream.PullHeartbeat(tailHeartbeat))
+	if err != nil {
+		return nil, nil, fmt.Errorf("read the log: %w", err)
+	}
+	deliveries, stopped := make(chan Delivery, tailBuffer), make(chan struct{})
+	var received atomic.Bool
+	go func() {
+		for count := uint64(1); ; count++ {
+			delivery := receive(messages, count)
+			received.Store(true)
+			select {
+			case deliveries <- delivery:
+			case <-stopped:
+				return
+			}
+			if delivery.err != nil {
+				return
+			}
+		}
+	}()
+	go func() {
+		reportIdle(&received, deliveries, stopped)
+		// If this fails, the server removes the consumer for being inactive.
+		deleteCtx, cancel := stream.RequestContext(ctx)
+		defer cancel()
+		_ = s.bus.JetStream.DeleteConsumer(deleteCtx, stream.LogStream, config.Name)
+	}()
+	return deliveries, sync.OnceFunc(func() { messages.Stop(); close(stopped) }), nil
+}
+
+// reportIdle gives a quiet delivery when a log falls silent, and seldom after
+// that, since each costs its reader a request.
+func reportIdle(received *atomic.Bool, deliveries chan<- Delivery, stopped <-chan struct{}) {
+	for periods, tick := 0, time.Tick(idlePeriod); ; {
+		select {
+		case <-tick:
+		case <-stopped:
+			return
+		}
+		periods++
+		if received.Swap(false) || len(deliveries) > 0 {
+			periods = 0
+		} else if periods%idleRepeatPeriods == 1 {
+			select {
+			case deliveries <- Delivery{}:
+			default:
+			}
+		}
+	}
+}
+
+func receive(messages jetstream.MessagesContext, count uint64) Delivery {
+	msg, err := messages.Next()
+	if err != nil {
+		return Delivery{err: fmt.Errorf("read the log: %w", err)}
+	}
+	meta, err := msg.Metadata()
+	if err != nil || meta.Sequence.Consumer != count {
+		return Delivery{err: errors.New("read the log: a delivery was lost")}
+	}
+	return Delivery{backlog: meta.NumPending, entry: Entry{
+		Event:   fleet.Event{Sequence: meta.Sequence.Stream, Time: meta.Timestamp.UTC(), Body: msg.Data()},
+		Subject: msg.Subject(), Header: msg.Headers(),
+	}}
+}

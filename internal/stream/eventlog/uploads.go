@@ -1,0 +1,74 @@
+package eventlog
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/baton-dispatch/baton/internal/stream"
+	"github.com/baton-dispatch/baton/pkg/model"
+)
+
+const (
+	// partHeader numbers the pieces of an entry that is too large for one message.
+	partHeader = "Baton-Part"
+	partLayout = "%s %d/%d"
+
+	// An upload is given up after uploadLife without a part, or to keep to maxUploads.
+	uploadTTL  = 5 * time.Minute
+	maxUploads = 8
+)
+
+// upload is an entry of which some parts have come.
+type upload struct {
+	Subject    string    `cbor:"subject"`
+	ID         string    `cbor:"id"`
+	Received   int       `cbor:"have"`
+	Total      int       `cbor:"of"`
+	LastPartAt time.Time `cbor:"last"`
+	Body       []byte    `cbor:"body"`
+}
+
+// uploads are part of a fleet's state: they follow from its log alone, and are
+// kept in its checkpoints.
+type uploads []*upload
+
+// assemble reports whether an entry is whole. A last part is given the whole body.
+func (u *uploads) assemble(e *Entry) (complete bool, err error) {
+	*u = slices.DeleteFunc(*u, func(pending *upload) bool { return e.Time.Sub(pending.LastPartAt) > uploadTTL })
+	text := e.Header.Get(partHeader)
+	if text == "" {
+		return true, nil
+	}
+	var id string
+	var part, total int
+	if _, err := fmt.Sscanf(text, partLayout, &id, &part, &total); err != nil || part < 1 || part > total {
+		return false, errors.New(`the header ` + partHeader + ` must be like "upload-id 2/3"`)
+	}
+	at := slices.IndexFunc(*u, func(pending *upload) bool { return pending.ID == id && pending.Subject == e.Subject })
+	pending := &upload{Subject: e.Subject, ID: id, Total: total}
+	if at >= 0 {
+		pending = (*u)[at]
+		if part <= pending.Received {
+			return false, nil // Its sender tried again.
+		}
+		*u = slices.Delete(*u, at, at+1)
+	}
+	switch {
+	case part != pending.Received+1 || total != pending.Total:
+		return false, fmt.Errorf("part %d of %d does not follow the parts before it; send all of them again, in order", part, total)
+	case e.IsInput() && len(pending.Body)+len(e.Body) > model.MaxMessageBytes:
+		return false, stream.OverLimit("a message's bytes", model.MaxMessageBytes)
+	}
+	pending.Received, pending.LastPartAt, pending.Body = part, e.Time, append(pending.Body, e.Body...)
+	if part == total {
+		e.Body = pending.Body
+		return true, nil
+	}
+	*u = append(*u, pending)
+	if len(*u) > maxUploads {
+		*u = slices.Delete(*u, 0, 1)
+	}
+	return false, nil
+}

@@ -1,0 +1,108 @@
+package membership
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/baton-dispatch/baton/internal/stream"
+	"github.com/baton-dispatch/baton/internal/stream/subject"
+	"github.com/baton-dispatch/baton/pkg/model"
+)
+
+// Admission lists each new fleet that has input, up to a limit. The input of a fleet
+// past the limit, or with a bad name, is rejected and set aside.
+type Admission struct {
+	bus       *stream.Bus
+	maxFleets int
+	// A fleet begins with a setup, and hearing that saves the wait for the next pass.
+	setupSub      *nats.Subscription
+	setupSubjects chan string
+}
+
+// Admission returns a door that admits up to limit fleets.
+func NewAdmission(b *stream.Bus, limit int) (_ *Admission, err error) {
+	a := &Admission{bus: b, maxFleets: limit, setupSubjects: make(chan string, 1024)}
+	a.setupSub, err = b.JetStream.Conn().Subscribe("baton.in.*."+string(subject.KindSetup), func(msg *nats.Msg) {
+		select {
+		case a.setupSubjects <- msg.Subject:
+		default:
+		}
+	})
+	if err != nil {
+		return nil, fmt.Errorf("subscribe to setups: %w", err)
+	}
+	return a, nil
+}
+
+// Run admits fleets until ctx ends.
+func (a *Admission) Run(ctx context.Context) {
+	defer a.setupSub.Unsubscribe() //nolint:errcheck // It fails only when the connection has closed.
+	ticker := time.NewTicker(heartbeatInterval)
+	defer ticker.Stop()
+	var errorLog stream.DedupLogger
+	for inputs := map[string]uint64{}; ; {
+		for range len(a.setupSubjects) {
+			inputs[<-a.setupSubjects] = 0
+		}
+		stored, err := a.bus.Subjects(ctx, stream.LogStream, stream.AllInputs)
+		if err == nil {
+			maps.Copy(inputs, stored)
+			err = admit(ctx, a.bus, slices.Sorted(maps.Keys(inputs)), a.maxFleets)
+		}
+		errorLog.Log(ctx, a.bus.Telemetry.Log, "new fleets cannot be admitted", err)
+		clear(inputs)
+		select {
+		case input := <-a.setupSubjects:
+			inputs[input] = 0
+		case <-ticker.C:
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
+// admit takes in the fleets of some subjects of input, or refuses what is on them.
+func admit(ctx context.Context, b *stream.Bus, inputs []string, limit int) error {
+	names, sequence, err := loadFleets(ctx, b)
+	if err != nil {
+		return err
+	}
+	before := len(names)
+	refused := map[string]model.FieldError{}
+	for _, input := range inputs {
+		parsed, err := subject.Parse(input)
+		at, known := slices.BinarySearch(names, parsed.Fleet)
+		switch {
+		case known:
+		case parsed.Fleet == "":
+			refused[input] = model.FieldError{Code: model.CodeInvalid, Message: err.Error()}
+		case len(parsed.Fleet) > model.MaxIDBytes:
+			refused[input] = stream.OverLimit("the bytes of a fleet's id", model.MaxIDBytes)
+		case strings.ToValidUTF8(parsed.Fleet, "") != parsed.Fleet:
+			refused[input] = model.FieldError{Code: model.CodeInvalid, Message: "the fleet's id is not UTF-8"}
+		case len(names) >= limit:
+			refused[input] = stream.OverLimit("fleets", limit)
+		default:
+			names = slices.Insert(names, at, parsed.Fleet)
+		}
+	}
+	if len(names) > before {
+		if err := saveFleets(ctx, b, names, sequence); stream.IsSequenceConflict(err) {
+			return nil // The next pass sees the other replica's list.
+		} else if err != nil {
+			return err
+		}
+	}
+	for input, fieldErr := range refused {
+		if err := refuse(ctx, b, input, fieldErr); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,66 @@
+package stream
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"strconv"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+)
+
+// Publish stores a message and returns its sequence. It may store it twice.
+func (b *Bus) Publish(ctx context.Context, subject string, header nats.Header, body []byte, opts ...jetstream.PublishOpt) (uint64, error) {
+	msg := &nats.Msg{Subject: subject, Header: nats.Header{FormatHeader: {strconv.Itoa(Format)}}, Data: body}
+	maps.Copy(msg.Header, header)
+	ack, err := Retry(ctx, func(ctx context.Context) (*jetstream.PubAck, error) { return b.JetStream.PublishMsg(ctx, msg, opts...) })
+	if err != nil {
+		return 0, fmt.Errorf("publish on %s: %w", subject, err)
+	}
+	return ack.Sequence, nil
+}
+
+// LastMessage returns the last message that a filter matches. If there is none, it
+// returns an empty message, whose sequence is 0.
+func LastMessage(ctx context.Context, handle jetstream.Stream, filter string) (*jetstream.RawStreamMsg, error) {
+	msg, err := Retry(ctx, func(ctx context.Context) (*jetstream.RawStreamMsg, error) {
+		return handle.GetLastMsgForSubject(ctx, filter)
+	})
+	if errors.Is(err, jetstream.ErrMsgNotFound) {
+		return &jetstream.RawStreamMsg{}, nil
+	} else if err != nil {
+		return nil, fmt.Errorf("read the last of %s: %w", filter, err)
+	}
+	return msg, nil
+}
+
+// Purge removes what a filter matches below a sequence.
+func Purge(ctx context.Context, handle jetstream.Stream, filter string, below uint64) error {
+	if below <= 1 { // To the server, 0 means everything.
+		return nil
+	}
+	_, err := Retry(ctx, func(ctx context.Context) (any, error) {
+		return nil, handle.Purge(ctx, jetstream.WithPurgeSubject(filter), jetstream.WithPurgeSequence(below))
+	})
+	if err != nil {
+		return fmt.Errorf("purge %s: %w", filter, err)
+	}
+	return nil
+}
+
+// Subjects lists those that a stream holds messages on.
+func (b *Bus) Subjects(ctx context.Context, name, filter string) (map[string]uint64, error) {
+	ctx, cancel := RequestContext(ctx)
+	defer cancel()
+	handle, err := b.JetStream.Stream(ctx, name)
+	if err != nil {
+		return nil, fmt.Errorf("open stream %s: %w", name, err)
+	}
+	info, err := handle.Info(ctx, jetstream.WithSubjectFilter(filter))
+	if err != nil {
+		return nil, fmt.Errorf("list %s: %w", filter, err)
+	}
+	return info.State.Subjects, nil
+}

@@ -1,0 +1,103 @@
+package wire
+
+import (
+	"errors"
+	"maps"
+	"reflect"
+	"slices"
+
+	"github.com/baton-dispatch/baton/internal/fleet"
+	"github.com/baton-dispatch/baton/pkg/model"
+)
+
+// base is the large and slowly changing part of a fleet's problem. It is sent
+// now and then, and each snapshot as its difference from the last one sent.
+type base struct {
+	ID      string         `cbor:"id"`
+	Travel  model.Travel   `cbor:"travel"`
+	Sites   []model.Site   `cbor:"sites"`
+	Demands []model.Demand `cbor:"demands"`
+}
+
+// delta is a snapshot less what its base holds.
+type delta struct {
+	Base  string      `cbor:"base"`
+	Basis fleet.Basis `cbor:"basis"`
+	// Partial has no travel model and no sites, only the demands that are new or changed,
+	// and its vehicles' plans packed in Steps.
+	Partial model.Problem `cbor:"rest"`
+	Steps   [][]byte      `cbor:"steps"`
+	// Order gives for each demand its index in the base, or fresh.
+	Order []int32 `cbor:"order"`
+}
+
+// notInBase stands for the next demand of a difference's own.
+const notInBase = -1
+
+// compatible reports whether a problem can be told as a difference. It is quick for
+// the matrices and sites of one fleet state, which keep their memory.
+func (b *base) compatible(p *model.Problem) bool {
+	return reflect.DeepEqual(b.Travel, p.Travel) && reflect.DeepEqual(b.Sites, p.Sites)
+}
+
+// diff relies on demands keeping their order: one that has moved is sent again.
+func (b *base) diff(s *fleet.Snapshot) *delta {
+	d := &delta{Base: b.ID, Basis: s.Basis, Partial: *s.Problem, Order: make([]int32, len(s.Problem.Demands))}
+	d.Partial.Travel, d.Partial.Sites, d.Partial.Demands = model.Travel{}, nil, nil
+	d.Partial.Vehicles, d.Steps = slices.Clone(d.Partial.Vehicles), make([][]byte, len(d.Partial.Vehicles))
+	for i := range d.Partial.Vehicles {
+		v := &d.Partial.Vehicles[i]
+		d.Steps[i], v.Plan = packSteps(v.Plan), nil
+	}
+	at := 0
+	for i := range s.Problem.Demands {
+		demand := &s.Problem.Demands[i]
+		for at < len(b.Demands) && b.Demands[at].ID != demand.ID {
+			at++
+		}
+		if at < len(b.Demands) && unchanged(&b.Demands[at], demand) {
+			d.Order[i] = int32(at)
+		} else {
+			d.Order[i], d.Partial.Demands = notInBase, append(d.Partial.Demands, *demand)
+		}
+	}
+	return d
+}
+
+// unchanged compares pointers and not what they lead to. That suits snapshots of
+// one state, and a demand wrongly taken for changed is only sent again.
+func unchanged(a, b *model.Demand) bool {
+	return a.ID == b.ID && a.Kind == b.Kind && a.Pickup == b.Pickup && a.Delivery == b.Delivery &&
+		a.MaxRideS == b.MaxRideS && a.MaxTransfers == b.MaxTransfers && a.MaxDelayS == b.MaxDelayS &&
+		a.Priority == b.Priority && a.Stored == b.Stored &&
+		a.PickedUpAt.Equal(b.PickedUpAt) && a.PromisedPickup.Equal(b.PromisedPickup) &&
+		(a.Load == nil) == (b.Load == nil) && maps.Equal(a.Load, b.Load) &&
+		(a.Vehicles == nil) == (b.Vehicles == nil) && slices.Equal(a.Vehicles, b.Vehicles) &&
+		slices.Equal(a.Requires, b.Requires) && slices.Equal(a.Via, b.Via)
+}
+
+var errBaseMismatch = errors.New("a snapshot does not fit its base")
+
+func (b *base) apply(d *delta) (_ *fleet.Snapshot, err error) {
+	p, added := d.Partial, d.Partial.Demands
+	if len(d.Steps) != len(p.Vehicles) {
+		return nil, errBaseMismatch
+	}
+	for i := range p.Vehicles {
+		if p.Vehicles[i].Plan, err = unpackSteps(d.Steps[i]); err != nil {
+			return nil, err
+		}
+	}
+	p.Travel, p.Sites, p.Demands = b.Travel, b.Sites, make([]model.Demand, len(d.Order))
+	for i, at := range d.Order {
+		switch {
+		case at == notInBase && len(added) > 0:
+			p.Demands[i], added = added[0], added[1:]
+		case at >= 0 && int(at) < len(b.Demands):
+			p.Demands[i] = b.Demands[at]
+		default:
+			return nil, errBaseMismatch
+		}
+	}
+	return &fleet.Snapshot{Basis: d.Basis, Problem: &p}, nil
+}
