@@ -83,3 +83,8 @@ dist: embedded
 	umask 077; for user in BATON APP DISPATCHER REDIS; do \
 		echo "$${user}_PASSWORD=p$$(od -An -N16 -tx1 /dev/urandom | tr -d ' \n')"; \
 	done > $@
+
+# Run at a release. Later builds must stay compatible with what it records.
+.PHONY: record-release
+record-release: embedded
+	go test -count=1 ./internal/lab/compat -record
