@@ -28,50 +28,50 @@ func newArchive(in *instance.Instance) *archive {
 	return &archive{in: in, size: min(32, max(6, 4000/max(1, len(in.Demands))))}
 }
 
-// unnoticed is a difference in metres or seconds that sets no plan apart.
-const unnoticed = 1e-3
+// tolerance is a difference in metres or seconds that sets no plan apart.
+const tolerance = 1e-3
 
 // objectives are the axes of the front. Cost includes the price of reassignments.
 func objectives(s *routing.Solution) [4]float64 {
-	demand, site := s.WorstDelays()
-	return [4]float64{s.Cost + s.Toll, demand, site, s.Delay}
+	demand, site := s.MaxDelays()
+	return [4]float64{s.Cost + s.Penalty, demand, site, s.Delay}
 }
 
 func fitness(in *instance.Instance, s *routing.Solution) nsga.Fitness {
 	measured := objectives(s)
-	return nsga.Fitness{Shortfall: search.Shortfall(nil, in, s.Left), Objectives: measured[:]}
+	return nsga.Fitness{Unassigned: search.UnassignedRanks(nil, in, s.Unassigned), Objectives: measured[:]}
 }
 
-// offer keeps a plan that will not change, unless one that is kept is as good in every way.
-func (a *archive) offer(s *routing.Solution) {
+// add keeps a plan that will not change, unless one that is kept is as good in every way.
+func (a *archive) add(s *routing.Solution) {
 	a.consider(s, func(s *routing.Solution) *routing.Solution { return s })
 }
 
-// glimpse is offer for a plan that a walker is passing.
-func (a *archive) glimpse(s *routing.Solution) { a.consider(s, (*routing.Solution).Clone) }
+// addCopy is offer for a plan that a walker is passing.
+func (a *archive) addCopy(s *routing.Solution) { a.consider(s, (*routing.Solution).Clone) }
 
 func (a *archive) consider(s *routing.Solution, hold func(*routing.Solution) *routing.Solution) {
 	var buffer [16]int32
 	measured := objectives(s)
-	probe := nsga.Fitness{Shortfall: search.Shortfall(buffer[:0], a.in, s.Left), Objectives: measured[:]}
+	probe := nsga.Fitness{Unassigned: search.UnassignedRanks(buffer[:0], a.in, s.Unassigned), Objectives: measured[:]}
 	a.mutex.Lock()
 	defer a.mutex.Unlock()
 	for i := range a.front {
-		if covers(&a.front[i].Fitness, &probe) {
+		if weaklyDominates(&a.front[i].Fitness, &probe) {
 			return
 		}
 	}
 	fit := fitness(a.in, s)
-	a.front = slices.DeleteFunc(a.front, func(kept nsga.Member[*routing.Solution]) bool { return covers(&fit, &kept.Fitness) })
+	a.front = slices.DeleteFunc(a.front, func(kept nsga.Member[*routing.Solution]) bool { return weaklyDominates(&fit, &kept.Fitness) })
 	a.front = append(a.front, nsga.Member[*routing.Solution]{Individual: hold(s), Fitness: fit})
 	if len(a.front) > a.size {
-		a.thin()
+		a.dropMostCrowded()
 	}
 }
 
-// thin drops the most crowded plan that no policy would choose.
-func (a *archive) thin() {
-	choices := []*routing.Solution{a.best(search.Punctual), a.best(search.Cheapest), a.best(a.balance())}
+// dropMostCrowded drops the most crowded plan that no policy would choose.
+func (a *archive) dropMostCrowded() {
+	choices := []*routing.Solution{a.best(search.Punctual), a.best(search.Cheapest), a.best(a.balancedWeights())}
 	nsga.Survive(a.front, a.size)
 	i := len(a.front) - 1
 	for slices.Contains(choices, a.front[i].Individual) {
@@ -80,13 +80,13 @@ func (a *archive) thin() {
 	a.front = slices.Delete(a.front, i, i+1)
 }
 
-// covers reports whether one plan serves more than another, or as much and is no worse.
-func covers(f, g *nsga.Fitness) bool {
-	if order := slices.Compare(f.Shortfall, g.Shortfall); order != 0 {
+// weaklyDominates reports whether one plan serves more than another, or as much and is no worse.
+func weaklyDominates(f, g *nsga.Fitness) bool {
+	if order := slices.Compare(f.Unassigned, g.Unassigned); order != 0 {
 		return order < 0
 	}
 	for k, x := range f.Objectives {
-		if x > g.Objectives[k]+unnoticed {
+		if x > g.Objectives[k]+tolerance {
 			return false
 		}
 	}
@@ -100,21 +100,21 @@ func (a *archive) best(weights search.Weights) *routing.Solution {
 	}).Individual
 }
 
-// balance returns the weights under which the front's ranges of cost and of
+// balancedWeights returns the weights under which the front's ranges of cost and of
 // delay count the same.
-func (a *archive) balance() search.Weights {
+func (a *archive) balancedWeights() search.Weights {
 	punctual, cheapest := a.best(search.Punctual), a.best(search.Cheapest)
 	if punctual == cheapest || cheapest.Delay <= punctual.Delay {
 		return search.Punctual
 	}
-	return search.Weights{Delay: (punctual.Cost + punctual.Toll - cheapest.Cost - cheapest.Toll) / (cheapest.Delay - punctual.Delay)}
+	return search.Weights{Delay: (punctual.Cost + punctual.Penalty - cheapest.Cost - cheapest.Penalty) / (cheapest.Delay - punctual.Delay)}
 }
 
 // plans writes out the front.
 func (a *archive) plans(s *session) []model.Plan {
 	plans := make([]model.Plan, len(a.front))
 	for i := range a.front {
-		plans[i] = s.plan(a.front[i].Individual.Timed())
+		plans[i] = s.plan(a.front[i].Individual.Schedule())
 	}
 	return plans
 }

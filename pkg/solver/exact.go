@@ -10,8 +10,8 @@ import (
 	"github.com/baton-dispatch/baton/pkg/solver/internal/milp"
 )
 
-// openingSteps is the length of the search that gives the exact method a plan to beat.
-const openingSteps = 2000
+// initialSearchSteps is the length of the search that gives the exact method a plan to beat.
+const initialSearchSteps = 2000
 
 // exact solves the whole problem as one MILP. It begins from a short search, so
 // it has a plan whenever it is stopped and HiGHS has a bound to prune with.
@@ -21,7 +21,7 @@ func (s *session) exact(ctx context.Context) ([]model.Plan, error) {
 	task := milp.Whole(s.in)
 	task.Nodes = s.options.Iterations
 	end := s.phase(PhaseSearch)
-	task.Start = s.heuristic(ctx, openingSteps)
+	task.Start = s.shortSearch(ctx, initialSearchSteps)
 	end()
 
 	defer s.phase(PhaseHiGHS)()

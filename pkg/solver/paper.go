@@ -41,7 +41,7 @@ func (s *session) paper(ctx context.Context) ([]model.Plan, error) {
 	s.stats.Iterations, s.stats.Generations, s.stats.WarmStarts = outcome.Evaluations, outcome.Generations, outcome.WarmStarts
 	if len(outcome.Front) == 0 {
 		s.stats.Method = string(Insertion)
-		return []model.Plan{s.plan(first.Timed())}, nil
+		return []model.Plan{s.plan(first.Schedule())}, nil
 	}
 	plans := make([]model.Plan, len(outcome.Front))
 	for i, routes := range outcome.Front {
@@ -62,7 +62,7 @@ func (s *session) paperConfig() paper.Config {
 		OnMILP: func() func() { return s.phase(PhaseHiGHS) },
 	}
 	for d := range int32(len(s.in.Demands)) {
-		if s.in.Demands[d].Must || s.atlas.Hopeful(d) {
+		if s.in.Demands[d].Required || s.neighbours.FeasibleAlone(d) {
 			config.Demands = append(config.Demands, d)
 		}
 	}

@@ -288,7 +288,8 @@ func reasonsFor(ctx context.Context, p *model.Problem, d *model.Demand) ([]model
 		for dimension, amount := range d.Size() {
 			fits = fits && amount <= v.Capacity[dimension]
 		}
-		if v.Onboard, v.Plan = nil, nil; fits {
+		v.Onboard, v.Plan = nil, nil
+		if fits {
 			alone.Vehicles = append(alone.Vehicles, v)
 		}
 	}

@@ -49,7 +49,8 @@ func (s *situation) problem(t *testing.T) *model.Problem {
 	}
 	for i := range p.Vehicles {
 		v := &p.Vehicles[i]
-		if v.SpeedKmh = cmp.Or(v.SpeedKmh, new(60.0)); v.Capacity == nil {
+		v.SpeedKmh = cmp.Or(v.SpeedKmh, new(60.0))
+		if v.Capacity == nil {
 			v.Capacity = model.Load{"seats": 4, "parcels": 4}
 		}
 	}

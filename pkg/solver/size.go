@@ -9,36 +9,36 @@ import (
 
 // The largest problems that the methods built on a MILP take on.
 const (
-	mostExactDemands  = 12
-	mostExactVehicles = 10
-	// mostExactArcs bounds the pairs of stops that a vehicle could drive between, over the fleet.
-	mostExactArcs     = 15_000
-	mostPaperDemands  = 15
-	mostPaperVehicles = 20
+	maxExactDemands  = 12
+	maxExactVehicles = 10
+	// maxExactArcs bounds the pairs of stops that a vehicle could drive between, over the fleet.
+	maxExactArcs     = 15_000
+	maxPaperDemands  = 15
+	maxPaperVehicles = 20
 )
 
-// admit refuses, before any work is done, a problem that the method cannot solve.
-func admit(p *model.Problem, method Method) error {
+// checkSize refuses, before any work is done, a problem that the method cannot solve.
+func checkSize(p *model.Problem, method Method) error {
 	if method != Exact && method != Paper {
 		return nil
 	}
 	if !highs.Embedded() {
 		return fmt.Errorf("method %s needs HiGHS, and %w", method, highs.ErrMissing)
 	}
-	tooLarge := func(what string, has, most int) error {
-		return fmt.Errorf("%w for method %s: it has %d %s, and the limit is %d; use method %s", ErrTooLarge, method, has, what, most, Hybrid)
+	tooLarge := func(what string, has, limit int) error {
+		return fmt.Errorf("%w for method %s: it has %d %s, and the limit is %d; use method %s", ErrTooLarge, method, has, what, limit, Hybrid)
 	}
 	switch {
-	case method == Paper && len(p.Demands) > mostPaperDemands:
-		return tooLarge("demands", len(p.Demands), mostPaperDemands)
-	case method == Paper && len(p.Vehicles) > mostPaperVehicles:
-		return tooLarge("vehicles", len(p.Vehicles), mostPaperVehicles)
-	case method == Exact && len(p.Demands) > mostExactDemands:
-		return tooLarge("demands", len(p.Demands), mostExactDemands)
-	case method == Exact && len(p.Vehicles) > mostExactVehicles:
-		return tooLarge("vehicles", len(p.Vehicles), mostExactVehicles)
-	case method == Exact && arcs(p) > mostExactArcs:
-		return tooLarge("arcs (vehicles × stops², with two stops for a demand and two more for each hub)", arcs(p), mostExactArcs)
+	case method == Paper && len(p.Demands) > maxPaperDemands:
+		return tooLarge("demands", len(p.Demands), maxPaperDemands)
+	case method == Paper && len(p.Vehicles) > maxPaperVehicles:
+		return tooLarge("vehicles", len(p.Vehicles), maxPaperVehicles)
+	case method == Exact && len(p.Demands) > maxExactDemands:
+		return tooLarge("demands", len(p.Demands), maxExactDemands)
+	case method == Exact && len(p.Vehicles) > maxExactVehicles:
+		return tooLarge("vehicles", len(p.Vehicles), maxExactVehicles)
+	case method == Exact && arcs(p) > maxExactArcs:
+		return tooLarge("arcs (vehicles × stops², with two stops for a demand and two more for each hub)", arcs(p), maxExactArcs)
 	}
 	return nil
 }

@@ -17,6 +17,7 @@ import (
 
 	"github.com/baton-dispatch/baton/pkg/model"
 	"github.com/baton-dispatch/baton/pkg/solver/internal/instance"
+	"github.com/baton-dispatch/baton/pkg/solver/internal/milp"
 	"github.com/baton-dispatch/baton/pkg/solver/internal/routing"
 	"github.com/baton-dispatch/baton/pkg/solver/internal/search"
 )
@@ -32,31 +33,36 @@ type session struct {
 	// deadline is zero when only iterations bound the solve.
 	deadline time.Time
 
-	atlas  *search.Atlas
-	walker *search.Walker
+	neighbours *search.Neighbours
+	lns        *search.LNS
 	// weights stand for the problem's policy.
 	weights search.Weights
 	// committed is the plan of the demands that cannot be left out.
 	committed *routing.Solution
-	// newcomers are the demands that the first plan added to an earlier one.
-	newcomers []int32
+	// newDemands are the demands that the first plan added to an earlier one.
+	newDemands []int32
 }
 
 // Solve plans a valid problem, which it does not change. When ctx ends it
 // returns the best front found so far, and no error. Work that can be neither
 // done nor refused is reported as [model.Errors].
 func Solve(ctx context.Context, problem *model.Problem, options Options) (*model.Result, error) {
-	if err := admit(problem, options.Method); err != nil {
+	if err := checkSize(problem, options.Method); err != nil {
 		return nil, err
 	}
 	s, err := newSession(problem, options)
 	if err != nil {
 		return nil, err
 	}
+	if method := s.options.Method; method == Paper || method == Exact {
+		if err := milp.CheckSupported(s.in); err != nil {
+			return nil, fmt.Errorf("method %s: %w; use method %s", method, err, Hybrid)
+		}
+	}
 	var plans []model.Plan
 	switch s.options.Method {
 	case Insertion:
-		plans = []model.Plan{s.plan(s.firstPlan(nil).Timed())}
+		plans = []model.Plan{s.plan(s.firstPlan(nil).Schedule())}
 	case Hybrid:
 		plans = s.hybrid(ctx)
 	case Paper:
@@ -97,12 +103,12 @@ func newSession(problem *model.Problem, options Options) (*session, error) {
 		return nil, err
 	}
 	defer s.phase(PhaseRepair)()
-	s.in, s.atlas = in, search.NewAtlas(in)
-	s.walker = search.NewWalker(s.atlas, s.random(0))
-	if err := s.walker.Commit(); err != nil {
+	s.in, s.neighbours = in, search.NewNeighbours(in)
+	s.lns = search.NewLNS(s.neighbours, s.random(0))
+	if err := s.lns.LoadCommitted(); err != nil {
 		return nil, err
 	}
-	s.committed = s.walker.Clone()
+	s.committed = s.lns.Clone()
 	return s, nil
 }
 
@@ -118,48 +124,48 @@ func (s *session) phase(phase Phase) (end func()) {
 	return s.options.OnPhase(phase)
 }
 
-// mostAuctioned bounds the new demands that compete for places in the first plan.
+// maxCheapestInsertion bounds the new demands that compete for places in the first plan.
 // An auction takes a few times as long as insertion in order.
-const mostAuctioned = 500
+const maxCheapestInsertion = 500
 
 // firstPlan inserts what is missing into the committed plan, or into the warm
 // one if that is better, and reports the outcome to OnFirst.
 func (s *session) firstPlan(warm []model.Outline) *routing.Solution {
 	end := s.phase(PhaseRepair)
-	w := s.walker
-	w.Weigh(s.weights)
-	w.Hasty = s.options.Method == Hybrid
-	if len(warm) == 0 || !s.adopt(warm[0]) || s.weights.Better(s.in, s.committed, &w.Solution) {
+	w := s.lns
+	w.SetWeights(s.weights)
+	w.NearbyOnly = s.options.Method == Hybrid
+	if len(warm) == 0 || !s.loadOutline(warm[0]) || s.weights.Better(s.in, s.committed, &w.Solution) {
 		w.CopyFrom(s.committed)
 	}
-	if len(w.Left) < len(s.in.Demands) {
-		s.newcomers = slices.Clone(w.Left)
+	if len(w.Unassigned) < len(s.in.Demands) {
+		s.newDemands = slices.Clone(w.Unassigned)
 	}
-	if s.options.Method == Hybrid && s.newcomers != nil && len(s.newcomers) <= mostAuctioned {
-		w.Auction()
+	if s.options.Method == Hybrid && s.newDemands != nil && len(s.newDemands) <= maxCheapestInsertion {
+		w.CheapestInsertion()
 	} else {
-		w.Fill()
+		w.SequentialInsertion()
 	}
-	w.Recount()
+	w.RecomputeTotals()
 	first := w.Clone()
 	end()
 	if s.options.OnFirst != nil {
-		s.options.OnFirst(s.result([]model.Plan{s.plan(first.Timed())}))
+		s.options.OnFirst(s.result([]model.Plan{s.plan(first.Schedule())}))
 	}
 	return first
 }
 
-// adopt stands the walker on what still holds of an earlier plan.
-func (s *session) adopt(outline model.Outline) bool {
-	if !s.walker.Adopt(s.in.Resolve(outline)) {
+// loadOutline stands the walker on what still holds of an earlier plan.
+func (s *session) loadOutline(outline model.Outline) bool {
+	if !s.lns.LoadRepaired(s.in.Resolve(outline)) {
 		return false
 	}
 	s.stats.WarmStarts++
 	return true
 }
 
-func (s *session) plan(routes [][]instance.Timed) model.Plan {
-	return s.in.Plan(routes, s.atlas.Explain)
+func (s *session) plan(routes [][]instance.ScheduledStop) model.Plan {
+	return s.in.Plan(routes, s.neighbours.Explain)
 }
 
 // result keeps the plans that no other beats as they are written, which is to

@@ -9,18 +9,18 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// roomTolerance lets fractional loads fill a capacity exactly.
-const roomTolerance = 5e-10
+// capacityTolerance lets fractional loads fill a capacity exactly.
+const capacityTolerance = 5e-10
 
 // compiler holds what is needed only while an instance is built.
 type compiler struct {
 	*Instance
-	siteIndex map[string]int
-	siteLoc   []int32 // Anywhere until the site is first used
-	depots    map[[2]float64]int32
-	skilled   map[string][]bool
-	// retired are the sites that still hold a load and are no longer hubs.
-	retired []int32
+	siteIndex   map[string]int
+	siteLoc     []int32 // Anywhere until the site is first used
+	depots      map[[2]float64]int32
+	eligibility map[string][]bool
+	// formerHubs are the sites that still hold a load and are no longer hubs.
+	formerHubs []int32
 }
 
 // Compile indexes a valid problem.
@@ -30,16 +30,16 @@ func Compile(p *model.Problem) (*Instance, error) {
 	}
 	c := compiler{
 		Instance: &Instance{
-			Problem: p, Origin: p.Origin(), MaxLegs: 1, BestPace: Never, TransferCost: p.Settings.TransferCost,
+			Problem: p, Origin: p.Origin(), MaxLegs: 1, BestPace: Unbounded, TransferCost: p.Settings.TransferCost,
 			Travel:       newTravel(&p.Travel, 2*len(p.Demands)+len(p.Vehicles)),
 			demandIndex:  make(map[string]int32, len(p.Demands)),
 			vehicleIndex: make(map[string]int32, len(p.Vehicles)),
 			hubIndex:     map[string]int32{},
 		},
-		siteIndex: make(map[string]int, len(p.Sites)),
-		siteLoc:   make([]int32, len(p.Sites)),
-		depots:    make(map[[2]float64]int32, len(p.Vehicles)),
-		skilled:   map[string][]bool{},
+		siteIndex:   make(map[string]int, len(p.Sites)),
+		siteLoc:     make([]int32, len(p.Sites)),
+		depots:      make(map[[2]float64]int32, len(p.Vehicles)),
+		eligibility: map[string][]bool{},
 	}
 	if c.Origin.IsZero() {
 		c.Origin = time.Now().Truncate(time.Millisecond)
@@ -52,10 +52,10 @@ func Compile(p *model.Problem) (*Instance, error) {
 	c.indexVehicles()
 	c.indexDemands()
 	c.rankDemands()
-	c.measureStorage()
+	c.indexStorage()
 	c.readPlans()
 	c.classifyVehicles()
-	c.Review()
+	c.DetectSoftWindows()
 	return c.Instance, nil
 }
 

@@ -9,17 +9,69 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
+// Demand is a load to carry.
+type Demand struct {
+	Pickup, Delivery Stop
+	Load             []float64
+	// Dimension is the only one in which Load is not zero, or None if there are several.
+	Dimension int
+	Goods     bool
+	// MaxRide bounds the time from the end of Pickup's service to the start of
+	// Delivery. For a ride that has begun it is Never, and part of Delivery.Latest.
+	MaxRide float64
+	// MaxTransfers is how many more drops the demand may have, locked ones included.
+	MaxTransfers int
+	// Rank orders who is left out: one demand outweighs any number of a lower rank.
+	Rank int32
+	// Required says that the demand cannot be left out: it is aboard, locked or planned.
+	Required bool
+	// Underway says that the load has been picked up before the problem begins.
+	Underway bool
+	// Aboard is the vehicle that carries the demand from its start, or None.
+	Aboard int32
+	// Stored is the hub where the demand waits for its first collect, or None.
+	Stored int32
+	// Via lists the hubs at which the demand cannot be dropped again.
+	Via []int32
+	// AfterLocks says where the part of the journey that may still be changed begins.
+	AfterLocks JourneyState
+	// PlannedOn are the vehicles in whose plans the demand stands.
+	PlannedOn []int32
+	// HubLatest is a time up to which the demand may use a hub that has closed.
+	HubLatest float64
+	// LatestWithoutPromise is what Pickup.Latest would be had no time been announced.
+	LatestWithoutPromise float64
+
+	allowed []bool // by vehicle; nil allows all
+}
+
+// Allows reports whether the demand's lists admit a vehicle. Capacity is apart.
+func (d *Demand) Allows(vehicle int32) bool { return d.allowed == nil || d.allowed[vehicle] }
+
+// JourneyState is where a demand stands once all locked stops are done. With neither
+// a vehicle nor a hub, it waits for its pickup.
+type JourneyState struct {
+	// Leg is the first leg that is not wholly locked.
+	Leg uint8
+	// Vehicle carries the demand on that leg, or is None.
+	Vehicle int32
+	// Hub is where that leg is collected, or None.
+	Hub int32
+	// Delivered says that the delivery is locked, which leaves nothing to change.
+	Delivered bool
+}
+
 func (c *compiler) indexDemands() {
 	c.Demands = make([]Demand, len(c.Problem.Demands))
 	for i := range c.Demands {
 		c.demandIndex[c.Problem.Demands[i].ID] = int32(i)
 		c.Demands[i] = c.demand(int32(i))
-		c.MaxLegs = max(c.MaxLegs, c.Demands[i].Transfers+1)
+		c.MaxLegs = max(c.MaxLegs, c.Demands[i].MaxTransfers+1)
 	}
 	for v := range c.Problem.Vehicles {
 		for _, id := range c.Problem.Vehicles[v].Onboard {
 			d := &c.Demands[c.demandIndex[id]]
-			d.Aboard, d.Underway, d.Must = int32(v), true, true
+			d.Aboard, d.Underway, d.Required = int32(v), true, true
 		}
 	}
 	for i := range c.Demands {
@@ -37,11 +89,11 @@ func (c *compiler) demand(i int32) Demand {
 	d := Demand{
 		Pickup: task(Pickup, &given.Pickup), Delivery: task(Delivery, &given.Delivery),
 		Load: c.vector(given.Size(), 0), Goods: given.Kind == model.Goods,
-		Transfers: max(0, min(given.TransferLimit(settings)-len(given.Via), len(c.Hubs), mostLegs-1)),
-		Underway:  given.Stored || !given.PickedUpAt.IsZero(),
-		Aboard:    None, Stored: None, HubGrace: -Never, allowed: c.allowed(given),
+		MaxTransfers: max(0, min(given.TransferLimit(settings)-len(given.Via), len(c.Hubs), maxLegs-1)),
+		Underway:     given.Stored || !given.PickedUpAt.IsZero(),
+		Aboard:       None, Stored: None, HubLatest: -Unbounded, allowed: c.allowed(given),
 	}
-	d.Dimension, d.Unpromised = onlyDimension(d.Load), d.Pickup.Latest
+	d.Dimension, d.LatestWithoutPromise = onlyDimension(d.Load), d.Pickup.Latest
 	for _, site := range given.Via {
 		if hub, ok := c.hubIndex[site]; ok {
 			d.Via = append(d.Via, hub)
@@ -50,11 +102,11 @@ func (c *compiler) demand(i int32) Demand {
 	if given.Stored && len(d.Via) > 0 {
 		d.Stored = d.Via[len(d.Via)-1]
 	}
-	d.Via = append(d.Via, c.retired...)
+	d.Via = append(d.Via, c.formerHubs...)
 	if shift := settings.MaxPickupShiftS; shift != nil && !given.PromisedPickup.IsZero() {
 		promised := c.Seconds(given.PromisedPickup)
-		d.Pickup.Early = max(d.Pickup.Early, min(promised-*shift, d.Pickup.Latest))
-		d.Pickup.Latest = min(d.Pickup.Latest, max(promised+*shift+Tolerance, d.Pickup.Early))
+		d.Pickup.Earliest = max(d.Pickup.Earliest, min(promised-*shift, d.Pickup.Latest))
+		d.Pickup.Latest = min(d.Pickup.Latest, max(promised+*shift+Tolerance, d.Pickup.Earliest))
 	}
 	return d
 }
@@ -68,37 +120,18 @@ func onlyDimension(load []float64) int {
 	return first
 }
 
-// limitRide turns the limit on a ride that has begun into a deadline. For one
-// that has not, it narrows each end's window to what the other's allows.
-func (c *compiler) limitRide(d *Demand, given *model.Demand) {
-	d.MaxRide = min(Never, given.RideLimitS()+Tolerance)
-	if d.MaxRide == Never {
-		return
-	}
-	if !d.Underway {
-		d.Pickup.Early = max(d.Pickup.Early, d.Delivery.Early-d.MaxRide-d.Pickup.Service)
-		d.Delivery.Latest = min(d.Delivery.Latest, d.Unpromised+d.Pickup.Service+d.MaxRide)
-		return
-	}
-	began := 0.0
-	if !given.PickedUpAt.IsZero() {
-		began = c.Seconds(given.PickedUpAt)
-	}
-	d.Delivery.Latest, d.MaxRide = min(d.Delivery.Latest, began+d.MaxRide), Never
-}
-
 func (c *compiler) allowed(d *model.Demand) []bool {
 	if d.Vehicles == nil && len(d.Requires) == 0 {
 		return nil
 	}
 	key := fmt.Sprintf("%t%q%q", d.Vehicles == nil, d.Vehicles, d.Requires)
-	if c.skilled[key] == nil {
-		c.skilled[key] = make([]bool, len(c.Vehicles))
+	if c.eligibility[key] == nil {
+		c.eligibility[key] = make([]bool, len(c.Vehicles))
 		for v := range c.Vehicles {
-			c.skilled[key][v] = d.Allows(&c.Problem.Vehicles[v])
+			c.eligibility[key][v] = d.Allows(&c.Problem.Vehicles[v])
 		}
 	}
-	return c.skilled[key]
+	return c.eligibility[key]
 }
 
 // rankDemands puts loads that are underway first, then those with a promise,

@@ -18,25 +18,26 @@ type step struct {
 	traced bool
 }
 
-// sketch is an outline with its ids resolved, which may name journeys that are
+// newResolver is an outline with its ids resolved, which may name journeys that are
 // broken or no longer possible.
-type sketch struct {
+type resolver struct {
 	*Instance
 	steps []step  // by vehicle, then in route order
 	first []int32 // by demand: the head of its chain
 }
 
-// sketch resolves the steps that work gives each vehicle, and leaves out those
+// newResolver resolves the steps that work gives each vehicle, and leaves out those
 // that name what the problem does not have.
-func (in *Instance) sketch(work func(*model.Vehicle) []model.Step) sketch {
-	s := sketch{Instance: in, steps: make([]step, 0, 2*len(in.Demands)), first: slices.Repeat([]int32{None}, len(in.Demands))}
+func (in *Instance) newResolver(work func(*model.Vehicle) []model.Step) resolver {
+	s := resolver{Instance: in, steps: make([]step, 0, 2*len(in.Demands)), first: slices.Repeat([]int32{None}, len(in.Demands))}
 	for v := range in.Vehicles {
 		locked := true
 		for _, given := range work(&in.Problem.Vehicles[v]) {
 			locked = locked && given.Locked
 			resolved := step{vehicle: int32(v), hub: None, locked: locked, kind: Kind(slices.Index(stopTypes[:], given.Type))}
 			var known bool
-			if resolved.demand, known = in.demandIndex[given.Demand]; known && resolved.kind.AtHub() {
+			resolved.demand, known = in.demandIndex[given.Demand]
+			if known && resolved.kind.AtHub() {
 				resolved.hub, known = in.hubIndex[given.Site]
 			}
 			if known && resolved.kind > Start && resolved.kind < End {
@@ -51,9 +52,9 @@ func (in *Instance) sketch(work func(*model.Vehicle) []model.Step) sketch {
 	return s
 }
 
-// onward returns the step that carries a demand on from where it stands, or None.
+// nextStep returns the step that carries a demand on from where it stands, or None.
 // after is the step that brought it there, or None.
-func (s *sketch) onward(demand int32, at Opening, after int32) int32 {
+func (s *resolver) nextStep(demand int32, at JourneyState, after int32) int32 {
 	for i := s.first[demand]; i != None; i = s.steps[i].next {
 		var fits bool
 		switch step := &s.steps[i]; {
@@ -74,16 +75,16 @@ func (s *sketch) onward(demand int32, at Opening, after int32) int32 {
 
 // trace follows a demand through the sketch for as long as admit allows each
 // step, and returns where that leaves it.
-func (s *sketch) trace(demand int32, admit func(step *step, from Opening) bool) Opening {
+func (s *resolver) trace(demand int32, accept func(step *step, from JourneyState) bool) JourneyState {
 	d := &s.Demands[demand]
-	at := Opening{Vehicle: d.Aboard, Hub: d.Stored}
-	for i := s.onward(demand, at, None); i != None && !at.Closed; i = s.onward(demand, at, i) {
+	at := JourneyState{Vehicle: d.Aboard, Hub: d.Stored}
+	for i := s.nextStep(demand, at, None); i != None && !at.Delivered; i = s.nextStep(demand, at, i) {
 		step := &s.steps[i]
-		if step.kind == Drop && at.Leg == mostLegs-1 || !admit(step, at) {
+		if step.kind == Drop && at.Leg == maxLegs-1 || !accept(step, at) {
 			break
 		}
 		step.traced, step.leg = true, at.Leg
-		at.Vehicle, at.Hub, at.Closed = None, None, step.kind == Delivery
+		at.Vehicle, at.Hub, at.Delivered = None, None, step.kind == Delivery
 		if step.kind.Loads() {
 			at.Vehicle = step.vehicle
 		} else if step.kind == Drop {
@@ -93,15 +94,15 @@ func (s *sketch) trace(demand int32, admit func(step *step, from Opening) bool) 
 	return at
 }
 
-// forget takes a demand's steps off its journey.
-func (s *sketch) forget(demand int32) {
+// untrace takes a demand's steps off its journey.
+func (s *resolver) untrace(demand int32) {
 	for i := s.first[demand]; i != None; i = s.steps[i].next {
 		s.steps[i].traced = false
 	}
 }
 
-// lawful reports whether the demand's lists and limits allow a step to be planned.
-func (s *sketch) lawful(step *step, from Opening) bool {
+// allowed reports whether the demand's lists and limits allow a step to be planned.
+func (s *resolver) allowed(step *step, from JourneyState) bool {
 	d := &s.Demands[step.demand]
 	if step.kind == Drop {
 		for i := s.first[step.demand]; i != None; i = s.steps[i].next {
@@ -109,17 +110,17 @@ func (s *sketch) lawful(step *step, from Opening) bool {
 				return false
 			}
 		}
-		return int(from.Leg) < d.Transfers && !slices.Contains(d.Via, step.hub)
+		return int(from.Leg) < d.MaxTransfers && !slices.Contains(d.Via, step.hub)
 	}
-	return !step.kind.Loads() || s.Carries(step.vehicle, step.demand)
+	return !step.kind.Loads() || s.CanCarry(step.vehicle, step.demand)
 }
 
 // routes returns, for each vehicle, its steps that lie on journeys.
-func (s *sketch) routes() [][]Stop {
+func (s *resolver) routes() [][]Stop {
 	routes, stops := make([][]Stop, len(s.Vehicles)), make([]Stop, 0, len(s.steps))
 	for i := range s.steps {
 		if step := &s.steps[i]; step.traced {
-			stops = append(stops, s.Current(&Stop{Kind: step.kind, Demand: step.demand, Hub: step.hub, Leg: step.leg}))
+			stops = append(stops, s.Refresh(&Stop{Kind: step.kind, Demand: step.demand, Hub: step.hub, Leg: step.leg}))
 			routes[step.vehicle] = slices.Clip(stops[len(stops)-1-len(routes[step.vehicle]):])
 		}
 	}
@@ -129,21 +130,21 @@ func (s *sketch) routes() [][]Stop {
 // readPlans takes from the vehicles' plans every locked step that follows on
 // from where its demand stands, and every journey that is whole.
 func (c *compiler) readPlans() {
-	s := c.sketch(func(v *model.Vehicle) []model.Step { return v.Plan })
-	onlyLocked := func(step *step, _ Opening) bool { return step.locked }
-	lockedOrLawful := func(step *step, from Opening) bool { return step.locked || s.lawful(step, from) }
+	s := c.newResolver(func(v *model.Vehicle) []model.Step { return v.Plan })
+	onlyLocked := func(step *step, _ JourneyState) bool { return step.locked }
+	lockedOrAllowed := func(step *step, from JourneyState) bool { return step.locked || s.allowed(step, from) }
 	for i := range int32(len(c.Demands)) {
 		d := &c.Demands[i]
-		d.Open = s.trace(i, onlyLocked)
+		d.AfterLocks = s.trace(i, onlyLocked)
 		for j := s.first[i]; j != None; j = s.steps[j].next {
 			s.steps[j].locked = s.steps[j].traced
 		}
-		s.forget(i)
-		if !s.trace(i, lockedOrLawful).Closed {
-			s.forget(i)
+		s.untrace(i)
+		if !s.trace(i, lockedOrAllowed).Delivered {
+			s.untrace(i)
 			s.trace(i, onlyLocked)
 		}
-		c.MaxLegs = max(c.MaxLegs, int(d.Open.Leg)+1)
+		c.MaxLegs = max(c.MaxLegs, int(d.AfterLocks.Leg)+1)
 	}
 	for v, plan := range s.routes() {
 		c.Vehicles[v].Plan = plan
@@ -154,8 +155,9 @@ func (c *compiler) readPlans() {
 			continue
 		}
 		d := &c.Demands[step.demand]
-		if d.Must = true; !slices.Contains(d.Homes, step.vehicle) {
-			d.Homes = append(d.Homes, step.vehicle)
+		d.Required = true
+		if !slices.Contains(d.PlannedOn, step.vehicle) {
+			d.PlannedOn = append(d.PlannedOn, step.vehicle)
 		}
 		if step.locked {
 			c.Vehicles[step.vehicle].Locked++
@@ -167,7 +169,7 @@ func (c *compiler) readPlans() {
 // those of every journey that is whole and agrees with them. It checks neither
 // times nor the load carried at once.
 func (in *Instance) Resolve(outline model.Outline) [][]Stop {
-	s := in.sketch(func(v *model.Vehicle) []model.Step {
+	s := in.newResolver(func(v *model.Vehicle) []model.Step {
 		locked := in.Vehicles[in.vehicleIndex[v.ID]]
 		steps := make([]model.Step, 0, locked.Locked+len(outline[v.ID]))
 		for i := range locked.Plan[:locked.Locked] {
@@ -180,22 +182,22 @@ func (in *Instance) Resolve(outline model.Outline) [][]Stop {
 		}
 		return steps
 	})
-	onlyLocked := func(step *step, _ Opening) bool { return step.locked }
+	onlyLocked := func(step *step, _ JourneyState) bool { return step.locked }
 	for d := range int32(len(in.Demands)) {
-		open := in.Demands[d].Open
-		s.dropOvertaken(d)
-		end := s.trace(d, func(step *step, from Opening) bool { return step.locked || s.lawful(step, from) })
-		if !end.Closed || end.Leg < open.Leg {
-			s.forget(d)
+		open := in.Demands[d].AfterLocks
+		s.dropSuperseded(d)
+		end := s.trace(d, func(step *step, from JourneyState) bool { return step.locked || s.allowed(step, from) })
+		if !end.Delivered || end.Leg < open.Leg {
+			s.untrace(d)
 			s.trace(d, onlyLocked)
 		}
 	}
 	return s.routes()
 }
 
-// dropOvertaken unchains a demand's free steps that a locked one stands in for,
+// dropSuperseded unchains a demand's free steps that a locked one stands in for,
 // so that a journey can only run through the locked steps.
-func (s *sketch) dropOvertaken(demand int32) {
+func (s *resolver) dropSuperseded(demand int32) {
 	overtaken := func(free *step) bool {
 		for i := s.first[demand]; i != None; i = s.steps[i].next {
 			if l := &s.steps[i]; l.locked && l.kind == free.kind && l.hub == free.hub {

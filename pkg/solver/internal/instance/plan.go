@@ -7,12 +7,12 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// unnoticedS is the lateness that a reader of a plan puts down to rounding.
-const unnoticedS = 0.05
+// delayToleranceS is the lateness that a reader of a plan puts down to rounding.
+const delayToleranceS = 0.05
 
 var stopTypes = [...]model.StopType{
 	Start: model.Start, Pickup: model.Pickup, Collect: model.Collect,
-	Drop: model.Drop, Delivery: model.Delivery, End: model.End,
+	Drop: model.Drop, Delivery: model.Delivery, End: model.End, Waypoint: "waypoint",
 }
 
 func (in *Instance) step(stop *Stop) model.Step {
@@ -23,7 +23,7 @@ func (in *Instance) step(stop *Stop) model.Step {
 	return step
 }
 
-func (in *Instance) moment(seconds float64) time.Time {
+func (in *Instance) timeAt(seconds float64) time.Time {
 	return time.UnixMilli(in.Origin.UnixMilli() + int64(math.Round(seconds*1000))).UTC()
 }
 
@@ -32,22 +32,25 @@ func thousandths(x float64) float64 { return math.Round(x*1000) / 1000 }
 // Plan writes timed routes in the problem's terms and measures them. routes is
 // indexed by vehicle, and each is empty or runs from a Start to an End. explain
 // gives the reason for each demand that is on none.
-func (in *Instance) Plan(routes [][]Timed, explain func(demand int32) model.Unassigned) model.Plan {
+func (in *Instance) Plan(routes [][]ScheduledStop, explain func(demand int32) model.Unassigned) model.Plan {
 	plan := model.Plan{Routes: []model.Route{}, Unassigned: []model.Unassigned{}}
 	served, o := make([]bool, len(in.Demands)), &plan.Objectives
 	for v, stops := range routes {
 		if len(stops) <= 2 {
-			o.DistanceM += in.Vehicles[v].Idle
+			o.DistanceM += in.idleArc(&in.Vehicles[v]).Metres
+			o.Cost += in.Vehicles[v].IdleCost
 			continue
 		}
 		plan.Routes = append(plan.Routes, in.route(v, stops, o))
 		o.Vehicles++
 		o.Cost += in.Vehicles[v].FixedCost
-		for i := 1; i < len(stops)-1; i++ {
-			served[stops[i].Demand] = true
+		for i := range stops {
+			if stops[i].HasDemand() {
+				served[stops[i].Demand] = true
+			}
 		}
 	}
-	o.Cost += o.DistanceM + float64(o.Transfers)*in.TransferCost
+	o.Cost += float64(o.Transfers) * in.TransferCost
 	for _, x := range []*float64{&o.DistanceM, &o.Cost, &o.MaxDemandDelayS, &o.MaxSiteDelayS, &o.TotalDelayS} {
 		*x = thousandths(*x)
 	}
@@ -60,27 +63,28 @@ func (in *Instance) Plan(routes [][]Timed, explain func(demand int32) model.Unas
 }
 
 // route writes one route and adds its distance, delays and transfers to o.
-func (in *Instance) route(v int, stops []Timed, o *model.Objectives) model.Route {
+func (in *Instance) route(v int, stops []ScheduledStop, o *model.Objectives) model.Route {
 	route := model.Route{Vehicle: in.Problem.Vehicles[v].ID, Stops: make([]model.Stop, 0, len(stops))}
 	for i := range stops {
 		s := &stops[i]
 		addDelays(o, s)
-		if s.Loc == Anywhere {
+		if s.Loc == OpenEnd {
 			break
 		}
 		stop := model.Stop{
 			Type: stopTypes[s.Kind], Place: in.Travel.places[s.Loc], Locked: i > 0 && i <= in.Vehicles[v].Locked,
-			Arrival: in.moment(s.Arrival), Start: in.moment(s.Start), Departure: in.moment(s.Departure),
+			Arrival: in.timeAt(s.Arrival), Start: in.timeAt(s.Start), Departure: in.timeAt(s.Departure),
 		}
 		if i > 0 {
-			metres := in.Travel.Arc(stops[i-1].Loc, s.Loc).Metres
-			stop.DistanceM = thousandths(metres)
-			o.DistanceM += metres
+			arc := in.Travel.Arc(stops[i-1].Loc, s.Loc)
+			stop.DistanceM = thousandths(arc.Metres)
+			o.DistanceM += arc.Metres
+			o.Cost += in.Vehicles[v].Cost(arc)
 		}
 		switch s.Kind {
-		case Start:
+		case Start, Waypoint:
 		case End:
-			stop.Start = in.moment(max(s.Arrival, in.Vehicles[v].endOpens))
+			stop.Start = in.timeAt(max(s.Arrival, in.Vehicles[v].endOpens))
 			stop.Departure = stop.Start
 		case Drop:
 			o.Transfers++
@@ -93,9 +97,9 @@ func (in *Instance) route(v int, stops []Timed, o *model.Objectives) model.Route
 	return route
 }
 
-func addDelays(o *model.Objectives, s *Timed) {
+func addDelays(o *model.Objectives, s *ScheduledStop) {
 	add := func(worst *float64, late float64) {
-		if late > unnoticedS {
+		if late > delayToleranceS {
 			*worst = max(*worst, late)
 			o.TotalDelayS += late
 		}

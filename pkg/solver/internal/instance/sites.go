@@ -6,6 +6,23 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
+// Hub is a site where loads may change vehicle.
+type Hub struct {
+	// Site is an index of the problem's sites.
+	Site int
+	// Storage is the room for goods, by dimension.
+	Storage []float64
+	// LimitedStorage says that the problem's goods would not all fit at once.
+	LimitedStorage bool
+	// Stored lists the goods that wait here when the problem begins.
+	Stored []int32
+
+	stop Stop // a negative Service stands for the demand's own
+}
+
+// Loc returns the hub's place in Travel.
+func (h *Hub) Loc() int32 { return h.stop.Loc }
+
 func (c *compiler) indexSites() {
 	holding := map[string]bool{}
 	for i := range c.Problem.Demands {
@@ -20,10 +37,10 @@ func (c *compiler) indexSites() {
 			if !holding[site.ID] {
 				continue
 			}
-			site.Transfer, c.retired = &model.Transfer{}, append(c.retired, int32(len(c.Hubs)))
+			site.Transfer, c.formerHubs = &model.Transfer{}, append(c.formerHubs, int32(len(c.Hubs)))
 		}
-		hub := Hub{Site: i, Storage: c.vector(site.Transfer.Storage, roomTolerance)}
-		hub.stop = c.stop(Drop, model.Place{Site: site.ID}, model.Window{}, Never)
+		hub := Hub{Site: i, Storage: c.vector(site.Transfer.Storage, capacityTolerance)}
+		hub.stop = c.stop(Drop, model.Place{Site: site.ID}, model.Window{}, Unbounded)
 		hub.stop.Hub, hub.stop.Service = int32(len(c.Hubs)), -1
 		if site.Transfer.ServiceS != nil {
 			hub.stop.Service = *site.Transfer.ServiceS
@@ -33,7 +50,7 @@ func (c *compiler) indexSites() {
 	}
 }
 
-func (c *compiler) measureStorage() {
+func (c *compiler) indexStorage() {
 	goods := make([]float64, len(c.Dimensions))
 	for i := range c.Demands {
 		d := &c.Demands[i]
@@ -48,20 +65,20 @@ func (c *compiler) measureStorage() {
 		}
 	}
 	for h := range c.Hubs {
-		c.Hubs[h].Scarce = !Fits(goods, c.Hubs[h].Storage)
+		c.Hubs[h].LimitedStorage = !Fits(goods, c.Hubs[h].Storage)
 	}
 }
 
 // stop builds a stop whose window may be overrun by up to delayLimit.
 func (c *compiler) stop(kind Kind, place model.Place, window model.Window, delayLimit float64) Stop {
-	s := Stop{Kind: kind, Demand: None, Hub: None, SiteDue: Never, Loc: c.locate(place, kind)}
-	s.Early, s.Due = c.span(window)
+	s := Stop{Kind: kind, Demand: None, Hub: None, SiteDue: Unbounded, Loc: c.locate(place, kind)}
+	s.Earliest, s.Due = c.window(window)
 	if place.Site != "" {
 		var opens float64
-		opens, s.SiteDue = c.span(c.Problem.Sites[c.siteIndex[place.Site]].Open)
-		s.Early = max(s.Early, opens)
+		opens, s.SiteDue = c.window(c.Problem.Sites[c.siteIndex[place.Site]].Open)
+		s.Earliest = max(s.Earliest, opens)
 	}
-	s.Latest = min(Never, s.Due+delayLimit, s.SiteDue+c.Problem.Settings.DelayLimitS())
+	s.Latest = min(Unbounded, s.Due+delayLimit, s.SiteDue+c.Problem.Settings.DelayLimitS())
 	return s
 }
 
@@ -72,7 +89,7 @@ func (c *compiler) locate(place model.Place, kind Kind) int32 {
 	switch {
 	case place.Site != "":
 		i := c.siteIndex[place.Site]
-		if c.siteLoc[i] == Anywhere {
+		if c.siteLoc[i] == OpenEnd {
 			c.siteLoc[i] = c.Travel.add(c.Problem.Sites[i].Place(), i)
 		}
 		return c.siteLoc[i]
@@ -83,16 +100,16 @@ func (c *compiler) locate(place model.Place, kind Kind) int32 {
 	case place.X != nil:
 		key = [2]float64{*place.X, *place.Y}
 	default:
-		return Anywhere
+		return OpenEnd
 	}
-	if c.depots[key] == Anywhere {
+	if c.depots[key] == OpenEnd {
 		c.depots[key] = c.Travel.add(place, None)
 	}
 	return c.depots[key]
 }
 
-func (in *Instance) span(w model.Window) (from, to float64) {
-	from, to = 0, Never
+func (in *Instance) window(w model.Window) (from, to float64) {
+	from, to = 0, Unbounded
 	if !w.From.IsZero() {
 		from = max(0, in.Seconds(w.From))
 	}

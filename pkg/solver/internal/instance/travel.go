@@ -6,9 +6,9 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// Anywhere is the place where a route with no end finishes. It is no distance
+// OpenEnd is the place where a route with no end finishes. It is no distance
 // from any other.
-const Anywhere = 0
+const OpenEnd = 0
 
 // Arc is the way from one place to another; both parts are +Inf where there is
 // none. Time becomes seconds when multiplied by a vehicle's Pace.
@@ -74,7 +74,7 @@ func (t *Travel) Arc(from, to int32) Arc {
 	if t.out != nil {
 		return t.out[int(from)*len(t.places)+int(to)]
 	}
-	return t.measure(from, to)
+	return t.compute(from, to)
 }
 
 // Projection is a place on a flat map, in metres.
@@ -97,8 +97,8 @@ func (t *Travel) Project(place int32) Projection {
 	return Projection{east * t.scale / 2, north * t.scale / 2}
 }
 
-func (t *Travel) measure(from, to int32) Arc {
-	if from == Anywhere || to == Anywhere {
+func (t *Travel) compute(from, to int32) Arc {
+	if from == OpenEnd || to == OpenEnd {
 		return Arc{}
 	}
 	if t.points == nil {
@@ -135,9 +135,9 @@ func (t *Travel) lookUp(from, to int) Arc {
 	return arc
 }
 
-// Tabulate works out every arc at once, which pays in a search that is long for
+// PrecomputeMatrix works out every arc at once, which pays in a search that is long for
 // its number of places. It changes no answer, and must not run beside other calls.
-func (t *Travel) Tabulate() {
+func (t *Travel) PrecomputeMatrix() {
 	n := len(t.places)
 	out := make([]Arc, n*n)
 	in := out
@@ -146,7 +146,7 @@ func (t *Travel) Tabulate() {
 	}
 	for from := range n {
 		for to := range n {
-			out[from*n+to] = t.measure(int32(from), int32(to))
+			out[from*n+to] = t.compute(int32(from), int32(to))
 			if !t.Geometric() {
 				in[to*n+from] = out[from*n+to]
 			}
@@ -155,8 +155,8 @@ func (t *Travel) Tabulate() {
 	t.out, t.in = out, in
 }
 
-// Tabulated reports whether Rows may be called.
-func (t *Travel) Tabulated() bool { return t.out != nil }
+// HasMatrix reports whether Rows may be called.
+func (t *Travel) HasMatrix() bool { return t.out != nil }
 
 // Rows returns the arcs to a place and from it, indexed by the place at the other end.
 func (t *Travel) Rows(place int32) (to, from []Arc) {

@@ -7,6 +7,38 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
+// Vehicle is one member of the fleet.
+type Vehicle struct {
+	// End is at Travel's Anywhere for a route that ends at its last stop. It has
+	// no Early: the route is over on arrival.
+	Start, End Stop
+	Capacity   []float64
+	// Pace turns an Arc's Time into this vehicle's seconds.
+	Pace float64
+	// CostPerMetre turns an Arc's length into this vehicle's cost. It is positive.
+	CostPerMetre float64
+	// MaxDuration bounds the time from leaving Start to reaching End.
+	MaxDuration float64
+	FixedCost   float64
+	// IdleCost is the metres driven with no work.
+	IdleCost float64
+	// Plan is the work that the vehicle has been given, of which the first Locked
+	// stops stay as they are.
+	Plan   []Stop
+	Locked int
+	// Class is shared by vehicles that can swap routes with no change at all.
+	Class int32
+
+	endOpens float64
+}
+
+// Seconds returns how long the vehicle takes to drive an arc.
+func (v *Vehicle) Seconds(arc Arc) float64 { return arc.Time * v.Pace }
+
+// Cost returns what it costs for the vehicle to drive an arc. The search sees only
+// this; an arc's length is for reports.
+func (v *Vehicle) Cost(arc Arc) float64 { return arc.Metres * v.CostPerMetre }
+
 func (c *compiler) indexVehicles() {
 	c.Vehicles = make([]Vehicle, len(c.Problem.Vehicles))
 	for i := range c.Vehicles {
@@ -17,35 +49,41 @@ func (c *compiler) indexVehicles() {
 			end = *given.End
 		}
 		v := Vehicle{
-			Start:    c.stop(Start, given.Start, model.Window{From: given.Shift.From}, Never),
+			Start:    c.stop(Start, given.Start, model.Window{From: given.Shift.From}, Unbounded),
 			End:      c.stop(End, end, model.Window{To: given.Shift.To}, c.Problem.Settings.DelayLimitS()),
-			Capacity: c.vector(given.Capacity, roomTolerance), FixedCost: given.FixedCost,
-			Pace: 1 / given.Factor(), MaxDuration: min(Never, given.DurationLimitS()+Tolerance),
+			Capacity: c.vector(given.Capacity, capacityTolerance), FixedCost: given.FixedCost,
+			Pace: 1 / given.Factor(), CostPerMetre: 1, MaxDuration: min(Unbounded, given.DurationLimitS()+Tolerance),
 		}
-		v.endOpens, v.End.Early = v.End.Early, 0
+		v.endOpens, v.End.Earliest = v.End.Earliest, 0
 		if c.Travel.Geometric() {
 			v.Pace = 3.6 / given.Speed()
 		}
-		if metres := c.Travel.Arc(v.Start.Loc, v.End.Loc).Metres; !math.IsInf(metres, 1) {
-			v.Idle = metres
-		}
+		v.IdleCost = v.Cost(c.idleArc(&v))
 		c.Vehicles[i], c.BestPace = v, min(c.BestPace, v.Pace)
 	}
+}
+
+// idleArc returns the drive of a vehicle with no work. One with no way to its end stays put.
+func (in *Instance) idleArc(v *Vehicle) Arc {
+	if arc := in.Travel.Arc(v.Start.Loc, v.End.Loc); !math.IsInf(arc.Metres, 1) {
+		return arc
+	}
+	return Arc{}
 }
 
 // classifyVehicles finds the vehicles that are alike. One with work in hand is
 // like no other.
 func (c *compiler) classifyVehicles() {
-	type outward struct {
-		start, end             Stop
-		pace, duration, charge float64
+	type traits struct {
+		start, end                      Stop
+		pace, perMetre, duration, fixed float64
 	}
-	alike := map[outward][]int32{}
+	alike := map[traits][]int32{}
 	for i := range c.Vehicles {
 		v, given := &c.Vehicles[i], &c.Problem.Vehicles[i]
 		if len(given.Onboard)+len(given.Plan) == 0 {
-			key := outward{v.Start, v.End, v.Pace, v.MaxDuration, v.FixedCost}
-			if twin := slices.IndexFunc(alike[key], func(w int32) bool { return c.carrySame(int32(i), w) }); twin >= 0 {
+			key := traits{v.Start, v.End, v.Pace, v.CostPerMetre, v.MaxDuration, v.FixedCost}
+			if twin := slices.IndexFunc(alike[key], func(w int32) bool { return c.sameCapabilities(int32(i), w) }); twin >= 0 {
 				v.Class = c.Vehicles[alike[key][twin]].Class
 				continue
 			}
@@ -56,8 +94,8 @@ func (c *compiler) classifyVehicles() {
 	}
 }
 
-func (c *compiler) carrySame(v, w int32) bool {
-	for _, allowed := range c.skilled {
+func (c *compiler) sameCapabilities(v, w int32) bool {
+	for _, allowed := range c.eligibility {
 		if allowed[v] != allowed[w] {
 			return false
 		}

@@ -23,7 +23,7 @@ type formulation struct {
 	byName map[name]*node
 	tours  []*tour
 
-	clock
+	timing
 	// waits are the choices of who leaves a hub when, and crowds the rows that force them.
 	waits  []highs.Var
 	crowds []highs.Expr
@@ -46,7 +46,7 @@ type node struct {
 	done highs.Expr
 	// start is the event of service starting or, at a Start, of the vehicle
 	// setting out. reach and leave open and close the visit that it is part of.
-	start, reach, leave moment
+	start, reach, leave instant
 	// rank orders the nodes that time cannot tell apart.
 	rank *highs.Expr
 }
@@ -71,6 +71,9 @@ func formulate(s *scope, limits score, minimized goal) *formulation {
 		f.addRoute(t)
 		f.addLoads(t)
 	}
+	for _, r := range rules {
+		r.add(f)
+	}
 	f.addTravel()
 	f.addDelays()
 	f.addStorage()
@@ -94,9 +97,9 @@ func (f *formulation) done(kind instance.Kind, demand, hub int32) highs.Expr {
 func (f *formulation) addJourney(demand int32) {
 	d := &f.in.Demands[demand]
 	served := f.done(instance.Delivery, demand, none)
-	if f.Optional && !d.Must {
+	if f.Optional && !d.Required {
 		f.AtMost(served, one)
-		f.goals[shortfall].Add(f.weights[demand], one.Minus(served))
+		f.goals[unassigned].Add(f.weights[demand], one.Minus(served))
 	} else {
 		f.Equal(served, one)
 	}
@@ -114,12 +117,7 @@ func (f *formulation) addJourney(demand int32) {
 			f.addTransfer(drop, collect)
 		}
 	}
-	f.AtMost(transfers, served.Times(float64(max(d.Transfers, int(d.Open.Leg)))))
-
-	pickup, delivery := f.byName[nameOf(&d.Pickup)], f.byName[nameOf(&d.Delivery)]
-	if pickup != nil && delivery != nil && d.MaxRide < instance.Never {
-		f.after(served, delivery.start, pickup.start, -pickup.Service-d.MaxRide)
-	}
+	f.AtMost(transfers, served.Times(float64(max(d.MaxTransfers, int(d.AfterLocks.Leg)))))
 }
 
 // addTransfer puts a collect after its drop, and on another vehicle.

@@ -19,14 +19,14 @@ type Leg struct {
 }
 
 // Hubs lists the hubs at which a demand may still be dropped, and how many of them it may use.
-func Hubs(in *instance.Instance, demand int32) (hubs []int32, most int) {
+func Hubs(in *instance.Instance, demand int32) (hubs []int32, limit int) {
 	d := &in.Demands[demand]
-	most = d.Transfers - int(d.Open.Leg)
-	if most <= 0 || d.Open.Closed {
+	limit = d.MaxTransfers - int(d.AfterLocks.Leg)
+	if limit <= 0 || d.AfterLocks.Delivered {
 		return nil, 0
 	}
 	spent := slices.Clone(d.Via)
-	for _, v := range d.Homes {
+	for _, v := range d.PlannedOn {
 		for _, stop := range locked(in, v) {
 			if stop.Demand == demand {
 				spent = append(spent, stop.Hub)
@@ -38,27 +38,27 @@ func Hubs(in *instance.Instance, demand int32) (hubs []int32, most int) {
 			hubs = append(hubs, h)
 		}
 	}
-	return hubs, min(most, len(hubs))
+	return hubs, min(limit, len(hubs))
 }
 
 // Legs lists every leg that a demand could ride on the vehicles, changing at
 // the hubs that admit accepts.
-func Legs(in *instance.Instance, demand int32, vehicles []int32, admit func(hub int32) bool) []Leg {
-	open := in.Demands[demand].Open
-	if open.Closed {
+func Legs(in *instance.Instance, demand int32, vehicles []int32, usable func(hub int32) bool) []Leg {
+	open := in.Demands[demand].AfterLocks
+	if open.Delivered {
 		return nil
 	}
-	hubs, most := Hubs(in, demand)
-	ends := append(slices.DeleteFunc(hubs, func(h int32) bool { return !admit(h) }), none)
+	hubs, limit := Hubs(in, demand)
+	ends := append(slices.DeleteFunc(hubs, func(h int32) bool { return !usable(h) }), none)
 	var legs []Leg
 	for _, v := range vehicles {
 		for _, from := range ends {
-			able := in.Carries(v, demand)
+			able := in.CanCarry(v, demand)
 			if from == none && open.Vehicle != none {
 				able = v == open.Vehicle
 			}
 			for _, to := range ends {
-				if able && (from == none || to == none || from != to && most > 1) {
+				if able && (from == none || to == none || from != to && limit > 1) {
 					legs = append(legs, Leg{demand, v, from, to})
 				}
 			}
@@ -72,8 +72,8 @@ func locked(in *instance.Instance, vehicle int32) []instance.Stop {
 	return v.Plan[:v.Locked]
 }
 
-// ride is a leg as its two stops. on is the vehicle's Start for a load aboard.
-type ride struct {
+// legStops is a leg as its two stops. on is the vehicle's Start for a load aboard.
+type legStops struct {
 	vehicle int32
 	on, off instance.Stop
 }
@@ -81,10 +81,10 @@ type ride struct {
 // scope is a task with its legs resolved.
 type scope struct {
 	Task
-	in      *instance.Instance
-	rides   []ride
-	demands []int32
-	weights map[int32]float64
+	in         *instance.Instance
+	candidates []legStops
+	demands    []int32
+	weights    map[int32]float64
 }
 
 func newScope(in *instance.Instance, task Task) *scope {
@@ -93,32 +93,32 @@ func newScope(in *instance.Instance, task Task) *scope {
 		stops := locked(in, v)
 		for i := range stops {
 			if !stops[i].Kind.Loads() {
-				s.rides = append(s.rides, ride{v, s.boarding(v, stops[i].Demand, stops[:i]), in.Current(&stops[i])})
+				s.candidates = append(s.candidates, legStops{v, s.boarding(v, stops[i].Demand, stops[:i]), in.Refresh(&stops[i])})
 			}
 		}
 	}
 	for _, leg := range task.Legs {
 		d := &in.Demands[leg.Demand]
-		r := ride{leg.Vehicle, d.Pickup, d.Delivery}
+		r := legStops{leg.Vehicle, d.Pickup, d.Delivery}
 		switch {
 		case leg.From != none:
 			r.on = in.HubStop(instance.Collect, leg.Demand, leg.From, 0)
-		case d.Open.Hub != none:
-			r.on = in.HubStop(instance.Collect, leg.Demand, d.Open.Hub, 0)
-		case d.Open.Vehicle != none:
+		case d.AfterLocks.Hub != none:
+			r.on = in.HubStop(instance.Collect, leg.Demand, d.AfterLocks.Hub, 0)
+		case d.AfterLocks.Vehicle != none:
 			r.on = s.boarding(leg.Vehicle, leg.Demand, locked(in, leg.Vehicle))
 		}
 		if leg.To != none {
 			r.off = in.HubStop(instance.Drop, leg.Demand, leg.To, 0)
 		}
-		s.rides = append(s.rides, r)
+		s.candidates = append(s.candidates, r)
 	}
-	for _, r := range s.rides {
+	for _, r := range s.candidates {
 		s.demands = append(s.demands, r.off.Demand)
 	}
 	slices.Sort(s.demands)
 	s.demands = slices.Compact(s.demands)
-	s.weights = weigh(in, s.demands)
+	s.weights = unassignedWeights(in, s.demands)
 	return s
 }
 
@@ -126,7 +126,7 @@ func newScope(in *instance.Instance, task Task) *scope {
 func (s *scope) boarding(vehicle, demand int32, stops []instance.Stop) instance.Stop {
 	for _, stop := range slices.Backward(stops) {
 		if stop.Demand == demand {
-			return s.in.Current(&stop)
+			return s.in.Refresh(&stop)
 		}
 	}
 	return s.in.Vehicles[vehicle].Start

@@ -9,7 +9,7 @@ import (
 // addLoads follows each demand over a vehicle's arcs and keeps the sum within capacity.
 func (f *formulation) addLoads(t *tour) {
 	carried := make([][]highs.Expr, len(f.in.Dimensions))
-	most := make([]float64, len(carried))
+	limit := make([]float64, len(carried))
 	for k := range carried {
 		carried[k] = make([]highs.Expr, len(t.arcs))
 	}
@@ -19,7 +19,7 @@ func (f *formulation) addLoads(t *tour) {
 		}
 		aboard := f.addFlow(t, d)
 		for k, amount := range f.in.Demands[d].Load {
-			most[k] += amount
+			limit[k] += amount
 			for i := range aboard {
 				carried[k][i].Add(amount, aboard[i])
 			}
@@ -28,7 +28,7 @@ func (f *formulation) addLoads(t *tour) {
 	committed := t.committed()
 	for k, room := range t.Capacity {
 		for i, a := range t.arcs {
-			if most[k] > room && (!committed || a.from.Kind.Loads() && t.lock(a.from) > t.Locked) {
+			if limit[k] > room && (!committed || a.from.Kind.Loads() && t.lock(a.from) > t.Locked) {
 				f.AtMost(carried[k][i], a.driven.Expr().Times(room))
 			}
 		}

@@ -34,7 +34,7 @@ type Task struct {
 	// Start is a plan to improve on, by vehicle, or nil. The routes of vehicles
 	// outside the task pass into the answer as they are. Without it, the answer for
 	// some of the fleet is only part of a plan, and the caller must [Verify] the whole.
-	Start [][]instance.Timed
+	Start [][]instance.ScheduledStop
 	// Nodes limits each tree search, unless it is zero.
 	Nodes int
 }
@@ -57,10 +57,10 @@ func Whole(in *instance.Instance) Task {
 	return task
 }
 
-// Answer is the best plan found.
-type Answer struct {
+// Result is the best plan found.
+type Result struct {
 	// Routes is by vehicle. It is nil if there was no start and nothing was found.
-	Routes [][]instance.Timed
+	Routes [][]instance.ScheduledStop
 	// Improved says that Routes is not the start.
 	Improved bool
 	// Bound is a cost, over the task's vehicles, that no plan is below if it is as
@@ -73,39 +73,39 @@ type Answer struct {
 // Solve leaves out as little as it can, then takes the least total delay, then
 // the least cost; under the cheapest policy, cost comes before delay. When ctx
 // ends it returns the best so far, as it does beside an error.
-func Solve(ctx context.Context, in *instance.Instance, task Task) (Answer, error) {
-	s := search{scope: newScope(in, task), Answer: Answer{Routes: task.Start, Bound: math.Inf(-1), Proven: true}}
-	goals := []goal{shortfall, delay, cost}
+func Solve(ctx context.Context, in *instance.Instance, task Task) (Result, error) {
+	s := search{scope: newScope(in, task), Result: Result{Routes: task.Start, Bound: math.Inf(-1), Proven: true}}
+	goals := []goal{unassigned, delay, cost}
 	if in.Problem.Settings.Policy == model.Cheapest {
-		goals = []goal{shortfall, cost, delay}
+		goals = []goal{unassigned, cost, delay}
 	}
 	limits := score{math.Inf(1), math.Inf(1), math.Inf(1)}
 	if !task.Optional {
-		goals, limits[shortfall] = goals[1:], 0
+		goals, limits[unassigned] = goals[1:], 0
 	}
 	if task.Start == nil && goals[0] == delay {
 		// Hard windows rule out most arcs, so it pays to hope for no delay first.
 		err := s.minimize(ctx, cost, score{cost: math.Inf(1)})
-		if err != nil || s.Routes != nil || !in.Lenient {
-			return s.Answer, err
+		if err != nil || s.Routes != nil || !in.HasSoftWindows {
+			return s.Result, err
 		}
 	}
 	for i, g := range goals {
-		stage, cancel := share(ctx, i == len(goals)-1)
-		err := s.approach(stage, g, limits)
+		stage, cancel := stageContext(ctx, i == len(goals)-1)
+		err := s.minimizeWithCaps(stage, g, limits)
 		cancel()
 		if err != nil || s.Routes == nil {
-			return s.Answer, err
+			return s.Result, err
 		}
 		if limits[g] = s.score(s.Routes)[g]; limits[g] > 0 {
 			limits[g] += tolerance
 		}
 	}
-	return s.Answer, nil
+	return s.Result, nil
 }
 
-// share gives a stage three quarters of the time that is left, and the last stage all of it.
-func share(ctx context.Context, last bool) (context.Context, context.CancelFunc) {
+// stageContext gives a stage three quarters of the time that is left, and the last stage all of it.
+func stageContext(ctx context.Context, last bool) (context.Context, context.CancelFunc) {
 	if deadline, ok := ctx.Deadline(); ok && !last {
 		return context.WithTimeout(ctx, time.Until(deadline)*3/4)
 	}
@@ -115,16 +115,16 @@ func share(ctx context.Context, last bool) (context.Context, context.CancelFunc)
 // search is a solve in progress.
 type search struct {
 	*scope
-	Answer
+	Result
 }
 
-// approach minimises one goal. With no plan to beat, it tries rising caps on
+// minimizeWithCaps minimises one goal. With no plan to beat, it tries rising caps on
 // delay first, as a cap narrows the windows and with them every big M.
-func (s *search) approach(ctx context.Context, g goal, limits score) error {
+func (s *search) minimizeWithCaps(ctx context.Context, g goal, limits score) error {
 	if g == delay && s.Routes == nil {
 		capped := limits
 		for _, capped[delay] = range []float64{300, 900, 2700, 8100} {
-			stage, cancel := share(ctx, false)
+			stage, cancel := stageContext(ctx, false)
 			err := s.minimize(stage, g, capped)
 			cancel()
 			if err != nil || s.Routes != nil {
@@ -147,7 +147,7 @@ func (s *search) minimize(ctx context.Context, g goal, limits score) error {
 	}
 	limits[g] = known
 	f := formulate(s.scope, limits, g)
-	settings := lean()
+	settings := leanSettings()
 	settings["objective_bound"] = fmt.Sprint(known - tolerance)
 	solution, err := highs.Minimize(ctx, &f.Model, f.goals[g], highs.Options{Nodes: s.Nodes, Settings: settings})
 	if err == nil && solution.Objective < known-tolerance {
@@ -166,8 +166,8 @@ func (s *search) minimize(ctx context.Context, g goal, limits score) error {
 	return err
 }
 
-// lean turns off the parts of HiGHS that cost more than they save on models this small.
-func lean() map[string]string {
+// leanSettings turns off the parts of HiGHS that cost more than they save on models this small.
+func leanSettings() map[string]string {
 	return map[string]string{
 		"mip_allow_cut_separation_at_nodes":   "false",
 		"mip_pscost_minreliable":              "0",
@@ -183,7 +183,7 @@ func lean() map[string]string {
 }
 
 // Verify checks timed routes, indexed by vehicle, with the independent checker.
-func Verify(in *instance.Instance, routes [][]instance.Timed) error {
+func Verify(in *instance.Instance, routes [][]instance.ScheduledStop) error {
 	plan := in.Plan(routes, func(demand int32) model.Unassigned {
 		return model.Unassigned{Demand: in.Problem.Demands[demand].ID, Reason: model.FleetBusy}
 	})
@@ -194,7 +194,7 @@ func Verify(in *instance.Instance, routes [][]instance.Timed) error {
 }
 
 // work returns a route without its start and end.
-func work(route []instance.Timed) []instance.Timed {
+func work(route []instance.ScheduledStop) []instance.ScheduledStop {
 	if len(route) <= 2 {
 		return nil
 	}

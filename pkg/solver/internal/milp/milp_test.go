@@ -49,7 +49,7 @@ func compile(t *testing.T, p *model.Problem) *instance.Instance {
 }
 
 // ridden returns the best plan made of the given legs.
-func ridden(t *testing.T, in *instance.Instance, legs ...Leg) [][]instance.Timed {
+func ridden(t *testing.T, in *instance.Instance, legs ...Leg) [][]instance.ScheduledStop {
 	t.Helper()
 	answer, err := Solve(t.Context(), in, Task{Vehicles: Fleet(in), Legs: legs})
 	if err != nil || answer.Routes == nil || !answer.Proven {
@@ -64,7 +64,7 @@ func relayed(demand, giver, taker int32) []Leg {
 	return []Leg{{demand, giver, none, 0}, {demand, taker, 0, none}}
 }
 
-func measure(in *instance.Instance, routes [][]instance.Timed) model.Objectives {
+func measure(in *instance.Instance, routes [][]instance.ScheduledStop) model.Objectives {
 	return in.Plan(routes, func(int32) model.Unassigned { return model.Unassigned{} }).Objectives
 }
 
@@ -159,7 +159,7 @@ func TestTheLeastDelayIsFoundWhateverItsSize(t *testing.T) {
 	}
 }
 
-func reroute(t *testing.T, in *instance.Instance, routes [][]instance.Timed, group ...int32) [][]instance.Timed {
+func reroute(t *testing.T, in *instance.Instance, routes [][]instance.ScheduledStop, group ...int32) [][]instance.ScheduledStop {
 	t.Helper()
 	better, err := Reroute(t.Context(), in, routes, group, time.Hour)
 	if err != nil {
@@ -203,12 +203,12 @@ func TestRerouteKeepsLockedStops(t *testing.T) {
 }
 
 func TestRerouteDeclinesALargeGroup(t *testing.T) {
-	in := compile(t, road([]float64{0, 10}, slices.Repeat([][2]float64{{10, 9}}, MostRerouted/2+1)...))
-	route := []instance.Timed{{Stop: in.Vehicles[0].Start}}
+	in := compile(t, road([]float64{0, 10}, slices.Repeat([][2]float64{{10, 9}}, MaxRerouteStops/2+1)...))
+	route := []instance.ScheduledStop{{Stop: in.Vehicles[0].Start}}
 	for _, d := range in.Demands {
-		route = append(route, instance.Timed{Stop: d.Pickup}, instance.Timed{Stop: d.Delivery})
+		route = append(route, instance.ScheduledStop{Stop: d.Pickup}, instance.ScheduledStop{Stop: d.Delivery})
 	}
-	if better := reroute(t, in, [][]instance.Timed{append(route, instance.Timed{Stop: in.Vehicles[0].End}), nil}, 0, 1); better != nil {
+	if better := reroute(t, in, [][]instance.ScheduledStop{append(route, instance.ScheduledStop{Stop: in.Vehicles[0].End}), nil}, 0, 1); better != nil {
 		t.Errorf("got %+v", better)
 	}
 }

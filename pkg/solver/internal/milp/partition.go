@@ -60,7 +60,7 @@ func Partition(ctx context.Context, pool Pool, limit time.Duration) ([]int, erro
 			start[highs.Var(v)] = indicator(slices.Contains(pool.Start, c))
 		}
 		m, cost = pool.model(columns)
-		solution, err = highs.Minimize(ctx, m, cost, highs.Options{Start: start, Settings: lean()})
+		solution, err = highs.Minimize(ctx, m, cost, highs.Options{Start: start, Settings: leanSettings()})
 	}
 	if err != nil || solution.Objective > known-tolerance {
 		return nil, err

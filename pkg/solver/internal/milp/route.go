@@ -22,14 +22,14 @@ func (f *formulation) addRoute(t *tour) {
 	for _, from := range append([]*node{t.first}, t.stops...) {
 		for _, to := range append([]*node{t.last}, t.stops...) {
 			way := f.in.Travel.Arc(from.Loc, to.Loc)
-			seconds := way.Time * t.Pace
-			if math.IsInf(seconds, 1) || t.early[from]+from.Service+seconds > t.late[to] || !f.follows(t, from, to) {
+			seconds := t.Seconds(way)
+			if math.IsInf(seconds, 1) || from.Finish(t.early[from])+seconds > t.late[to] || !f.follows(t, from, to) {
 				continue
 			}
 			a := arc{from, to, f.Binary(), seconds}
 			t.arcs = append(t.arcs, a)
 			outOf[from], into[to] = highs.Sum(outOf[from], a.driven.Expr()), highs.Sum(into[to], a.driven.Expr())
-			f.goals[cost].Add(way.Metres, a.driven.Expr())
+			f.goals[cost].Add(t.Cost(way), a.driven.Expr())
 		}
 	}
 	t.works = f.Binary().Expr()
@@ -37,7 +37,7 @@ func (f *formulation) addRoute(t *tour) {
 	f.Equal(outOf[t.first], t.works)
 	f.Equal(into[t.last], t.works)
 	f.goals[cost].Add(t.FixedCost, t.works)
-	f.goals[cost].Add(t.Idle, one.Minus(t.works))
+	f.goals[cost].Add(t.IdleCost, one.Minus(t.works))
 	for _, n := range t.stops {
 		f.Equal(into[n], t.makes[n])
 		f.Equal(outOf[n], t.makes[n])
@@ -45,9 +45,6 @@ func (f *formulation) addRoute(t *tour) {
 	}
 	for _, l := range t.legs {
 		f.precede(l.taken, l.on, l.off, l.seconds)
-	}
-	if t.MaxDuration < instance.Never {
-		f.after(t.works, t.last.start, t.first.start, -t.MaxDuration)
 	}
 }
 
@@ -82,7 +79,7 @@ func (f *formulation) follows(t *tour, from, to *node) bool {
 // round. Unless the hub's closing makes the order count, drops may as well come
 // before collects, and stops that take no time may go in the order of their demands.
 func redundant(from, to *node) bool {
-	if from.Hub == none || from.Hub != to.Hub || from.SiteDue < instance.Never {
+	if from.Hub == none || from.Hub != to.Hub || from.SiteDue < instance.Unbounded {
 		return false
 	}
 	if from.Kind == to.Kind {

@@ -11,8 +11,8 @@ import (
 type goal int
 
 const (
-	// shortfall is the weight of the demands left out.
-	shortfall goal = iota
+	// unassigned is the weight of the demands left out.
+	unassigned goal = iota
 	// delay is the total, in seconds.
 	delay
 	// cost is in metres, tolls included.
@@ -25,8 +25,8 @@ const tolerance = 1e-3
 // score is a value for each goal.
 type score [cost + 1]float64
 
-// weigh makes each demand heavier than all those of lower rank together.
-func weigh(in *instance.Instance, demands []int32) map[int32]float64 {
+// unassignedWeights makes each demand heavier than all those of lower rank together.
+func unassignedWeights(in *instance.Instance, demands []int32) map[int32]float64 {
 	rank := func(d int32) int32 { return in.Demands[d].Rank }
 	sorted := slices.SortedFunc(slices.Values(demands), func(a, b int32) int { return cmp.Compare(rank(a), rank(b)) })
 	weights := make(map[int32]float64, len(demands))
@@ -42,12 +42,12 @@ func weigh(in *instance.Instance, demands []int32) map[int32]float64 {
 }
 
 // score measures the task's part of a plan.
-func (s *scope) score(routes [][]instance.Timed) (sum score) {
+func (s *scope) score(routes [][]instance.ScheduledStop) (sum score) {
 	served := map[int32]bool{}
 	for _, v := range s.Vehicles {
 		route := routes[v]
 		if work(route) == nil {
-			sum[cost] += s.in.Vehicles[v].Idle
+			sum[cost] += s.in.Vehicles[v].IdleCost
 			continue
 		}
 		sum[cost] += s.in.Vehicles[v].FixedCost
@@ -57,13 +57,13 @@ func (s *scope) score(routes [][]instance.Timed) (sum score) {
 			forDemand, forSite := stop.Delays(stop.Start)
 			sum[delay] += forDemand + forSite
 			if i > 0 {
-				sum[cost] += s.in.Travel.Arc(route[i-1].Loc, stop.Loc).Metres + s.in.Toll(&stop.Stop, v)
+				sum[cost] += s.in.Vehicles[v].Cost(s.in.Travel.Arc(route[i-1].Loc, stop.Loc)) + s.in.Penalty(&stop.Stop, v)
 			}
 		}
 	}
 	for _, d := range s.demands {
 		if !served[d] {
-			sum[shortfall] += s.weights[d]
+			sum[unassigned] += s.weights[d]
 		}
 	}
 	return sum

@@ -8,26 +8,27 @@ import (
 )
 
 // decode returns a solution's plan, with each stop as early as it can be.
-func (f *formulation) decode(solution *highs.Solution) [][]instance.Timed {
+func (f *formulation) decode(solution *highs.Solution) [][]instance.ScheduledStop {
 	f.spareWaits(solution)
 	f.numberLegs(solution)
 	times := f.earliest(solution)
-	at := func(m moment) float64 { return times[m.event] + m.plus }
+	at := func(m instant) float64 { return times[m.event] + m.plus }
 
-	routes := make([][]instance.Timed, len(f.in.Vehicles))
+	routes := make([][]instance.ScheduledStop, len(f.in.Vehicles))
 	copy(routes, f.Start)
 	for _, t := range f.tours {
 		path := t.path(solution)
-		if routes[t.index] = nil; path == nil {
+		routes[t.index] = nil
+		if path == nil {
 			continue
 		}
-		route := []instance.Timed{{Stop: t.Start, Arrival: t.Start.Early, Start: t.Start.Early, Departure: at(t.first.start)}}
+		route := []instance.ScheduledStop{{Stop: t.Start, Arrival: t.Start.Earliest, Start: t.Start.Earliest, Departure: at(t.first.start)}}
 		for i, a := range path {
-			stop := instance.Timed{Stop: a.to.Stop, Arrival: route[i].Departure + a.seconds, Start: at(a.to.start), Departure: at(a.to.leave)}
+			stop := instance.ScheduledStop{Stop: a.to.Stop, Arrival: route[i].Departure + a.seconds, Start: at(a.to.start), Departure: at(a.to.leave)}
 			if a.to == t.last {
 				stop.Start, stop.Departure = stop.Arrival, stop.Arrival
 			} else if i+1 < len(path) && sameVisit(a.to, path[i+1].to) {
-				stop.Departure = stop.Start + stop.Service
+				stop.Departure = stop.Finish(stop.Start)
 			}
 			route = append(route, stop)
 		}

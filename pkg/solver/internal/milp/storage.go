@@ -21,7 +21,7 @@ type stay struct {
 // vehicles meet.
 func (f *formulation) addStorage() {
 	for h := range int32(len(f.in.Hubs)) {
-		if hub := &f.in.Hubs[h]; hub.Scarce {
+		if hub := &f.in.Hubs[h]; hub.LimitedStorage {
 			r := room{formulation: f, storage: hub.Storage, stays: f.stays(h), over: map[[2]int]highs.Expr{}}
 			r.forbidCrowds(nil, make([]float64, len(hub.Storage)), 0)
 		}

@@ -8,47 +8,47 @@ import (
 	"github.com/baton-dispatch/baton/pkg/solver/internal/instance"
 )
 
-// clock holds the rules of time. Each says that one event is at least so long
+// timing holds the rules of time. Each says that one event is at least so long
 // after another, so the earliest times of a solution are longest paths.
-type clock struct {
-	events []highs.Var
-	gaps   []gap
+type timing struct {
+	events      []highs.Var
+	precedences []precedence
 }
 
-// moment is a number of seconds after an event.
-type moment struct {
+// instant is a number of seconds after an event.
+type instant struct {
 	event int
 	plus  float64
 }
 
-// gap requires, where when is 1, that one event is at least some seconds after another.
-type gap struct {
+// precedence requires, where when is 1, that one event is at least some seconds after another.
+type precedence struct {
 	when     highs.Expr
 	from, to int
 	seconds  float64
 }
 
-func (f *formulation) event(early, late float64) moment {
+func (f *formulation) event(early, late float64) instant {
 	f.events = append(f.events, f.Continuous(early, late))
-	return moment{event: len(f.events) - 1}
+	return instant{event: len(f.events) - 1}
 }
 
-func (c *clock) at(m moment) highs.Expr { return c.events[m.event].Expr().Plus(m.plus) }
+func (c *timing) at(m instant) highs.Expr { return c.events[m.event].Expr().Plus(m.plus) }
 
 // after requires, where when is 1, that b is at least some seconds after a.
-func (f *formulation) after(when highs.Expr, a, b moment, seconds float64) {
+func (f *formulation) after(when highs.Expr, a, b instant, seconds float64) {
 	f.AtMostIf(when, f.at(a).Plus(seconds), f.at(b))
-	f.gaps = append(f.gaps, gap{when, a.event, b.event, a.plus + seconds - b.plus})
+	f.precedences = append(f.precedences, precedence{when, a.event, b.event, a.plus + seconds - b.plus})
 }
 
-// instantS is a time so short that HiGHS's tolerances might swallow it.
-const instantS = 1
+// negligibleS is a time so short that HiGHS's tolerances might swallow it.
+const negligibleS = 1
 
 // precede requires, where when is 1, that b starts some seconds after a does.
 // Time alone would let stops that take none form a circle, so those are ranked too.
 func (f *formulation) precede(when highs.Expr, a, b *node, seconds float64) {
 	f.after(when, a.start, b.start, seconds)
-	if seconds >= instantS || a.Kind == instance.Start || b.Kind == instance.End {
+	if seconds >= negligibleS || a.Kind == instance.Start || b.Kind == instance.End {
 		return
 	}
 	for _, n := range []*node{a, b} {
@@ -68,9 +68,9 @@ func (f *formulation) addEvents() {
 	}
 	for _, n := range f.nodes {
 		n.start = f.event(n.early, n.late)
-		n.reach, n.leave = n.start, moment{n.start.event, n.Service}
+		n.reach, n.leave = n.start, instant{n.start.event, n.Service}
 		switch {
-		case !f.scarce(n.Loc) || n.Kind == instance.End:
+		case !f.hasLimitedStorage(n.Loc) || n.Kind == instance.End:
 		case n.Kind == instance.Start:
 			n.reach = f.event(n.early, n.early)
 		default:
@@ -81,8 +81,8 @@ func (f *formulation) addEvents() {
 	}
 }
 
-func (f *formulation) scarce(place int32) bool {
-	return slices.ContainsFunc(f.in.Hubs, func(h instance.Hub) bool { return h.Scarce && h.Loc() == place })
+func (f *formulation) hasLimitedStorage(place int32) bool {
+	return slices.ContainsFunc(f.in.Hubs, func(h instance.Hub) bool { return h.LimitedStorage && h.Loc() == place })
 }
 
 // addTravel times the arcs. At most one vehicle drives from one node to
@@ -106,7 +106,7 @@ func (f *formulation) addTravel() {
 	for _, w := range ways {
 		f.precede(driven[w], w.from, w.to, w.from.Service+w.seconds)
 		switch {
-		case !f.scarce(w.from.Loc) && !f.scarce(w.to.Loc):
+		case !f.hasLimitedStorage(w.from.Loc) && !f.hasLimitedStorage(w.to.Loc):
 		case sameVisit(w.from, w.to):
 			f.after(driven[w], w.from.reach, w.to.reach, 0)
 			f.after(driven[w], w.from.leave, w.to.leave, 0)
@@ -141,7 +141,7 @@ func (f *formulation) earliest(solution *highs.Solution) []float64 {
 	for i, event := range f.events {
 		times[i], _ = f.Range(event.Expr())
 	}
-	holding := slices.DeleteFunc(slices.Clone(f.gaps), func(g gap) bool { return math.Round(solution.Value(g.when)) < 1 })
+	holding := slices.DeleteFunc(slices.Clone(f.precedences), func(g precedence) bool { return math.Round(solution.Value(g.when)) < 1 })
 	for range times {
 		for _, g := range holding {
 			times[g.to] = max(times[g.to], times[g.from]+g.seconds)

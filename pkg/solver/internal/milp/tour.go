@@ -28,41 +28,42 @@ type tour struct {
 func (f *formulation) addTours() {
 	quickest, horizon := f.quickest(), f.horizon()
 	latest := func(s *instance.Stop) float64 {
-		return min(s.Latest, min(s.Due, s.SiteDue)+f.limits[delay], horizon)
+		return min(s.Latest, s.OnTimeUntil()+f.limits[delay], horizon)
 	}
 	for _, v := range f.Vehicles {
 		t := &tour{Vehicle: &f.in.Vehicles[v], index: v, makes: map[*node]highs.Expr{}}
-		t.first = &node{Stop: t.Start, early: t.Start.Early, late: max(t.Start.Early, latest(&t.End))}
+		t.first = &node{Stop: t.Start, early: t.Start.Earliest, late: max(t.Start.Earliest, latest(&t.End))}
 		t.last = &node{Stop: t.End, early: t.first.early, late: t.first.late}
 		t.early = map[*node]float64{t.first: t.first.early, t.last: t.last.early}
 		t.late = map[*node]float64{t.first: t.first.late, t.last: t.last.late}
 		f.nodes, f.tours = append(f.nodes, t.first, t.last), append(f.tours, t)
 
-		between := func(a, b *instance.Stop) float64 { return a.Service + t.Pace*quickest[[2]int32{a.Loc, b.Loc}] }
-		for _, r := range f.rides {
-			if r.vehicle != v || t.Start.Early > latest(&t.Start) {
+		drive := func(a, b *instance.Stop) float64 { return t.Pace * quickest[[2]int32{a.Loc, b.Loc}] }
+		for _, r := range f.candidates {
+			if r.vehicle != v || t.Start.Earliest > latest(&t.Start) {
 				continue
 			}
-			out, seconds, home := between(&t.Start, &r.on), between(&r.on, &r.off), between(&r.off, &t.End)
-			onEarly := max(r.on.Early, t.Start.Early+out)
-			offEarly := max(r.off.Early, onEarly+seconds)
-			offLate := min(latest(&r.off), latest(&t.End)-home)
-			onLate := min(latest(&r.on), offLate-seconds)
-			if onEarly > onLate || offEarly > offLate || out+seconds+home > t.MaxDuration {
+			out, ride, home := drive(&t.Start, &r.on), drive(&r.on, &r.off), drive(&r.off, &t.End)
+			onEarly := r.on.EarliestStart(t.Start.Earliest + out)
+			offEarly := r.off.EarliestStart(r.on.Finish(onEarly) + ride)
+			offLate := min(latest(&r.off), r.off.LatestStart(latest(&t.End)-home))
+			onLate := min(latest(&r.on), r.on.LatestStart(offLate-ride))
+			seconds := r.on.Service + ride
+			if onEarly > onLate || offEarly > offLate || out+seconds+r.off.Service+home > t.MaxDuration {
 				continue
 			}
 			l := leg{on: t.first, taken: f.Binary().Expr(), seconds: seconds}
 			if r.on.Kind != instance.Start {
-				l.on = f.offer(t, &r.on, l.taken, onEarly, onLate)
+				l.on = f.addNode(t, &r.on, l.taken, onEarly, onLate)
 			}
-			l.off = f.offer(t, &r.off, l.taken, offEarly, offLate)
+			l.off = f.addNode(t, &r.off, l.taken, offEarly, offLate)
 			t.legs = append(t.legs, l)
 		}
 	}
 }
 
-// offer notes that a vehicle makes a stop, between two times, if a leg is taken.
-func (f *formulation) offer(t *tour, stop *instance.Stop, taken highs.Expr, early, late float64) *node {
+// addNode notes that a vehicle makes a stop, between two times, if a leg is taken.
+func (f *formulation) addNode(t *tour, stop *instance.Stop, taken highs.Expr, early, late float64) *node {
 	n := f.byName[nameOf(stop)]
 	if n == nil {
 		n = &node{Stop: *stop, early: early, late: late}
@@ -74,14 +75,14 @@ func (f *formulation) offer(t *tour, stop *instance.Stop, taken highs.Expr, earl
 	n.early, n.late = min(n.early, early), max(n.late, late)
 	t.early[n], t.late[n] = min(t.early[n], early), max(t.late[n], late)
 	n.done, t.makes[n] = highs.Sum(n.done, taken), highs.Sum(t.makes[n], taken)
-	f.goals[cost].Add(f.in.Toll(stop, t.index), taken)
+	f.goals[cost].Add(f.in.Penalty(stop, t.index), taken)
 	return n
 }
 
 // stops lists every stop that the task could hold. The same one may be there twice.
 func (s *scope) stops() []instance.Stop {
 	var stops []instance.Stop
-	for _, r := range s.rides {
+	for _, r := range s.candidates {
 		stops = append(stops, r.on, r.off)
 	}
 	for _, v := range s.Vehicles {
@@ -111,7 +112,7 @@ func (s *scope) quickest() map[[2]int32]float64 {
 		}
 	}
 	for _, via := range places {
-		if via == instance.Anywhere || s.in.Travel.Geometric() {
+		if via == instance.OpenEnd || s.in.Travel.Geometric() {
 			continue
 		}
 		for way, direct := range times {
@@ -130,7 +131,7 @@ func (s *scope) horizon() float64 {
 	}
 	places, counted := s.places(), map[instance.Stop]bool{}
 	for _, stop := range s.stops() {
-		opening = max(opening, stop.Early)
+		opening = max(opening, stop.Earliest)
 		if stop.Kind == instance.Start || counted[stop] {
 			continue
 		}

@@ -11,16 +11,16 @@ import (
 
 // Fitness is what selection knows of an individual. Less is better throughout.
 type Fitness struct {
-	// Shortfall comes before the objectives and is compared like a word in a
+	// Unassigned comes before the objectives and is compared like a word in a
 	// dictionary: the ranks of the demands left out, highest first.
-	Shortfall  []int32
+	Unassigned []int32
 	Objectives []float64
 }
 
 // Dominates reports whether f serves more than g, or serves as much and is
 // better on one objective and worse on none.
 func (f Fitness) Dominates(g Fitness) bool {
-	if order := slices.Compare(f.Shortfall, g.Shortfall); order != 0 {
+	if order := slices.Compare(f.Unassigned, g.Unassigned); order != 0 {
 		return order < 0
 	}
 	better := false
@@ -51,19 +51,19 @@ func compare[T any](a, b Member[T]) int {
 // Survive ranks the members in place, best first, and returns at most size of them.
 func Survive[T any](members []Member[T], size int) []Member[T] {
 	for rank, rest := 0, members; len(rest) > 0; rank++ {
-		front := rest[:peel(rest)]
+		front := rest[:partitionNonDominated(rest)]
 		for i := range front {
 			front[i].Rank = rank
 		}
-		crowd(front)
+		assignCrowding(front)
 		rest = rest[len(front):]
 	}
 	slices.SortStableFunc(members, compare)
 	return members[:min(size, len(members))]
 }
 
-// peel moves the members that no other dominates to the head, and counts them.
-func peel[T any](members []Member[T]) int {
+// partitionNonDominated moves the members that no other dominates to the head, and counts them.
+func partitionNonDominated[T any](members []Member[T]) int {
 	n := 0
 	for i := range members {
 		if !slices.ContainsFunc(members, func(m Member[T]) bool { return m.Fitness.Dominates(members[i].Fitness) }) {
@@ -74,9 +74,9 @@ func peel[T any](members []Member[T]) int {
 	return n
 }
 
-// crowd sums, over the objectives, the gap between each member's two neighbours
+// assignCrowding sums, over the objectives, the gap between each member's two neighbours
 // as a share of the front's range.
-func crowd[T any](front []Member[T]) {
+func assignCrowding[T any](front []Member[T]) {
 	for i := range front {
 		front[i].Crowding = 0
 	}

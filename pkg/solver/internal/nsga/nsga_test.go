@@ -21,7 +21,7 @@ func TestARankIsOneMoreThanTheWorstOfThoseThatDominate(t *testing.T) {
 		all := members(make([][]float64, 1+random.IntN(20))...)
 		for i := range all {
 			all[i].Fitness = Fitness{
-				Shortfall:  make([]int32, random.IntN(2)),
+				Unassigned: make([]int32, random.IntN(2)),
 				Objectives: []float64{float64(random.IntN(5)), float64(random.IntN(5)), float64(random.IntN(3))},
 			}
 		}
@@ -44,8 +44,8 @@ func TestARankIsOneMoreThanTheWorstOfThoseThatDominate(t *testing.T) {
 }
 
 func TestServingComesBeforeEveryObjective(t *testing.T) {
-	twoMinor := Fitness{Shortfall: []int32{0, 0}, Objectives: []float64{9}}
-	oneMajor := Fitness{Shortfall: []int32{1}, Objectives: []float64{1}}
+	twoMinor := Fitness{Unassigned: []int32{0, 0}, Objectives: []float64{9}}
+	oneMajor := Fitness{Unassigned: []int32{1}, Objectives: []float64{1}}
 	if !twoMinor.Dominates(oneMajor) || oneMajor.Dominates(twoMinor) {
 		t.Error("leaving out two demands of a low rank must beat leaving out one of a high rank")
 	}

@@ -31,12 +31,12 @@ type column struct {
 func newMatrix(in *instance.Instance, demands []int32) *matrix {
 	m := &matrix{indicators: newIndicators(in)}
 	for _, d := range demands {
-		if in.Demands[d].Open.Closed {
+		if in.Demands[d].AfterLocks.Delivered {
 			continue // All of its stops are locked, so there is nothing to assign.
 		}
 		c := column{demand: d, first: m.length}
 		for v := range int32(len(in.Vehicles)) {
-			if v == in.Demands[d].Open.Vehicle || in.Carries(v, d) && !handsOver(in, v, d) {
+			if v == in.Demands[d].AfterLocks.Vehicle || in.CanCarry(v, d) && !handsOver(in, v, d) {
 				c.vehicles = append(c.vehicles, v)
 			}
 		}
@@ -49,7 +49,7 @@ func newMatrix(in *instance.Instance, demands []int32) *matrix {
 func handsOver(in *instance.Instance, vehicle, demand int32) bool {
 	v := &in.Vehicles[vehicle]
 	return slices.ContainsFunc(v.Plan[:v.Locked], func(s instance.Stop) bool {
-		return s.Demand == demand && s.Kind == instance.Drop && s.Hub == in.Demands[demand].Open.Hub
+		return s.Demand == demand && s.Kind == instance.Drop && s.Hub == in.Demands[demand].AfterLocks.Hub
 	})
 }
 
@@ -97,7 +97,7 @@ func mutate(g genome, random *rand.Rand) genome {
 // demand that is aboard keeps its own, and any other with none gets one at random.
 func (m *matrix) repair(g genome, random *rand.Rand) genome {
 	for _, c := range m.columns {
-		c.assign(g, m.in.Demands[c.demand].Open.Vehicle)
+		c.assign(g, m.in.Demands[c.demand].AfterLocks.Vehicle)
 		if bits := c.bits(g); !slices.Contains(bits, true) {
 			bits[random.IntN(len(bits))] = true
 		}

@@ -21,7 +21,7 @@ const high = 1e18
 type evaluation struct {
 	parts []*part
 	// routes is nil if the MILP found nothing.
-	routes  [][]instance.Timed
+	routes  [][]instance.ScheduledStop
 	fitness nsga.Fitness
 	err     error
 }
@@ -30,7 +30,7 @@ type evaluation struct {
 // parts one by one gives the same plan far sooner, and individuals share them.
 type part struct {
 	milp.Task
-	milp.Answer
+	milp.Result
 	err error
 }
 
@@ -114,13 +114,13 @@ func (e *evaluator) route(ctx context.Context, p *part) {
 	defer e.config.OnMILP()()
 	ctx, cancel := context.WithTimeout(ctx, e.config.RoutingTime)
 	defer cancel()
-	p.Answer, p.err = milp.Solve(ctx, e.in, p.Task)
+	p.Result, p.err = milp.Solve(ctx, e.in, p.Task)
 }
 
 // finish puts the parts together, verifies the plan and measures it.
 func (e *evaluator) finish(result *evaluation) {
 	result.fitness.Objectives = []float64{high, high, high}
-	routes := make([][]instance.Timed, len(e.in.Vehicles))
+	routes := make([][]instance.ScheduledStop, len(e.in.Vehicles))
 	for _, p := range result.parts {
 		if p.Routes == nil {
 			result.err = p.err
@@ -130,7 +130,8 @@ func (e *evaluator) finish(result *evaluation) {
 			routes[v] = p.Routes[v]
 		}
 	}
-	if result.err = milp.Verify(e.in, routes); result.err != nil {
+	result.err = milp.Verify(e.in, routes)
+	if result.err != nil {
 		return
 	}
 	// The three objectives of section 3.2. Cost is distance, plus the fixed and
@@ -141,7 +142,7 @@ func (e *evaluator) finish(result *evaluation) {
 
 // front returns the non-dominated plans among all that were routed or, if there
 // are none, the first error of a MILP.
-func (e *evaluator) front() (front [][][]instance.Timed, err error) {
+func (e *evaluator) front() (front [][][]instance.ScheduledStop, err error) {
 	for _, candidate := range e.history {
 		err = cmp.Or(err, candidate.err)
 		beats := func(other *evaluation) bool { return other.fitness.Dominates(candidate.fitness) }

@@ -44,7 +44,7 @@ func newIndicators(in *instance.Instance) *indicators {
 		x.points = append(x.points, node{in.Hubs[h].Loc(), x.window(p.Sites[in.Hubs[h].Site].Open)})
 	}
 	for _, v := range in.Vehicles {
-		x.depots = append(x.depots, node{v.Start.Loc, window{v.Start.Early, min(v.End.Due, v.End.SiteDue)}})
+		x.depots = append(x.depots, node{v.Start.Loc, window{v.Start.Earliest, min(v.End.Due, v.End.SiteDue)}})
 	}
 	for i, d := range in.Demands {
 		given := &p.Demands[i]
@@ -53,10 +53,10 @@ func newIndicators(in *instance.Instance) *indicators {
 			window: x.window(model.Window{From: given.Pickup.Window.From, To: given.Delivery.Window.To}),
 		}
 		// A journey that has begun goes on from where the load is.
-		if d.Open.Hub != none {
-			r.origin = x.points[d.Open.Hub]
-		} else if d.Open.Vehicle != none {
-			r.origin = x.depots[d.Open.Vehicle]
+		if d.AfterLocks.Hub != none {
+			r.origin = x.points[d.AfterLocks.Hub]
+		} else if d.AfterLocks.Vehicle != none {
+			r.origin = x.depots[d.AfterLocks.Vehicle]
 		}
 		x.requests = append(x.requests, r)
 	}
@@ -71,7 +71,7 @@ func (x *indicators) window(w model.Window) window {
 		}
 		return x.in.Seconds(t)
 	}
-	return window{max(0, seconds(w.From, 0)), seconds(w.To, instance.Never)}
+	return window{max(0, seconds(w.From, 0)), seconds(w.To, instance.Unbounded)}
 }
 
 // site gives a place the hours of the site with the given id, or none if it is not a site.
@@ -96,10 +96,10 @@ func (x *indicators) normalize() {
 		r := &x.requests[i]
 		windows = append(windows, &r.origin.open, &r.destination.open, &r.window)
 	}
-	day := window{from: instance.Never}
+	day := window{from: instance.Unbounded}
 	for _, w := range windows {
 		day.from, day.to = min(day.from, w.from), max(day.to, w.from)
-		if w.to < instance.Never {
+		if w.to < instance.Unbounded {
 			day.to = max(day.to, w.to)
 		}
 	}

@@ -59,7 +59,7 @@ func (m *matrix) greedy(p, tw float64) genome {
 			ltwr := common(r.window, depot)
 			return lp*pf - (ltws+ltwr)*m.twratio*twf
 		}
-		best := m.in.Demands[c.demand].Open.Vehicle
+		best := m.in.Demands[c.demand].AfterLocks.Vehicle
 		if best == none {
 			best = least(c.vehicles, gs)
 		}

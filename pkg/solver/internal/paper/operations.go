@@ -38,7 +38,7 @@ func (m *matrix) chain(demand int32, affect []int32, longest int) []int32 {
 	gsd := func(v int32) float64 { return m.score(v, r.destination) }
 
 	var vp, vd []int32
-	if carrier := m.in.Demands[demand].Open.Vehicle; carrier != none {
+	if carrier := m.in.Demands[demand].AfterLocks.Vehicle; carrier != none {
 		vp, affect = []int32{carrier}, strike(affect, carrier)
 	}
 	for len(affect) > 0 && len(vp)+len(vd) < longest {

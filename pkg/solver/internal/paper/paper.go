@@ -46,7 +46,7 @@ type Config struct {
 type Outcome struct {
 	// Front holds the plans, by vehicle, that no other of the run beats on the
 	// three objectives. It is empty if no individual could be routed.
-	Front                                [][][]instance.Timed
+	Front                                [][][]instance.ScheduledStop
 	Evaluations, Generations, WarmStarts int
 }
 

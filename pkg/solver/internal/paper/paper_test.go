@@ -238,7 +238,7 @@ func TestRunFindsTheFront(t *testing.T) {
 		outcome, err := Run(t.Context(), m.in, config)
 		var carriers []int
 		for _, routes := range outcome.Front {
-			carriers = append(carriers, slices.IndexFunc(routes, func(r []instance.Timed) bool { return r != nil }))
+			carriers = append(carriers, slices.IndexFunc(routes, func(r []instance.ScheduledStop) bool { return r != nil }))
 			if err := milp.Verify(m.in, routes); err != nil {
 				t.Error(err)
 			}

@@ -2,7 +2,6 @@ package routing
 
 import (
 	"math"
-	"math/bits"
 
 	"github.com/baton-dispatch/baton/pkg/solver/internal/instance"
 )
@@ -13,66 +12,67 @@ type Query struct {
 	Vehicles []int32
 	// Bound is the cost that a place must beat.
 	Bound float64
-	// Tries is how many places may fail their confirmation before the search ends.
-	Tries int
+	// MaxAttempts is how many places may fail their confirmation before the search ends.
+	MaxAttempts int
 	// Hubs may be used for up to Transfers transfers.
-	Hubs      []int32
-	Transfers int
+	Hubs         []int32
+	MaxTransfers int
 	// Givers and Receivers, unless nil, stand for Vehicles on the first and the last
 	// leg of a journey with transfers.
 	Givers, Receivers []int32
-	// Force takes a journey with a transfer even where a direct one is cheaper.
-	Force bool
+	// ForceTransfer takes a journey with a transfer even where a direct one is cheaper.
+	ForceTransfer bool
 }
 
 // SetPrices sets what lateness counts for in later insertions.
 func (e *Editor) SetPrices(prices Prices) {
 	e.scanner.prices = prices
-	e.floors.salt = mix(math.Float64bits(prices.Demand), math.Float64bits(prices.Site))
+	e.bounds.salt = mix(math.Float64bits(prices.Demand), math.Float64bits(prices.Site))
 }
 
 // Insert puts a demand where it costs least, and reports whether it found a place.
 func (e *Editor) Insert(demand int32, q *Query) bool {
 	s := &e.scanner
-	s.banned = s.banned[:0]
-	start := e.origin(demand)
+	s.rejected = s.rejected[:0]
+	start := e.firstLabel(demand)
 	direct := e.cheapest(&start, q)
-	if len(q.Hubs) > 0 && e.insertRelayed(&start, q, direct.cost) {
+	if len(q.Hubs) > 0 && e.insertWithTransfers(&start, q, direct.cost) {
 		return true
 	}
 	for direct.vehicle != none {
-		if e.place(&start, direct.spot) {
+		if e.apply(&start, direct.insertion) {
 			return true
 		}
-		if s.banned = append(s.banned, direct.spot); len(s.banned) == q.Tries {
+		s.rejected = append(s.rejected, direct.insertion)
+		if len(s.rejected) == q.MaxAttempts {
 			break
 		}
 		direct = e.cheapest(&start, q)
 	}
 	// The bound that transfers had to beat came from a place that failed.
-	return len(s.banned) > 0 && len(q.Hubs) > 0 && e.insertRelayed(&start, q, q.Bound)
+	return len(s.rejected) > 0 && len(q.Hubs) > 0 && e.insertWithTransfers(&start, q, q.Bound)
 }
 
 // cheapest returns the best spot that takes a demand to its delivery on one
 // vehicle. Its vehicle is none if nothing beats the bound.
-func (e *Editor) cheapest(start *label, q *Query) offer {
+func (e *Editor) cheapest(start *label, q *Query) candidate {
 	s := &e.scanner
-	e.aimOnward(start, none)
-	s.best, s.bound, s.gather = offer{spot: spot{vehicle: none}, cost: q.Bound}, q.Bound, false
-	if start.aboard != none || start.hub != none || e.floors.rows == nil {
-		e.scanOnward(start, q.Vehicles, 0)
+	e.setNextLeg(start, none)
+	s.best, s.bound, s.collectAll = candidate{insertion: insertion{vehicle: none}, cost: q.Bound}, q.Bound, false
+	if start.aboard != none || start.hub != none || e.bounds.rows == nil {
+		e.scanNextLeg(start, q.Vehicles, 0)
 		return s.best
 	}
-	row := e.floors.row(start.demand)
+	row := e.bounds.row(start.demand)
 	for _, vehicle := range q.Vehicles {
-		floor, stamp := &row[int(vehicle)&(len(row)-1)], uint32((e.Stamps[vehicle]^e.floors.salt)>>32)
-		if floor.stamp == stamp && float64(floor.cost) >= s.bound || !e.available(vehicle) {
+		known, hash := &row[int(vehicle)&(len(row)-1)], uint32((e.Hashes[vehicle]^e.bounds.salt)>>32)
+		if known.hash == hash && float64(known.cost) >= s.bound || !e.available(vehicle) {
 			continue
 		}
-		s.least = s.bound
-		e.scan(vehicle, e.Routes[vehicle].Fixed, 0)
+		s.minCost = s.bound
+		e.scan(vehicle, e.Routes[vehicle].Locked, 0)
 		if e.journal.savedIn[vehicle] != e.journal.epoch {
-			floor.stamp, floor.cost = stamp, float32(s.least)
+			known.hash, known.cost = hash, float32(s.minCost)
 		}
 	}
 	return s.best
@@ -92,57 +92,29 @@ func (e *Editor) available(vehicle int32) bool {
 	return s.demand.Allows(vehicle)
 }
 
-// place puts the scanner's leg at a spot, unless that proves infeasible.
-func (e *Editor) place(start *label, at spot) bool {
+// apply puts the scanner's leg at a spot, unless that proves infeasible.
+func (e *Editor) apply(start *label, at insertion) bool {
 	from, to := e.legStops(start, none)
-	if route := &e.Routes[at.vehicle]; route.ties == 0 && !route.Idle() && start.aboard == none && start.hub == none && e.scanner.demand.MaxRide >= instance.Never {
-		e.weave(at, from, &to)
+	if route := &e.Routes[at.vehicle]; route.flags|e.scanner.flags == 0 && !route.Idle() && start.aboard == none && start.hub == none {
+		e.insertPair(at, from, &to)
 		return true
 	}
-	mark := e.mark()
+	savepoint := e.savepoint()
 	e.spliceLeg(at, from, &to)
-	return e.confirm(mark)
+	return e.updateOrRollback(savepoint)
 }
 
-func (e *Editor) spliceLeg(at spot, from, to *instance.Stop) {
-	e.splice(at.vehicle, int(at.unload), to)
+func (e *Editor) spliceLeg(at insertion, from, to *instance.Stop) {
+	e.splice(at.vehicle, int(at.unloadAfter), to)
 	if from != nil {
-		e.splice(at.vehicle, int(at.load), from)
+		e.splice(at.vehicle, int(at.loadAfter), from)
 	}
 }
 
-func (e *Editor) confirm(mark Mark) bool {
-	if e.settle() {
+func (e *Editor) updateOrRollback(savepoint Savepoint) bool {
+	if e.update() {
 		return true
 	}
-	e.Rollback(mark)
+	e.Rollback(savepoint)
 	return false
 }
-
-// floors remembers, for each demand and route, a cost below which the demand
-// does not fit there. Most routes outlive many steps of a search, so most scans
-// are saved.
-type floors struct {
-	rows  []floor
-	width int
-	salt  uint64
-}
-
-type floor struct {
-	stamp uint32
-	cost  float32
-}
-
-// mostFloors is the width of a row. In a larger fleet, vehicles share its places.
-const mostFloors = 128
-
-// Remember turns the memory of scans on. It pays in a search, and not in one
-// pass over the demands.
-func (e *Editor) Remember() {
-	if f := &e.floors; f.rows == nil {
-		f.width = min(mostFloors, 1<<bits.Len(uint(len(e.Routes))))
-		f.rows = make([]floor, f.width*len(e.in.Demands))
-	}
-}
-
-func (f *floors) row(demand int32) []floor { return f.rows[int(demand)*f.width:][:f.width] }

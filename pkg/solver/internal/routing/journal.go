@@ -16,7 +16,7 @@ type journal struct {
 
 type savedRoute struct {
 	Route
-	stamp   uint64
+	hash    uint64
 	vehicle int32
 }
 
@@ -25,44 +25,44 @@ type savedCarrier struct {
 	vehicle int32
 }
 
-// Mark is a state to which an editor can roll back.
-type Mark struct {
+// Savepoint is a state to which an editor can roll back.
+type Savepoint struct {
 	routes, carriers int
-	tally            Tally
+	totals           Totals
 }
 
 // Begin makes all edits so far final, and marks the state.
-func (e *Editor) Begin() Mark {
-	e.sketch.end()
+func (e *Editor) Begin() Savepoint {
+	e.deferred.end()
 	e.journal.used, e.journal.carriers = 0, e.journal.carriers[:0]
-	return e.mark()
+	return e.savepoint()
 }
 
-func (e *Editor) mark() Mark {
+func (e *Editor) savepoint() Savepoint {
 	e.journal.epoch++
-	return Mark{e.journal.used, len(e.journal.carriers), e.Tally}
+	return Savepoint{e.journal.used, len(e.journal.carriers), e.Totals}
 }
 
 // Rollback undoes the edits made since a mark.
-func (e *Editor) Rollback(to Mark) {
+func (e *Editor) Rollback(to Savepoint) {
 	j := &e.journal
 	for j.used > to.routes {
 		j.used--
 		saved := &j.routes[j.used]
 		e.Routes[saved.vehicle], saved.Route = saved.Route, e.Routes[saved.vehicle]
-		e.Stamps[saved.vehicle] = saved.stamp
+		e.Hashes[saved.vehicle] = saved.hash
 	}
 	for i := len(j.carriers) - 1; i >= to.carriers; i-- {
 		e.carriers[j.carriers[i].slot] = j.carriers[i].vehicle
 	}
-	j.carriers, e.Tally, e.dirty = j.carriers[:to.carriers], to.tally, e.dirty[:0]
+	j.carriers, e.Totals, e.dirty = j.carriers[:to.carriers], to.totals, e.dirty[:0]
 	j.epoch++
 }
 
 // Changed appends the vehicles whose routes differ from what they were at Begin.
 func (e *Editor) Changed(vehicles []int32) []int32 {
 	for i := range e.journal.used {
-		if saved := &e.journal.routes[i]; saved.stamp != e.Stamps[saved.vehicle] && !slices.Contains(vehicles, saved.vehicle) {
+		if saved := &e.journal.routes[i]; saved.hash != e.Hashes[saved.vehicle] && !slices.Contains(vehicles, saved.vehicle) {
 			vehicles = append(vehicles, saved.vehicle)
 		}
 	}
@@ -75,12 +75,12 @@ func (e *Editor) Changed(vehicles []int32) []int32 {
 func (e *Editor) MergeInto(other *Solution, changed []int32) bool {
 	for _, vehicle := range changed {
 		was := &e.journal.routes[slices.IndexFunc(e.journal.routes, func(saved savedRoute) bool { return saved.vehicle == vehicle })]
-		if other.Stamps[vehicle] != was.stamp || was.Linked() || e.Routes[vehicle].Linked() {
+		if other.Hashes[vehicle] != was.hash || was.HasTransfers() || e.Routes[vehicle].HasTransfers() {
 			return false
 		}
 	}
 	for _, vehicle := range changed {
-		other.replace(other.Routes[vehicle].Tally, e.Routes[vehicle].Tally)
+		other.replace(other.Routes[vehicle].Totals, e.Routes[vehicle].Totals)
 		other.copyRoute(&e.Solution, int(vehicle))
 	}
 	return true
@@ -97,7 +97,7 @@ func (e *Editor) save(vehicle int32) {
 	}
 	saved := &j.routes[j.used]
 	saved.copyFrom(&e.Routes[vehicle])
-	saved.stamp, saved.vehicle = e.Stamps[vehicle], vehicle
+	saved.hash, saved.vehicle = e.Hashes[vehicle], vehicle
 	j.used++
 }
 

@@ -3,110 +3,112 @@ package routing
 import (
 	"math"
 	"slices"
+
+	"github.com/baton-dispatch/baton/pkg/solver/internal/instance"
 )
 
 // scan offers each spot of a route, from a gap on, that is cheaper than the bound.
 func (e *Editor) scan(vehicle int32, first int, cost float64) {
 	s, route, v := &e.scanner, &e.Routes[vehicle], &e.in.Vehicles[vehicle]
-	visits, from := route.Visits, &s.from
+	nodes, from := route.Nodes, &s.load
 	if route.Idle() {
-		cost += v.FixedCost + s.lateness(&v.Start, v.Start.Early)
+		cost += v.FixedCost + s.delayCost(&v.Start, v.Start.Earliest)
 	}
 	if s.aboard {
 		e.scanAboard(vehicle, cost)
 		return
 	}
-	for first < len(visits)-1 && visits[first+1].hard < from.Early+from.Service {
+	for first < len(nodes)-1 && nodes[first+1].latestFeasible < from.Finish(from.Earliest) {
 		first++
 	}
-	if first == len(visits)-1 || max(visits[first].Depart, from.Early) > from.Latest {
+	if first == len(nodes)-1 || from.EarliestStart(nodes[first].Departure) > from.Latest {
 		return
 	}
-	cost += e.in.Toll(from, vehicle)
-	tabulated := e.in.Travel.Tabulated()
-	if !tabulated {
-		e.measure(visits[first:], from, s.toFrom, s.outOfFrom)
+	cost += e.in.Penalty(from, vehicle)
+	hasMatrix := e.in.Travel.HasMatrix()
+	if !hasMatrix {
+		e.fillRows(nodes[first:], from, s.intoLoad, s.outOfLoad)
 	}
 	// Where a detour cannot be a short cut, most routes are ruled out by the loading alone.
 	if s.metric {
-		first = s.nextGap(visits, first, cost)
+		first = s.nextGap(v, nodes, first, cost)
 	}
 	if first == none {
 		return
 	}
-	if !tabulated {
-		e.measure(visits[first:], &s.to, s.toTo, s.outOfTo)
+	if !hasMatrix {
+		e.fillRows(nodes[first:], &s.unload, s.intoUnload, s.outOfUnload)
 	}
-	e.sweep(vehicle, first, cost)
+	e.scanLoadGaps(vehicle, first, cost)
 }
 
-// sweep tries each gap for the loading. It tests cost before feasibility.
-func (e *Editor) sweep(vehicle int32, first int, cost float64) {
+// scanLoadGaps tries each gap for the loading. It tests cost before feasibility.
+func (e *Editor) scanLoadGaps(vehicle int32, first int, cost float64) {
 	s, route, v := &e.scanner, &e.Routes[vehicle], &e.in.Vehicles[vehicle]
-	visits, from := route.Visits, &s.from
-	room := s.roomFor(route)
-	pace, due := v.Pace, min(from.Due, from.SiteDue)
+	nodes, from := route.Nodes, &s.load
+	free := s.capacityFor(route)
+	due := from.OnTimeUntil()
 	var detours []float64
-	for i := s.nextGap(visits, first, cost); i != none; i = s.nextGap(visits, i+1, cost) {
-		before, after := &visits[i], &visits[i+1]
-		in := s.toFrom[before.Loc]
-		t := before.Depart + in.Time*pace
-		if t > from.Latest || room.lacking(i) {
+	for i := s.nextGap(v, nodes, first, cost); i != none; i = s.nextGap(v, nodes, i+1, cost) {
+		before, after := &nodes[i], &nodes[i+1]
+		in := s.intoLoad[before.Loc]
+		t := before.Departure + v.Seconds(in)
+		if t > from.Latest || free.lacks(i) {
 			continue
 		}
-		c := cost + in.Metres - after.metres
-		if t = max(t, from.Early); t > due {
-			c += s.lateness(from, t)
+		c := cost + v.Cost(in) - after.arcCost
+		if t = from.EarliestStart(t); t > due {
+			c += s.delayCost(from, t)
 		}
-		t += from.Service
-		if whole := c + s.direct.Metres + s.outOfTo[after.Loc].Metres; whole < s.bound {
-			e.unload(vehicle, i, i, t+s.direct.Time*pace, whole)
+		t = from.Finish(t)
+		if whole := c + v.Cost(s.direct) + v.Cost(s.outOfUnload[after.Loc]); whole < s.bound {
+			e.screen(vehicle, i, i, t+v.Seconds(s.direct), whole)
 		}
-		out := s.outOfFrom[after.Loc]
-		if c, t = c+out.Metres, t+out.Time*pace; c >= s.bound || t > after.hard {
+		out := s.outOfLoad[after.Loc]
+		if c, t = c+v.Cost(out), t+v.Seconds(out); c >= s.bound || t > after.latestFeasible {
 			continue
 		}
 		if detours == nil {
-			detours = s.leastDetours(visits, i+1, pace)
+			detours = s.minDetours(v, nodes, i+1)
 		}
 		if i+1 < len(detours) && c+detours[i+1] < s.bound {
-			e.carry(vehicle, i, t, c, &room)
+			e.scanUnloadGaps(vehicle, i, t, c, &free)
 		}
 	}
 }
 
-// carry tries the later gaps for the unloading of a leg that was loaded after
+// scanUnloadGaps tries the later gaps for the unloading of a leg that was loaded after
 // visit i. It reaches the next visit at t, at a cost so far.
-func (e *Editor) carry(vehicle int32, i int, t, cost float64, room *spare) {
-	s, route, pace := &e.scanner, &e.Routes[vehicle], e.in.Vehicles[vehicle].Pace
+func (e *Editor) scanUnloadGaps(vehicle int32, i int, t, cost float64, free *capacityView) {
+	s, route, v := &e.scanner, &e.Routes[vehicle], &e.in.Vehicles[vehicle]
 	for j := i + 1; j < len(s.detours) && cost+s.detours[j] < s.bound; j++ {
-		visit, next := &route.Visits[j], &route.Visits[j+1]
-		if t > visit.free {
-			if t > visit.hard {
+		node, next := &route.Nodes[j], &route.Nodes[j+1]
+		if t > node.latestOnTime {
+			if t > node.latestFeasible {
 				return
 			}
-			cost += s.lateness(&visit.Stop, t) - s.lateness(&visit.Stop, visit.Start)
+			cost += s.delayCost(&node.Stop, t) - s.delayCost(&node.Stop, node.Start)
 		}
-		if t = max(t, visit.Start) + visit.Service; t > s.to.Latest || room.lacking(j) {
+		if t = node.Finish(max(t, node.Start)); t > s.unload.Latest || free.lacks(j) {
 			return
 		}
-		in := s.toTo[visit.Loc]
-		if whole := cost + in.Metres + s.outOfTo[next.Loc].Metres - next.metres; whole < s.bound {
-			e.unload(vehicle, i, j, t+in.Time*pace, whole)
+		in := s.intoUnload[node.Loc]
+		if whole := cost + v.Cost(in) + v.Cost(s.outOfUnload[next.Loc]) - next.arcCost; whole < s.bound {
+			e.screen(vehicle, i, j, t+v.Seconds(in), whole)
 		}
-		t += next.seconds
+		t += next.arcSeconds
 	}
 }
 
 // nextGap returns the first gap from i on at which the way to the loading alone
 // does not cost too much, or none. Most of a search's time is spent here.
-func (s *scanner) nextGap(visits []Visit, i int, cost float64) int {
-	to, out, onward := s.toFrom, s.outOfFrom, s.outOfTo
-	latest, budget, direct := s.from.Latest, s.bound-cost, s.direct.Metres
-	for before := &visits[i]; i+1 < len(visits) && before.Depart <= latest; i++ {
-		after := &visits[i+1]
-		left := budget + after.metres - to[before.Loc].Metres
-		if out[after.Loc].Metres < left || !s.metric && direct+onward[after.Loc].Metres < left {
+func (s *scanner) nextGap(v *instance.Vehicle, nodes []Node, i int, cost float64) int {
+	to, out, onward := s.intoLoad, s.outOfLoad, s.outOfUnload
+	latest, budget, direct := s.load.Latest, s.bound-cost, v.Cost(s.direct)
+	for before := &nodes[i]; i+1 < len(nodes) && before.Departure <= latest; i++ {
+		after := &nodes[i+1]
+		left := budget + after.arcCost - v.Cost(to[before.Loc])
+		if v.Cost(out[after.Loc]) < left || !s.metric && direct+v.Cost(onward[after.Loc]) < left {
 			return i
 		}
 		before = after
@@ -114,20 +116,20 @@ func (s *scanner) nextGap(visits []Visit, i int, cost float64) int {
 	return none
 }
 
-// leastDetours returns detours, good from a visit on. It ends where the
+// minDetours returns detours, good from a visit on. It ends where the
 // unloading would be too late even if the loading cost no time.
-func (s *scanner) leastDetours(visits []Visit, first int, pace float64) []float64 {
+func (s *scanner) minDetours(v *instance.Vehicle, nodes []Node, first int) []float64 {
 	last := first
-	for last < len(visits)-1 && visits[last].Start <= s.to.Latest {
+	for last < len(nodes)-1 && nodes[last].Start <= s.unload.Latest {
 		last++
 	}
 	s.detours = slices.Grow(s.detours[:0], last)[:last]
 	least := math.Inf(1)
 	for j := last - 1; j >= first; j-- {
-		visit, next := &visits[j], &visits[j+1]
-		in, out := s.toTo[visit.Loc], s.outOfTo[next.Loc]
-		if detour := in.Metres + out.Metres - next.metres; detour < least {
-			if t := max(visit.Start+visit.Service+in.Time*pace, s.to.Early); t <= s.to.Latest && t+s.to.Service+out.Time*pace <= next.hard {
+		node, next := &nodes[j], &nodes[j+1]
+		in, out := s.intoUnload[node.Loc], s.outOfUnload[next.Loc]
+		if detour := v.Cost(in) + v.Cost(out) - next.arcCost; detour < least {
+			if t := s.unload.EarliestStart(node.Finish(node.Start) + v.Seconds(in)); t <= s.unload.Latest && s.unload.Finish(t)+v.Seconds(out) <= next.latestFeasible {
 				least = detour
 			}
 		}
@@ -139,19 +141,19 @@ func (s *scanner) leastDetours(visits []Visit, first int, pace float64) []float6
 // scanAboard places the unloading of a leg that is under way. Such a load is a
 // fact, so it needs room only where it would keep another from boarding.
 func (e *Editor) scanAboard(vehicle int32, cost float64) {
-	s, route := &e.scanner, &e.Routes[vehicle]
-	if !e.in.Travel.Tabulated() {
-		e.measure(route.Visits, &s.to, s.toTo, s.outOfTo)
+	s, route, v := &e.scanner, &e.Routes[vehicle], &e.in.Vehicles[vehicle]
+	if !e.in.Travel.HasMatrix() {
+		e.fillRows(route.Nodes, &s.unload, s.intoUnload, s.outOfUnload)
 	}
-	room := s.roomFor(route)
-	for j := route.Fixed; j < len(route.Visits)-1; j++ {
-		visit, next := &route.Visits[j], &route.Visits[j+1]
-		if visit.Start > s.to.Latest || j > route.Fixed && visit.Kind.Loads() && room.lacking(j) {
+	free := s.capacityFor(route)
+	for j := route.Locked; j < len(route.Nodes)-1; j++ {
+		node, next := &route.Nodes[j], &route.Nodes[j+1]
+		if node.Start > s.unload.Latest || j > route.Locked && node.Kind.Loads() && free.lacks(j) {
 			return
 		}
-		in := s.toTo[visit.Loc]
-		if whole := cost + in.Metres + s.outOfTo[next.Loc].Metres - next.metres; whole < s.bound {
-			e.unload(vehicle, route.Fixed, j, visit.Depart+in.Time*e.in.Vehicles[vehicle].Pace, whole)
+		in := s.intoUnload[node.Loc]
+		if whole := cost + v.Cost(in) + v.Cost(s.outOfUnload[next.Loc]) - next.arcCost; whole < s.bound {
+			e.screen(vehicle, route.Locked, j, node.Departure+v.Seconds(in), whole)
 		}
 	}
 }

@@ -16,83 +16,15 @@ import (
 
 const none = instance.None
 
-// Visit is a stop in a route.
-type Visit struct {
-	instance.Stop
-	// Start and Depart are as early as the plan allows.
-	Start, Depart float64
-	// hard is the latest start that keeps what follows feasible, and free the
-	// latest that makes nothing more late than it is.
-	hard, free float64
-	// metres and seconds are of the way from the visit before.
-	metres, seconds float64
-	// stretch is how much work may be added on that way before a ride or the route
-	// takes too long even without waiting. Only tied routes keep it.
-	stretch float64
-	toll    float32
-	ties    ties
-}
-
-// ties are the ways in which a time can depend on more than the visit before.
-type ties uint8
-
-const (
-	// limited is a bound on a ride or on the route's duration.
-	limited ties = 1 << iota
-	// linked is a transfer to or from another route.
-	linked
-	// meeting is a transfer of goods that the hub cannot store.
-	meeting
-	// storing is a use of storage that may run out.
-	storing
-)
-
-// Tally is what routes add up to.
-type Tally struct {
-	// Cost is distance and fixed costs. Toll is that of transfers and reassignments.
-	Cost, Toll float64
-	// Delay is the sum of all lateness.
-	Delay float64
-}
-
-// Route is the work of one vehicle.
-type Route struct {
-	// Visits run from a Start to an End.
-	Visits []Visit
-	Tally
-	// DemandDelay and SiteDelay are the largest of each kind.
-	DemandDelay, SiteDelay float64
-	// Fixed is the index of the last visit that cannot move.
-	Fixed int
-	// room[i*dimensions+k] is the spare capacity in dimension k after visit i.
-	room []float64
-	ties ties
-}
-
-// Idle reports whether the route has no work.
-func (r *Route) Idle() bool { return len(r.Visits) == 2 }
-
-// Free returns the stops that can move.
-func (r *Route) Free() []Visit { return r.Visits[r.Fixed+1 : len(r.Visits)-1] }
-
-// Linked reports whether the route has a drop or a collect.
-func (r *Route) Linked() bool { return r.ties&linked != 0 }
-
-func (r *Route) copyFrom(other *Route) {
-	visits, room := r.Visits[:0], r.room[:0]
-	*r = *other
-	r.Visits, r.room = append(visits, other.Visits...), append(room, other.room...) //nolint:gocritic // They are its own buffers.
-}
-
 // Solution is a feasible plan.
 type Solution struct {
 	// Routes are indexed by vehicle.
 	Routes []Route
-	// Stamps identify the routes: two with one stamp have the same stops and times.
-	Stamps []uint64
-	// Left lists the demands that are not served. An Editor leaves it to its user.
-	Left []int32
-	Tally
+	// Hashes identify the routes: two with one stamp have the same stops and times.
+	Hashes []uint64
+	// Unassigned lists the demands that are not served. An Editor leaves it to its user.
+	Unassigned []int32
+	Totals
 
 	in *instance.Instance
 	// carriers[slot(demand, leg)] is the vehicle that unloads that leg, or none.
@@ -103,7 +35,7 @@ func (s *Solution) slot(demand int32, leg uint8) int { return int(demand)*s.in.M
 
 // Carrier returns the vehicle that unloads a leg of a demand, or instance.None.
 func (s *Solution) Carrier(demand int32, leg uint8) int32 {
-	if int(leg) >= s.in.MaxLegs {
+	if demand == none || int(leg) >= s.in.MaxLegs {
 		return none
 	}
 	return s.carriers[s.slot(demand, leg)]
@@ -111,20 +43,20 @@ func (s *Solution) Carrier(demand int32, leg uint8) int32 {
 
 // Serves reports whether the demand's whole journey is in the plan.
 func (s *Solution) Serves(demand int32) bool {
-	return s.Carrier(demand, s.in.Demands[demand].Open.Leg) != none
+	return s.Carrier(demand, s.in.Demands[demand].AfterLocks.Leg) != none
 }
 
-// Tied adds to a group a vehicle and all that transfers tie to it.
-func (s *Solution) Tied(group []int32, vehicle int32) []int32 {
+// LinkedByTransfers adds to a group a vehicle and all that transfers tie to it.
+func (s *Solution) LinkedByTransfers(group []int32, vehicle int32) []int32 {
 	if slices.Contains(group, vehicle) {
 		return group
 	}
 	group = append(group, vehicle)
 	route := &s.Routes[vehicle]
-	for i := 0; route.Linked() && i < len(route.Visits); i++ {
-		visit := &route.Visits[i]
-		for leg := uint8(0); visit.Kind.AtHub() && s.Carrier(visit.Demand, leg) != none; leg++ {
-			group = s.Tied(group, s.Carrier(visit.Demand, leg))
+	for i := 0; route.HasTransfers() && i < len(route.Nodes); i++ {
+		node := &route.Nodes[i]
+		for leg := uint8(0); node.Kind.AtHub() && s.Carrier(node.Demand, leg) != none; leg++ {
+			group = s.LinkedByTransfers(group, s.Carrier(node.Demand, leg))
 		}
 	}
 	return group
@@ -133,17 +65,17 @@ func (s *Solution) Tied(group []int32, vehicle int32) []int32 {
 // Clone returns a copy that shares nothing.
 func (s *Solution) Clone() *Solution {
 	clone := &Solution{
-		Routes: make([]Route, len(s.Routes)), Stamps: slices.Clone(s.Stamps), Left: slices.Clone(s.Left),
-		Tally: s.Tally, in: s.in, carriers: slices.Clone(s.carriers),
+		Routes: make([]Route, len(s.Routes)), Hashes: slices.Clone(s.Hashes), Unassigned: slices.Clone(s.Unassigned),
+		Totals: s.Totals, in: s.in, carriers: slices.Clone(s.carriers),
 	}
-	var visits, room int
+	var nodes, free int
 	for v := range s.Routes {
-		visits, room = visits+len(s.Routes[v].Visits), room+len(s.Routes[v].room)
+		nodes, free = nodes+len(s.Routes[v].Nodes), free+len(s.Routes[v].freeCapacity)
 	}
-	spare := Route{Visits: make([]Visit, visits), room: make([]float64, room)}
+	spare := Route{Nodes: make([]Node, nodes), freeCapacity: make([]float64, free)}
 	for v := range s.Routes {
-		route, n, m := &clone.Routes[v], len(s.Routes[v].Visits), len(s.Routes[v].room)
-		route.Visits, spare.Visits, route.room, spare.room = spare.Visits[:n:n], spare.Visits[n:], spare.room[:m:m], spare.room[m:]
+		route, n, m := &clone.Routes[v], len(s.Routes[v].Nodes), len(s.Routes[v].freeCapacity)
+		route.Nodes, spare.Nodes, route.freeCapacity, spare.freeCapacity = spare.Nodes[:n:n], spare.Nodes[n:], spare.freeCapacity[:m:m], spare.freeCapacity[m:]
 		route.copyFrom(&s.Routes[v])
 	}
 	return clone
@@ -151,95 +83,77 @@ func (s *Solution) Clone() *Solution {
 
 // CopyFrom makes s equal to another solution, at the cost of the routes that differ.
 func (s *Solution) CopyFrom(other *Solution) {
-	for v, stamp := range other.Stamps {
-		if s.Stamps[v] != stamp {
+	for v, hash := range other.Hashes {
+		if s.Hashes[v] != hash {
 			s.copyRoute(other, v)
 		}
 	}
-	s.Left, s.Tally = append(s.Left[:0], other.Left...), other.Tally
+	s.Unassigned, s.Totals = append(s.Unassigned[:0], other.Unassigned...), other.Totals
 }
 
 func (s *Solution) copyRoute(other *Solution, vehicle int) {
 	for _, route := range [...]*Route{&s.Routes[vehicle], &other.Routes[vehicle]} {
-		for i := 1; i < len(route.Visits)-1; i++ {
-			slot := s.slot(route.Visits[i].Demand, route.Visits[i].Leg)
-			s.carriers[slot] = other.carriers[slot]
+		for i := 1; i < len(route.Nodes)-1; i++ {
+			if node := &route.Nodes[i]; node.HasDemand() {
+				slot := s.slot(node.Demand, node.Leg)
+				s.carriers[slot] = other.carriers[slot]
+			}
 		}
 	}
 	s.Routes[vehicle].copyFrom(&other.Routes[vehicle])
-	s.Stamps[vehicle] = other.Stamps[vehicle]
+	s.Hashes[vehicle] = other.Hashes[vehicle]
 }
 
-// Recount adds up the routes afresh, which clears the rounding of many edits.
-func (s *Solution) Recount() {
-	s.Tally = Tally{}
+// RecomputeTotals adds up the routes afresh, which clears the rounding of many edits.
+func (s *Solution) RecomputeTotals() {
+	s.Totals = Totals{}
 	for v := range s.Routes {
-		s.replace(Tally{}, s.Routes[v].Tally)
+		s.replace(Totals{}, s.Routes[v].Totals)
 	}
 }
 
-func (t *Tally) replace(old, now Tally) {
-	t.Cost += now.Cost - old.Cost
-	t.Toll += now.Toll - old.Toll
-	t.Delay += now.Delay - old.Delay
-}
-
-// WorstDelays returns the largest lateness for a demand, and for a site or shift.
-func (s *Solution) WorstDelays() (demand, site float64) {
+// MaxDelays returns the largest lateness for a demand, and for a site or shift.
+func (s *Solution) MaxDelays() (demand, site float64) {
 	for v := range s.Routes {
 		demand, site = max(demand, s.Routes[v].DemandDelay), max(site, s.Routes[v].SiteDelay)
 	}
 	return demand, site
 }
 
-// Work returns the stops between the route's start and its end.
-func (r *Route) Work() []instance.Stop {
-	work := make([]instance.Stop, len(r.Visits)-2)
-	for i := range work {
-		work[i] = r.Visits[i+1].Stop
-	}
-	return work
-}
-
-// Demands appends those that the route delivers.
-func (r *Route) Demands(demands []int32) []int32 {
-	for i := range r.Visits {
-		if r.Visits[i].Kind == instance.Delivery {
-			demands = append(demands, r.Visits[i].Demand)
-		}
-	}
-	return demands
-}
-
-// Work returns that of each vehicle.
-func (s *Solution) Work() [][]instance.Stop {
+// Stops returns that of each vehicle.
+func (s *Solution) Stops() [][]instance.Stop {
 	work := make([][]instance.Stop, len(s.Routes))
 	for v := range s.Routes {
-		work[v] = s.Routes[v].Work()
+		work[v] = s.Routes[v].Stops()
 	}
 	return work
 }
 
-// Timed returns the stops of each vehicle that has work, with their times.
-func (s *Solution) Timed() [][]instance.Timed {
-	routes := make([][]instance.Timed, len(s.Routes))
+// Schedule returns the stops of each vehicle that has work, with their times.
+func (s *Solution) Schedule() [][]instance.ScheduledStop {
+	routes := make([][]instance.ScheduledStop, len(s.Routes))
 	for v := range s.Routes {
 		route := &s.Routes[v]
 		if route.Idle() {
 			continue
 		}
-		routes[v] = make([]instance.Timed, len(route.Visits))
-		for i := range route.Visits {
-			visit := &route.Visits[i]
-			routes[v][i] = instance.Timed{Stop: visit.Stop, Arrival: route.arrival(i), Start: visit.Start, Departure: visit.Depart}
+		routes[v] = make([]instance.ScheduledStop, len(route.Nodes))
+		for i := range route.Nodes {
+			node := &route.Nodes[i]
+			routes[v][i] = instance.ScheduledStop{Stop: node.Stop, Arrival: route.arrival(i), Start: node.Start, Departure: node.Departure}
 		}
 	}
 	return routes
 }
 
-func (r *Route) arrival(i int) float64 {
-	if i == 0 {
-		return r.Visits[0].Start
+// Nodes yields each node of the routes that have work, with its vehicle.
+func (s *Solution) Nodes(yield func(vehicle int, node *Node) bool) {
+	for v := range s.Routes {
+		route := &s.Routes[v]
+		for i := 0; !route.Idle() && i < len(route.Nodes); i++ {
+			if !yield(v, &route.Nodes[i]) {
+				return
+			}
+		}
 	}
-	return r.Visits[i-1].Depart + r.Visits[i].seconds
 }

@@ -10,32 +10,34 @@ import (
 )
 
 // Explain says why a demand may be left out: the first reason that applies.
-func (a *Atlas) Explain(demand int32) model.Unassigned { return *a.explain(demand) }
+func (a *Neighbours) Explain(demand int32) model.Unassigned { return *a.explain(demand) }
 
-// Hopeful reports whether a demand that is left out could be served by another plan.
-func (a *Atlas) Hopeful(demand int32) bool { return a.explain(demand).Reason == model.FleetBusy }
+// FeasibleAlone reports whether a demand that is left out could be served by another plan.
+func (a *Neighbours) FeasibleAlone(demand int32) bool {
+	return a.explain(demand).Reason == model.FleetBusy
+}
 
-func (a *Atlas) explain(demand int32) *model.Unassigned {
+func (a *Neighbours) explain(demand int32) *model.Unassigned {
 	if known := a.reasons[demand].Load(); known != nil {
 		return known
 	}
 	u := &model.Unassigned{Demand: a.in.Problem.Demands[demand].ID}
-	u.Reason, u.Message = a.judge(demand)
+	u.Reason, u.Message = a.diagnose(demand)
 	a.reasons[demand].Store(u)
 	return u
 }
 
-func (a *Atlas) judge(demand int32) (model.Reason, string) {
+func (a *Neighbours) diagnose(demand int32) (model.Reason, string) {
 	eligible := slices.DeleteFunc(slices.Clone(a.vehicles), func(v int32) bool { return !a.in.Demands[demand].Allows(v) })
 	if len(a.vehicles) == 0 {
 		return model.NoEligibleVehicle, "the fleet has no vehicles"
 	} else if len(eligible) == 0 {
 		return model.NoEligibleVehicle, "no vehicle is on its list and has the skills that it requires"
 	}
-	able := slices.DeleteFunc(slices.Clone(eligible), func(v int32) bool { return !a.in.Carries(v, demand) })
+	able := slices.DeleteFunc(slices.Clone(eligible), func(v int32) bool { return !a.in.CanCarry(v, demand) })
 	switch {
 	case len(able) == 0:
-		return model.NoCapacity, a.lack(demand, eligible)
+		return model.NoCapacity, a.capacityMessage(demand, eligible)
 	case !a.reachable(demand, able):
 		return model.Unreachable, "no vehicle has a way to it, on to its delivery and from there to its own end"
 	case !a.fitsAlone(demand, able):
@@ -45,8 +47,8 @@ func (a *Atlas) judge(demand int32) (model.Reason, string) {
 	}
 }
 
-// lack names a dimension in which no eligible vehicle is large enough.
-func (a *Atlas) lack(demand int32, eligible []int32) string {
+// capacityMessage names a dimension in which no eligible vehicle is large enough.
+func (a *Neighbours) capacityMessage(demand int32, eligible []int32) string {
 	for k, name := range a.in.Dimensions {
 		largest := 0.0
 		for _, v := range eligible {
@@ -61,9 +63,9 @@ func (a *Atlas) lack(demand int32, eligible []int32) string {
 
 // reachable reports whether there are ways from some vehicle's start to the
 // demand, on through any hubs to its delivery, and to some vehicle's end.
-func (a *Atlas) reachable(demand int32, able []int32) bool {
+func (a *Neighbours) reachable(demand int32, able []int32) bool {
 	way := func(from, to int32) bool { return !math.IsInf(a.in.Travel.Arc(from, to).Metres, 1) }
-	first, last := a.spans[2*demand].loc, a.spans[2*demand+1].loc
+	first, last := a.tasks[2*demand].loc, a.tasks[2*demand+1].loc
 	if !slices.ContainsFunc(able, func(v int32) bool { return way(a.in.Vehicles[v].Start.Loc, first) }) ||
 		!slices.ContainsFunc(able, func(v int32) bool { return way(last, a.in.Vehicles[v].End.Loc) }) {
 		return false
@@ -73,7 +75,7 @@ func (a *Atlas) reachable(demand int32, able []int32) bool {
 		if way(reached[i], last) {
 			return true
 		}
-		for h := 0; a.in.Demands[demand].Transfers > 0 && h < len(a.in.Hubs); h++ {
+		for h := 0; a.in.Demands[demand].MaxTransfers > 0 && h < len(a.in.Hubs); h++ {
 			if hub := a.in.Hubs[h].Loc(); way(reached[i], hub) && !slices.Contains(reached, hub) {
 				reached = append(reached, hub)
 			}
@@ -82,26 +84,27 @@ func (a *Atlas) reachable(demand int32, able []int32) bool {
 	return false
 }
 
-func (a *Atlas) fitsAlone(demand int32, able []int32) bool {
-	a.alone.Lock()
-	defer a.alone.Unlock()
-	if a.bare == nil {
-		a.bare = routing.NewEditor(a.in, nil)
+func (a *Neighbours) fitsAlone(demand int32, able []int32) bool {
+	a.emptyMutex.Lock()
+	defer a.emptyMutex.Unlock()
+	if a.empty == nil {
+		a.empty = routing.NewEditor(a.in, nil)
 	}
-	defer a.bare.Rollback(a.bare.Begin())
-	return a.insertAnyhow(a.bare, demand, able)
+	defer a.empty.Rollback(a.empty.Begin())
+	return a.insertWithTransfersIfNeeded(a.empty, demand, able)
 }
 
-// insertAnyhow takes the cheapest direct journey or, where there is none, the
+// insertWithTransfersIfNeeded takes the cheapest direct journey or, where there is none, the
 // cheapest with transfers.
-func (a *Atlas) insertAnyhow(e *routing.Editor, demand int32, vehicles []int32) bool {
-	q := routing.Query{Vehicles: vehicles, Bound: math.Inf(1), Tries: thorough}
+func (a *Neighbours) insertWithTransfersIfNeeded(e *routing.Editor, demand int32, vehicles []int32) bool {
+	q := routing.Query{Vehicles: vehicles, Bound: math.Inf(1), MaxAttempts: thoroughAttempts}
 	if e.Insert(demand, &q) {
 		return true
 	}
-	if q.Transfers = a.in.Demands[demand].Transfers; q.Transfers == 0 {
+	q.MaxTransfers = a.in.Demands[demand].MaxTransfers
+	if q.MaxTransfers == 0 {
 		return false
 	}
-	q.Hubs, q.Tries = a.hubsFor(demand), thorough/3
+	q.Hubs, q.MaxAttempts = a.hubsFor(demand), thoroughAttempts/3
 	return e.Insert(demand, &q)
 }

@@ -20,9 +20,9 @@ var (
 
 // Score is lower for a better plan. It does not look at who is left out.
 func (w Weights) Score(s *routing.Solution) float64 {
-	score := s.Cost + s.Toll + w.Delay*s.Delay
+	score := s.Cost + s.Penalty + w.Delay*s.Delay
 	if w.DemandDelay+w.SiteDelay > 0 {
-		demand, site := s.WorstDelays()
+		demand, site := s.MaxDelays()
 		score += w.DemandDelay*demand + w.SiteDelay*site
 	}
 	return score
@@ -34,10 +34,10 @@ func (w Weights) prices() routing.Prices {
 	return routing.Prices{Demand: w.Delay + w.DemandDelay/2, Site: w.Delay + w.SiteDelay/2}
 }
 
-// Shortfall appends the ranks of some demands to buffer, highest first. Of two
+// UnassignedRanks appends the ranks of some demands to buffer, highest first. Of two
 // shortfalls, the one that is first in a dictionary serves more.
-func Shortfall(buffer []int32, in *instance.Instance, left []int32) []int32 {
-	for _, demand := range left {
+func UnassignedRanks(buffer []int32, in *instance.Instance, unassigned []int32) []int32 {
+	for _, demand := range unassigned {
 		buffer = append(buffer, in.Demands[demand].Rank)
 	}
 	slices.Sort(buffer)
@@ -47,11 +47,11 @@ func Shortfall(buffer []int32, in *instance.Instance, left []int32) []int32 {
 
 // Better reports whether a serves more than b, or as much with a lower score.
 func (w Weights) Better(in *instance.Instance, a, b *routing.Solution) bool {
-	if order := slices.Compare(Shortfall(nil, in, a.Left), Shortfall(nil, in, b.Left)); order != 0 {
+	if order := slices.Compare(UnassignedRanks(nil, in, a.Unassigned), UnassignedRanks(nil, in, b.Unassigned)); order != 0 {
 		return order < 0
 	}
-	return w.Score(a) < w.Score(b)-gain
+	return w.Score(a) < w.Score(b)-minGain
 }
 
-// gain is the least fall in a score that is not rounding.
-const gain = 1e-4
+// minGain is the least fall in a score that is not rounding.
+const minGain = 1e-4

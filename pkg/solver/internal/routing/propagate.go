@@ -1,0 +1,128 @@
+package routing
+
+import (
+	"slices"
+
+	"github.com/baton-dispatch/baton/pkg/solver/internal/instance"
+)
+
+// maxPasses bounds propagation. Times that still move after so many passes are
+// taken to chase one another round a cycle.
+const maxPasses = 24
+
+// propagate finds the earliest times of the group, which begins as the dirty
+// routes. Times only grow from pass to pass, so each pass works in place.
+func (e *Editor) propagate() bool {
+	w := &e.sync
+	dirty := len(w.vehicles)
+	if e.deferred.active {
+		e.isolateGroup()
+	} else {
+		e.growGroup()
+	}
+	for _, vehicle := range w.vehicles[dirty:] {
+		e.save(vehicle)
+		if !e.timeForward(vehicle) {
+			return false
+		}
+	}
+	if !e.orderSegments() {
+		return false
+	}
+	w.lags = w.lags[:0]
+	for _, vehicle := range w.vehicles {
+		if !e.checkRules(vehicle) {
+			return false
+		}
+	}
+	e.listStays()
+	if w.flags&flagTransfer != 0 && !e.pushGroupForward() {
+		return false
+	}
+	for pass := 0; e.applyBackArcs(); pass++ {
+		if !e.pushGroupForward() {
+			return false
+		}
+		if pass == maxPasses {
+			e.violation = position{w.vehicles[0], len(e.Routes[w.vehicles[0]].Nodes)}
+			return false
+		}
+	}
+	for _, seg := range slices.Backward(w.order) {
+		e.timeBackward(e.Routes[seg.vehicle].Nodes, seg.from, seg.to)
+	}
+	for _, vehicle := range w.vehicles {
+		if !e.finishRoute(vehicle, 0, 0) || e.deferred.active && !e.dropsInTime(vehicle) {
+			return false
+		}
+		e.hashTimes(vehicle)
+	}
+	return true
+}
+
+// orderSegments drives each vehicle as far as it can go without a load that is yet
+// to be dropped. It fails where vehicles wait on one another in a circle.
+func (e *Editor) orderSegments() bool {
+	w := &e.sync
+	w.order = w.order[:0]
+	for _, vehicle := range w.vehicles {
+		w.cursor[vehicle] = 1
+	}
+	for {
+		runs, waiting := len(w.order), false
+		for _, vehicle := range w.vehicles {
+			from, to := w.cursor[vehicle], e.nextBlockedNode(vehicle)
+			w.cursor[vehicle] = to
+			if to > from {
+				w.order = append(w.order, segment{vehicle, from, to})
+			}
+			if to < len(e.Routes[vehicle].Nodes) {
+				waiting, e.violation = true, position{vehicle, to}
+			}
+		}
+		if !waiting || len(w.order) == runs {
+			return !waiting
+		}
+	}
+}
+
+func (e *Editor) nextBlockedNode(vehicle int32) int {
+	route := &e.Routes[vehicle]
+	for i := e.sync.cursor[vehicle]; route.HasTransfers() && i < len(route.Nodes); i++ {
+		if node := &route.Nodes[i]; node.Kind == instance.Collect && node.Leg > 0 {
+			if drop := e.dropOf(node); e.sync.cursor[drop.vehicle] <= drop.index {
+				return i
+			}
+		}
+	}
+	return len(route.Nodes)
+}
+
+// pushGroupForward carries times along the routes and from each drop to its collect.
+func (e *Editor) pushGroupForward() bool {
+	for _, seg := range e.sync.order {
+		route := &e.Routes[seg.vehicle]
+		for i := seg.from; i < seg.to && !route.Idle(); i++ {
+			node := &route.Nodes[i]
+			t := max(node.Start, node.EarliestStart(route.arrival(i)))
+			if node.Kind == instance.Collect && node.Leg > 0 {
+				drop := e.at(e.dropOf(node))
+				t = max(t, drop.Finish(drop.Start))
+			}
+			if t > node.Latest+epsilon {
+				e.violation = position{seg.vehicle, i}
+				return false
+			}
+			node.Start, node.Departure = t, max(node.Departure, node.Finish(t))
+		}
+	}
+	return true
+}
+
+// applyBackArcs applies the constraints by which a later time postpones an earlier one,
+// and reports whether any time moved.
+func (e *Editor) applyBackArcs() bool {
+	lagged, met := e.postponeForLags(), e.holdForMeetings()
+	// Which giver waits for storage is a choice, so it is made only once the other times are stable.
+	return lagged || met || e.holdForStorage()
+}

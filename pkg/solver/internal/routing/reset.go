@@ -1,0 +1,101 @@
+package routing
+
+import (
+	"math"
+	"slices"
+
+	"github.com/baton-dispatch/baton/pkg/solver/internal/instance"
+)
+
+// Reset replaces the plan by the given work of each vehicle: its locked stops,
+// then stops of whole journeys. Where a group of routes breaks a rule, Load asks
+// excuse, if given, to relax the instance for it, and failing that sheds demands
+// until the rest is feasible. It sets Left, and cannot be rolled back.
+//
+// It returns instance.None, or a vehicle whose locked stops cannot be done. The
+// editor is then fit only for CopyFrom or another Load.
+func (e *Editor) Reset(work [][]instance.Stop, relax func(group []int32) bool) (stuck int32) {
+	e.flagRules()
+	for slot := range e.carriers {
+		e.carriers[slot] = none
+	}
+	for v := range work {
+		e.setStops(int32(v), work[v])
+	}
+	// Ties are known before any route is timed, so that a group can be gathered whole.
+	for v := range e.Routes {
+		for i := range e.Routes[v].Nodes {
+			e.Routes[v].flags |= e.Routes[v].Nodes[i].flags
+		}
+	}
+	e.dirty = e.dirty[:0]
+	done, group := make([]bool, len(work)), []int32{}
+	for v := range int32(len(work)) {
+		if done[v] {
+			continue
+		}
+		group = append(group[:0], e.SyncGroup(v)...)
+		if !e.repairGroup(group, relax) {
+			// Routes that were not timed still have the stamps of the plan before.
+			for v := range e.Hashes {
+				e.Hashes[v] = math.MaxUint64
+			}
+			return e.violation.vehicle
+		}
+		for _, member := range group {
+			done[member] = true
+		}
+	}
+	e.RecomputeTotals()
+	e.Unassigned = e.Unassigned[:0]
+	for d := range int32(len(e.in.Demands)) {
+		if !e.Serves(d) {
+			e.Unassigned = append(e.Unassigned, d)
+		}
+	}
+	return none
+}
+
+func (e *Editor) repairGroup(group []int32, relax func([]int32) bool) bool {
+	for {
+		e.Begin()
+		e.dirty = append(e.dirty[:0], group...)
+		if e.update() {
+			return true
+		}
+		if relax != nil && relax(group) {
+			continue
+		}
+		demand := e.demandToRemove(group)
+		if demand == none {
+			return false
+		}
+		e.removeStops([]int32{demand})
+	}
+}
+
+// demandToRemove picks a demand to shed: the one at the fault, or else the nearest
+// before it that can move, or else any in the group.
+func (e *Editor) demandToRemove(group []int32) int32 {
+	if route := &e.Routes[e.violation.vehicle]; slices.Contains(group, e.violation.vehicle) {
+		if demand := route.lastMovableDemand(e.violation.index); demand != none {
+			return demand
+		}
+	}
+	for _, vehicle := range group {
+		if demand := e.Routes[vehicle].lastMovableDemand(math.MaxInt); demand != none {
+			return demand
+		}
+	}
+	return none
+}
+
+// lastMovableDemand returns the demand of the last unlocked node up to an index, or none.
+func (r *Route) lastMovableDemand(upTo int) int32 {
+	for i := min(upTo, len(r.Nodes)-2); i > r.Locked; i-- {
+		if r.Nodes[i].HasDemand() {
+			return r.Nodes[i].Demand
+		}
+	}
+	return none
+}

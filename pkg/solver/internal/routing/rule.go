@@ -1,0 +1,109 @@
+package routing
+
+import "github.com/baton-dispatch/baton/pkg/solver/internal/instance"
+
+// A rule is a constraint that the scan cannot check in constant time. The scan stays an
+// optimistic filter, and a rule is consulted only for the routes and insertions that it flags.
+// docs/adding-a-rule.md follows one through its files.
+type rule interface {
+	// name is the field of a problem that sets the rule.
+	name() string
+	// flagsVehicle and flagsDemand report whether the rule bears on every route of a
+	// vehicle, and on every route that carries a demand.
+	flagsVehicle(*instance.Vehicle) bool
+	flagsDemand(*instance.Demand) bool
+
+	// mayInsert screens an insertion of the scanner's leg. It may pass one that check will
+	// refuse, and must not refuse one that check would pass.
+	mayInsert(e *Editor, at insertion) bool
+	// check reports whether a route can keep the rule. It may add time lags, which
+	// propagation then enforces. Before it returns false, it sets e.violation.
+	check(e *Editor, vehicle int32) bool
+
+	// lift removes the rule's limits from some vehicles and demands whose work cannot be
+	// refused, and reports whether there were any.
+	lift(in *instance.Instance, vehicles, demands []int32) bool
+	// widen moves each limit that a plan exceeds to exactly what the plan needs.
+	widen(plan *Solution)
+}
+
+var rules = [...]rule{rideLimit{}, durationLimit{}}
+
+// flagsWhere returns the flags of the rules that meet a condition.
+func flagsWhere(meets func(rule) bool) (set flags) {
+	for i, r := range rules {
+		if meets(r) {
+			set |= flagFirstRule << i
+		}
+	}
+	return set
+}
+
+// flagRules notes which rules bear on each vehicle and demand. Limits that are lifted
+// later keep their flags until the next Reset.
+func (e *Editor) flagRules() {
+	for v := range e.in.Vehicles {
+		e.vehicleFlags[v] = flagsWhere(func(r rule) bool { return r.flagsVehicle(&e.in.Vehicles[v]) })
+	}
+	for d := range e.in.Demands {
+		e.demandFlags[d] = flagsWhere(func(r rule) bool { return r.flagsDemand(&e.in.Demands[d]) })
+	}
+}
+
+func (e *Editor) rulesMayInsert(set flags, at insertion) bool {
+	for i, r := range rules {
+		if set&(flagFirstRule<<i) != 0 && !r.mayInsert(e, at) {
+			return false
+		}
+	}
+	return true
+}
+
+func (e *Editor) checkRules(vehicle int32) bool {
+	route := &e.Routes[vehicle]
+	if route.flags&ruleFlags == 0 {
+		return true
+	}
+	for i := range route.Nodes {
+		route.Nodes[i].durationSlack = instance.Unbounded
+	}
+	for i, r := range rules {
+		if route.flags&(flagFirstRule<<i) != 0 && !r.check(e, vehicle) {
+			return false
+		}
+	}
+	return true
+}
+
+// LiftRules removes the limits of all rules from some vehicles and demands, and reports
+// whether there were any.
+func LiftRules(in *instance.Instance, vehicles, demands []int32) (lifted bool) {
+	for _, r := range rules {
+		lifted = r.lift(in, vehicles, demands) || lifted
+	}
+	return lifted
+}
+
+// WidenRules moves each rule's limits that the plan exceeds to exactly what the plan needs.
+func (s *Solution) WidenRules() {
+	for _, r := range rules {
+		r.widen(s)
+	}
+}
+
+// RulesInUse names the rules that bear on some vehicle or demand.
+func RulesInUse(in *instance.Instance) (names []string) {
+	for _, r := range rules {
+		used := false
+		for v := range in.Vehicles {
+			used = used || r.flagsVehicle(&in.Vehicles[v])
+		}
+		for d := range in.Demands {
+			used = used || r.flagsDemand(&in.Demands[d])
+		}
+		if used {
+			names = append(names, r.name())
+		}
+	}
+	return names
+}

@@ -1,0 +1,100 @@
+package solver
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/baton-dispatch/baton/internal/adapter/highs"
+	"github.com/baton-dispatch/baton/pkg/solver/internal/instance"
+	"github.com/baton-dispatch/baton/pkg/solver/internal/milp"
+	"github.com/baton-dispatch/baton/pkg/solver/internal/routing"
+)
+
+const (
+	// HiGHS seldom beats the search, so its shares of the budget are small. It is
+	// asked when consultShare is left.
+	partitionShare, rerouteShare, milpShare = 0.04, 0.01, 0.07
+	// columnsPerSecond sizes a partitioning problem to its time.
+	columnsPerSecond = 10000
+	// minTimeToCompile is the budget from which a search starts HiGHS's compilation.
+	// It never waits for it.
+	minTimeToCompile = 2 * time.Second
+	// minMILPTime is the least time in which HiGHS gets anywhere.
+	minMILPTime = 20 * time.Millisecond
+	// maxRerouteStops is the size, in stops, of a group that HiGHS can close in that time or a few times more.
+	maxRerouteStops = 12
+)
+
+// enableRoutePool starts to pool routes, if HiGHS will have time to use them. A search
+// that is bounded by steps does without, as it must repeat exactly.
+func (e *evolution) enableRoutePool() {
+	if e.options.Iterations > 0 || !highs.Embedded() || milp.CheckSupported(e.in) != nil || e.stepsPerDemand(1) < initStepsPerDemand || e.budget.duration(partitionShare) < minMILPTime {
+		return
+	}
+	if e.options.Time >= minTimeToCompile {
+		highs.Warm()
+	} else if !highs.Ready() {
+		return
+	}
+	e.pool = newRoutePool(e.in, e.weights)
+	e.parallel.OnAccept = e.pool.record
+}
+
+// runMILP lets HiGHS improve on the champion, in both of its ways.
+func (e *evolution) runMILP(ctx context.Context) {
+	if e.pool == nil || !highs.Ready() {
+		return
+	}
+	e.improveWithMILP(ctx, partitionShare, e.setPartitioning)
+	e.improveWithMILP(ctx, rerouteShare, e.reroute)
+}
+
+// improveWithMILP gives a share of the budget to one way of improving a plan, and admits its answer.
+func (e *evolution) improveWithMILP(ctx context.Context, share float64, improve func(context.Context, *routing.Solution, time.Duration) [][]instance.Stop) {
+	limit := e.budget.duration(min(share, 1-e.budget.progress()))
+	if limit < minMILPTime {
+		return
+	}
+	defer e.phase(PhaseHiGHS)()
+	incumbent := e.incumbent()
+	work := improve(ctx, incumbent.plan, limit)
+	if work == nil || !e.lns.LoadRepaired(work) {
+		return
+	}
+	// The front chooses by its own rules, but only among plans that verify.
+	if milp.Verify(e.in, e.lns.Schedule()) == nil {
+		e.addIndividual(individual{plan: e.lns.Clone(), weights: incumbent.weights})
+	}
+}
+
+// setPartitioning partitions the demands among pooled routes. A fault in HiGHS is no
+// worse than finding nothing.
+func (e *evolution) setPartitioning(ctx context.Context, plan *routing.Solution, limit time.Duration) [][]instance.Stop {
+	problem, columns := e.pool.problem(plan, int(columnsPerSecond*limit.Seconds()))
+	chosen, err := milp.Partition(ctx, problem, limit)
+	if err != nil || chosen == nil {
+		// The pool may still know a better order for one of the plan's own routes.
+		chosen = problem.Start
+	}
+	return e.pool.assignColumns(columns, chosen)
+}
+
+// reroute solves the work of a few neighbouring vehicles exactly.
+func (e *evolution) reroute(ctx context.Context, plan *routing.Solution, limit time.Duration) [][]instance.Stop {
+	group := e.neighbours.NearbyVehicles(plan, int32(e.random.IntN(len(e.in.Demands))), maxRerouteStops)
+	if len(group) == 0 {
+		return nil
+	}
+	routes, err := milp.Reroute(ctx, e.in, plan.Schedule(), group, limit)
+	if err != nil || routes == nil {
+		return nil
+	}
+	work := make([][]instance.Stop, len(routes))
+	for v, route := range routes {
+		for _, stop := range slices.DeleteFunc(route, func(s instance.ScheduledStop) bool { return s.Kind == instance.Start || s.Kind == instance.End }) {
+			work[v] = append(work[v], stop.Stop)
+		}
+	}
+	return work
+}
