@@ -21,17 +21,17 @@ type demoCommand struct {
 
 // Validate is called by kong, which reports its error as bad usage.
 func (c *demoCommand) Validate() error {
-	const mostVehicles, longest = 2000, 24 * time.Hour
+	const maxVehicles, maxTime = 2000, 24 * time.Hour
 	switch {
-	case c.Vehicles < 1 || c.Vehicles > mostVehicles:
-		return fmt.Errorf("--vehicles must be between 1 and %d", mostVehicles)
-	case c.Time <= 0 || c.Time > longest:
+	case c.Vehicles < 1 || c.Vehicles > maxVehicles:
+		return fmt.Errorf("--vehicles must be between 1 and %d", maxVehicles)
+	case c.Time <= 0 || c.Time > maxTime:
 		return errors.New("--time must be more than 0 and at most 24h")
 	}
 	return c.check(c.Speed)
 }
 
-// Run plays until the last demand is done. An interrupt is as good an end as that.
+// Run plays until the last demand is done. An interrupt is not an error.
 func (c *demoCommand) Run(ctx context.Context, term *terminal) error {
 	town := city.New(city.Options{Seed: c.Seed, Vehicles: c.Vehicles})
 	s := replay.Scenario{Fleet: "demo", Setup: town.Setup(), Demands: town.Demands(time.Now().Truncate(time.Minute), c.Time)}

@@ -27,31 +27,31 @@ type playFlags struct {
 }
 
 func (f *playFlags) check(speed float64) error {
-	const slowest, fastest = 0.1, 1e6
+	const minSpeed, maxSpeed = 0.1, 1e6
 	switch {
-	case speed != 0 && !(speed >= slowest && speed <= fastest):
-		return fmt.Errorf("--speed must be 0, or between %g and %.0f", slowest, fastest)
+	case speed != 0 && !(speed >= minSpeed && speed <= maxSpeed):
+		return fmt.Errorf("--speed must be 0, or between %g and %.0f", minSpeed, maxSpeed)
 	case !(f.Noise >= 0 && f.Noise <= 1):
 		return errors.New("--noise must be between 0 and 1")
 	}
 	return nil
 }
 
-// play runs a scenario against the service at access, or against one of its own
-// if that has no URL. It prints the report even of a run that was cut short.
-func (f *playFlags) play(ctx context.Context, term *terminal, access stream.ConnectOptions, s replay.Scenario, options replay.Options, zone *time.Location) error {
-	if access.URL == "" {
-		own, err := server.Start(ctx, server.Config{HTTP: f.HTTP, Method: f.Method, Log: warnings(term)})
-		if errors.As(err, new(server.ConfigError)) { // Its own text offers flags that only serve has.
+// play runs a scenario against the service that natsOptions names, or against a
+// built-in one if it has no URL. It prints the report even if the run was cut short.
+func (f *playFlags) play(ctx context.Context, term *terminal, natsOptions stream.ConnectOptions, s replay.Scenario, options replay.Options, zone *time.Location) error {
+	if natsOptions.URL == "" {
+		builtIn, err := server.Start(ctx, server.Config{HTTP: f.HTTP, Method: f.Method, Log: warningLogger(term)})
+		if errors.As(err, new(server.ConfigError)) { // That error suggests flags that only serve has.
 			return usageError{fmt.Errorf("--http must be a port on loopback, like 127.0.0.1:8080, not %q", f.HTTP)}
 		} else if err != nil {
 			return err
 		}
-		defer own.Close()
-		access = stream.ConnectOptions{URL: own.NATSURL()}
-		fmt.Fprintf(term.err, "Console:  %s\nTerminal: baton watch %s --nats %s\n", own.HTTPURL(), printable(s.Fleet), access.URL)
+		defer builtIn.Close()
+		natsOptions = stream.ConnectOptions{URL: builtIn.NATSURL()}
+		fmt.Fprintf(term.err, "Console:  %s\nTerminal: baton watch %s --nats %s\n", builtIn.HTTPURL(), printable(s.Fleet), natsOptions.URL)
 	}
-	nc, err := connect(term, access)
+	nc, err := connect(term, natsOptions)
 	if err != nil {
 		return err
 	}
@@ -82,19 +82,20 @@ func (f *playFlags) print(term *terminal, report *replay.Report) error {
 	return err
 }
 
-func connect(term *terminal, access stream.ConnectOptions) (*nats.Conn, error) {
-	js, err := access.Connect(warnings(term))
+func connect(term *terminal, natsOptions stream.ConnectOptions) (*nats.Conn, error) {
+	js, err := natsOptions.Connect(warningLogger(term))
 	if err != nil {
 		return nil, err
 	}
 	return js.Conn(), nil
 }
 
-func warnings(term *terminal) *slog.Logger {
+func warningLogger(term *terminal) *slog.Logger {
 	return slog.New(slog.NewTextHandler(term.err, &slog.HandlerOptions{Level: slog.LevelWarn}))
 }
 
-// progressLine rewrites one line of a terminal, or adds a line to a log now and then.
+// progressLine rewrites one line on a terminal. Elsewhere it prints a new line every
+// few seconds.
 type progressLine struct {
 	out     io.Writer
 	inPlace bool

@@ -33,9 +33,9 @@ type replayCommand struct {
 
 // Validate is called by kong, which reports its error as bad usage.
 func (c *replayCommand) Validate() error {
-	const longest = 24 * time.Hour
+	const maxDuration = 24 * time.Hour
 	switch {
-	case min(c.MaxWait, c.MaxDetour, c.Service) < 0 || max(c.MaxWait, c.MaxDetour, c.Service) > longest:
+	case min(c.MaxWait, c.MaxDetour, c.Service) < 0 || max(c.MaxWait, c.MaxDetour, c.Service) > maxDuration:
 		return errors.New("--max-wait, --max-detour and --service must be between 0 and 24h")
 	case c.FleetSize < 0 || c.FleetSize > model.MaxVehicles:
 		return fmt.Errorf("--fleet-size must be between 1 and %d", model.MaxVehicles)

@@ -13,8 +13,8 @@ import (
 	"github.com/baton-dispatch/baton/internal/stream/eventlog"
 )
 
-// snapshotLimit is far more than the largest fleet's checkpoint takes to read.
-const snapshotLimit = time.Minute
+// snapshotTimeout is far more than the largest fleet's checkpoint takes to read.
+const snapshotTimeout = time.Minute
 
 type snapshotCommand struct {
 	Fleet string `arg:"" help:"The fleet."`
@@ -25,7 +25,7 @@ type snapshotCommand struct {
 // Run prints a fleet's present problem, which `baton solve` reads. It needs NATS
 // and no running service.
 func (c *snapshotCommand) Run(ctx context.Context, term *terminal) error {
-	ctx, cancel := context.WithTimeout(ctx, snapshotLimit)
+	ctx, cancel := context.WithTimeout(ctx, snapshotTimeout)
 	defer cancel()
 	c.NATS.URL = cmp.Or(c.NATS.URL, nats.DefaultURL)
 	js, err := c.NATS.Connect(slog.New(slog.DiscardHandler))

@@ -44,7 +44,8 @@ func (c *watchCommand) Run(ctx context.Context, term *terminal) error {
 		return err
 	}
 	defer nc.Close()
-	// A handler that is left out asks for less, so an app's permissions will do for statuses.
+	// A nil handler subscribes to nothing, so an app's permissions are enough to watch
+	// statuses.
 	handlers := client.Handlers{
 		Route:     printer(c, term.out, "routes", "route", describeRoute),
 		Status:    printer(c, term.out, "statuses", "status", describeStatus),
@@ -137,7 +138,7 @@ func describeRejection(rejection *model.Rejection) string {
 
 func timeOfDay(t time.Time) string { return t.Local().Format(time.TimeOnly) }
 
-// printable escapes what a terminal would obey, since ids are anybody's text.
+// printable escapes control characters, because ids are untrusted text.
 func printable(text string) string {
 	var safe strings.Builder
 	for _, r := range text {

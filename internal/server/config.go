@@ -74,7 +74,7 @@ type Config struct {
 	Solve optimizer.SolveFunc `kong:"-"`
 }
 
-// ConfigError is the error of settings that cannot work.
+// ConfigError reports invalid settings.
 type ConfigError struct{ error }
 
 func (e ConfigError) Unwrap() error { return e.error }

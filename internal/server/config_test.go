@@ -12,7 +12,7 @@ import (
 	"github.com/baton-dispatch/baton/internal/stream"
 )
 
-func TestSettingsThatCannotWorkNameTheirFlag(t *testing.T) {
+func TestInvalidSettingsNameTheirFlag(t *testing.T) {
 	t.Parallel()
 	for want, config := range map[string]server.Config{
 		"--only":                {Only: []string{"optimiser"}},
@@ -69,7 +69,7 @@ func TestTheEmbeddedServerAsksForItsToken(t *testing.T) {
 	if _, err := server.Start(t.Context(), server.Config{NATS: stream.ConnectOptions{URL: s.NATSURL()}}); !errors.Is(err, nats.ErrAuthorization) {
 		t.Errorf("a replica with no token gives %v", err)
 	}
-	join(t, s.NATSURL(), "f", nats.Token("secret")).open().book("a")
+	newUser(t, s.NATSURL(), "f", nats.Token("secret")).open().book("a")
 	if status, body := get(t, s, "/console/fleets"); status != http.StatusOK || !strings.Contains(body, `"f"`) {
 		t.Errorf("the console gives %d %s", status, body)
 	}

@@ -48,7 +48,8 @@ func (s *Server) connect(ctx context.Context) (js jetstream.JetStream, b *stream
 	return js, b, err
 }
 
-// retryTransient repeats a step of the start while its error is one that may pass.
+// retryTransient retries a startup step while its error is transient, up to
+// startTimeout.
 func (s *Server) retryTransient(ctx context.Context, step func() error) error {
 	var errorLog stream.DedupLogger
 	for limit := time.Now().Add(startTimeout); ; {

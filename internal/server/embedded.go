@@ -15,8 +15,8 @@ import (
 	"github.com/nats-io/nats.go"
 )
 
-// syncInterval bounds what a power cut takes from the embedded server. The death
-// of the process takes nothing, since a message is written before it is acknowledged.
+// syncInterval bounds the acknowledged input that a power cut can lose. A crash of the
+// process loses none, because a message is written before it is acknowledged.
 const syncInterval = time.Second
 
 func parsePort(text string) (int, error) {
@@ -63,7 +63,7 @@ func (s *Server) startEmbeddedNATS(ctx context.Context) ([]nats.Option, error) {
 	return []nats.Option{nats.InProcessServer(embedded), nats.Token(s.config.ListenToken)}, nil
 }
 
-// lockDataDir locks the data folder, which two servers at once would ruin.
+// lockDataDir locks the data directory, which two servers at once would corrupt.
 func (s *Server) lockDataDir() (dir string, err error) {
 	if dir = s.config.Data; dir == "" {
 		if dir, err = os.MkdirTemp("", "baton-"); err != nil {
@@ -84,7 +84,7 @@ func (s *Server) lockDataDir() (dir string, err error) {
 	return dir, nil
 }
 
-// natsLog passes on the embedded server's troubles. It drops its traces, which
+// natsLog forwards the embedded server's log. It drops debug lines and traces, which
 // hold whole messages.
 type natsLog struct {
 	log   *slog.Logger
@@ -95,15 +95,15 @@ func (l *natsLog) Tracef(string, ...any) {}
 func (l *natsLog) Debugf(string, ...any) {}
 
 func (l *natsLog) Noticef(format string, args ...any) {
-	l.log.Debug("the embedded server notes", "text", fmt.Sprintf(format, args...))
+	l.log.Debug("notice from the embedded server", "text", fmt.Sprintf(format, args...))
 }
 
 func (l *natsLog) Warnf(format string, args ...any) {
-	l.log.Warn("the embedded server warns", "text", fmt.Sprintf(format, args...))
+	l.log.Warn("warning from the embedded server", "text", fmt.Sprintf(format, args...))
 }
 
 func (l *natsLog) Errorf(format string, args ...any) {
-	l.log.Error("the embedded server reports an error", "text", fmt.Sprintf(format, args...))
+	l.log.Error("error from the embedded server", "text", fmt.Sprintf(format, args...))
 }
 
 func (l *natsLog) Fatalf(format string, args ...any) {

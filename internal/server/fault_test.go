@@ -22,10 +22,10 @@ import (
 	"github.com/baton-dispatch/baton/pkg/solver"
 )
 
-func TestTheLastGoodPlanStands(t *testing.T) {
+func TestASolverFaultKeepsTheLastGoodPlan(t *testing.T) {
 	t.Parallel()
 	for name, c := range map[string]struct {
-		spoil   func(*model.Plan)
+		corrupt func(*model.Plan)
 		counter string
 	}{
 		"a panic": {func(*model.Plan) { panic("index out of range") }, "baton_solver_panics_total"},
@@ -36,37 +36,37 @@ func TestTheLastGoodPlanStands(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			var mended atomic.Bool
+			var fixed atomic.Bool
 			s := start(t, server.Config{Solve: func(ctx context.Context, p *model.Problem, options solver.Options) (*model.Result, error) {
-				if mended.Load() || !has(p, "cursed") {
+				if fixed.Load() || !hasDemand(p, "poison") {
 					return solver.Solve(ctx, p, options)
 				}
 				result, err := solver.Solve(ctx, p, solver.Options{Method: solver.Insertion})
 				if err == nil {
-					c.spoil(&result.Front[0])
+					c.corrupt(&result.Front[0])
 				}
 				return result, err
 			}})
-			u := join(t, s.NATSURL(), "f").open()
+			u := newUser(t, s.NATSURL(), "f").open()
 			u.book("good")
-			u.submit("cursed")
+			u.submit("poison")
 			awaitMetric(t, s, 2, c.counter, `fleet="f"`)
-			join(t, s.NATSURL(), "other").open().book("unharmed")
-			if h := join(t, s.NATSURL(), "f").awaitPlanned("good"); h.pickups("cursed") != 0 || h.statuses["cursed"].State != "" {
+			newUser(t, s.NATSURL(), "other").open().book("unharmed")
+			if h := newUser(t, s.NATSURL(), "f").awaitPlanned("good"); h.pickups("poison") != 0 || h.statuses["poison"].State != "" {
 				t.Errorf("the bad plan was published: %+v", h)
 			}
-			mended.Store(true)
-			u.awaitPlanned("good", "cursed")
+			fixed.Store(true)
+			u.awaitPlanned("good", "poison")
 		})
 	}
 }
 
-func TestAFleetThatTakesForEverHoldsUpNoOther(t *testing.T) {
+func TestAStuckFleetDoesNotBlockOthers(t *testing.T) {
 	t.Parallel()
 	entered, release := make(chan struct{}, 1), make(chan struct{})
 	defer close(release)
 	s := start(t, server.Config{Threads: 1, Solve: func(ctx context.Context, p *model.Problem, options solver.Options) (*model.Result, error) {
-		if has(p, "huge") {
+		if hasDemand(p, "huge") {
 			select {
 			case entered <- struct{}{}:
 			default:
@@ -75,9 +75,9 @@ func TestAFleetThatTakesForEverHoldsUpNoOther(t *testing.T) {
 		}
 		return solver.Solve(ctx, p, options)
 	}})
-	join(t, s.NATSURL(), "huge").open().submit("huge")
+	newUser(t, s.NATSURL(), "huge").open().submit("huge")
 	<-entered
-	small := join(t, s.NATSURL(), "small").open()
+	small := newUser(t, s.NATSURL(), "small").open()
 	small.book("a")
 	small.book("b")
 }
@@ -86,12 +86,12 @@ func TestARestartLosesNothing(t *testing.T) {
 	t.Parallel()
 	config := server.Config{Data: t.TempDir(), CheckpointEvery: 3}
 	s := start(t, config)
-	u := join(t, s.NATSURL(), "f").open()
+	u := newUser(t, s.NATSURL(), "f").open()
 	before := u.book("a", "b")
 	u.submit("unanswered")
 	testenv.Must(t, s.Close())
 
-	u = join(t, start(t, config).NATSURL(), "f")
+	u = newUser(t, start(t, config).NATSURL(), "f")
 	u.book("c")
 	if after := u.awaitPlanned("a", "b", "unanswered"); after.plans[0].Version < before.plans[len(before.plans)-1].Version {
 		t.Errorf("version %d follows %d", after.plans[0].Version, before.plans[len(before.plans)-1].Version)
@@ -130,12 +130,12 @@ func TestTheLogDoesNotGrowWithFinishedWork(t *testing.T) {
 	t.Parallel()
 	const rides, every = 30, 5
 	s := start(t, server.Config{CheckpointEvery: every, Method: solver.Insertion})
-	u := join(t, s.NATSURL(), "f").open()
+	u := newUser(t, s.NATSURL(), "f").open()
 	for i := range rides {
 		id := fmt.Sprint("r", i)
 		u.book(id)
 		testenv.Must(t, u.Cancel(t.Context(), id))
-		u.await("the cancellation", func(h heard) bool { return h.statuses[id].Final })
+		u.await("the cancellation", func(h received) bool { return h.statuses[id].Final })
 		if locked := u.stream("BATON_LOG").CachedInfo().State.Msgs; locked > 5*every {
 			t.Fatalf("after %d rides the log holds %d entries", i+1, locked)
 		}
@@ -149,9 +149,9 @@ func TestTheLogDoesNotGrowWithFinishedWork(t *testing.T) {
 
 func TestAFullLogRefusesInputAndRecovers(t *testing.T) {
 	t.Parallel()
-	access := stream.ConnectOptions{URL: testenv.NATS(t)}
-	start(t, server.Config{NATS: access, Only: []string{"ingest", "optimizer"}, MaxLogBytes: 4000})
-	u := join(t, access.URL, "f").open()
+	natsOptions := stream.ConnectOptions{URL: testenv.NATS(t)}
+	start(t, server.Config{NATS: natsOptions, Only: []string{"ingest", "optimizer"}, MaxLogBytes: 4000})
+	u := newUser(t, natsOptions.URL, "f").open()
 	var taken []string
 	for {
 		id := fmt.Sprint("r", len(taken))
@@ -160,7 +160,7 @@ func TestAFullLogRefusesInputAndRecovers(t *testing.T) {
 		}
 		taken = append(taken, id)
 	}
-	start(t, server.Config{NATS: access, Only: []string{"publisher"}})
+	start(t, server.Config{NATS: natsOptions, Only: []string{"publisher"}})
 	u.awaitPlanned(taken...)
 }
 
@@ -170,7 +170,7 @@ func TestReplicasShareFleetsAndHandThemOver(t *testing.T) {
 	first := start(t, config)
 	users := make([]*user, 6)
 	for i := range users {
-		users[i] = join(t, config.NATS.URL, fmt.Sprint("f", i)).open()
+		users[i] = newUser(t, config.NATS.URL, fmt.Sprint("f", i)).open()
 		users[i].submit("one replica")
 	}
 	start(t, config)
@@ -197,12 +197,12 @@ func TestReadinessFollowsNATS(t *testing.T) {
 	}
 	says(http.StatusOK, "ready")
 
-	u := join(t, broker.ClientURL(), "new")
+	u := newUser(t, broker.ClientURL(), "new")
 	_, err := u.js.PublishMsg(t.Context(), &nats.Msg{Subject: "baton.state.fleet.new.head", Header: nats.Header{"Baton-Format": {"2"}}})
 	testenv.Must(t, err)
 	u.open()
 	says(http.StatusOK, `failing: publisher of fleet "new": the checkpoint has format 2`)
-	join(t, broker.ClientURL(), "sound").open().book("a")
+	newUser(t, broker.ClientURL(), "sound").open().book("a")
 
 	testenv.Must(t, u.js.DeleteStream(t.Context(), "BATON_OUT"))
 	says(http.StatusServiceUnavailable, "BATON_OUT")

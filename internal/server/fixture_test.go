@@ -15,7 +15,7 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// stored is a message of a fixture, with its body as text if it is any.
+// stored is a message of a fixture. Its body is in Text or, if binary, in Bytes.
 type stored struct {
 	Sequence uint64      `json:"sequence"`
 	Subject  string      `json:"subject"`
@@ -61,7 +61,7 @@ func TestStreamsOfFormat1(t *testing.T) {
 
 	// With no optimizer, the plan can only come from what is stored.
 	start(t, server.Config{NATS: stream.ConnectOptions{URL: url}, Only: []string{"publisher"}})
-	u := join(t, url, "f")
+	u := newUser(t, url, "f")
 	h := u.awaitPlanned("split")
 	if h.statuses["aboard"].State != model.StateOnboard || h.statuses["gone"].State != model.StateCancelled ||
 		h.statuses["split"].Version != log[len(log)-1].Sequence || len(h.rejections) != 0 {

@@ -25,7 +25,7 @@ func (s *Server) openFrontCache() (frontcache.Cache, error) {
 	return cache, nil
 }
 
-// redisTLS returns nil if the URL alone is to say whether TLS is used.
+// redisTLS returns nil if no TLS flag is set. The URL's scheme then decides.
 func (c *Config) redisTLS() (*tls.Config, error) {
 	if c.RedisCA == "" && c.RedisCert == "" {
 		return nil, nil
@@ -36,7 +36,8 @@ func (c *Config) redisTLS() (*tls.Config, error) {
 		if err != nil {
 			return nil, fmt.Errorf("--redis-ca: %w", err)
 		}
-		if tlsConfig.RootCAs = x509.NewCertPool(); !tlsConfig.RootCAs.AppendCertsFromPEM(pem) {
+		tlsConfig.RootCAs = x509.NewCertPool()
+		if !tlsConfig.RootCAs.AppendCertsFromPEM(pem) {
 			return nil, fmt.Errorf("--redis-ca: %s holds no PEM certificate", c.RedisCA)
 		}
 	}

@@ -67,44 +67,44 @@ type user struct {
 	t  *testing.T
 	js jetstream.JetStream
 
-	mu    sync.Mutex
-	heard heard
+	mu       sync.Mutex
+	received received
 }
 
-type heard struct {
+type received struct {
 	statuses   map[string]model.Status
 	rejections []model.Rejection
 	plans      []model.PlanUpdate
 	routes     client.Routes
 }
 
-func join(t *testing.T, url, fleet string, opts ...nats.Option) *user {
+func newUser(t *testing.T, url, fleet string, opts ...nats.Option) *user {
 	t.Helper()
 	nc := testenv.Connect(t, url, opts...)
 	js, err := jetstream.New(nc)
 	testenv.Must(t, err)
-	u := &user{Client: client.New(nc, fleet), t: t, js: js, heard: heard{statuses: map[string]model.Status{}}}
+	u := &user{Client: client.New(nc, fleet), t: t, js: js, received: received{statuses: map[string]model.Status{}}}
 	stop, err := u.Follow(t.Context(), client.Handlers{
 		Status: func(status model.Status) {
 			u.mu.Lock()
 			defer u.mu.Unlock()
-			if before := u.heard.statuses[status.Demand]; status.Version <= before.Version {
+			if before := u.received.statuses[status.Demand]; status.Version <= before.Version {
 				t.Errorf("demand %s has version %d after %d", status.Demand, status.Version, before.Version)
 			}
-			u.heard.statuses[status.Demand] = status
+			u.received.statuses[status.Demand] = status
 		},
 		Rejection: func(rejection model.Rejection) {
 			u.mu.Lock()
 			defer u.mu.Unlock()
-			u.heard.rejections = append(u.heard.rejections, rejection)
+			u.received.rejections = append(u.received.rejections, rejection)
 		},
 		Plan: func(plan model.PlanUpdate, routes client.Routes) {
 			u.mu.Lock()
 			defer u.mu.Unlock()
-			if n := len(u.heard.plans); n > 0 && plan.Version <= u.heard.plans[n-1].Version {
-				t.Errorf("the plan has version %d after %d", plan.Version, u.heard.plans[n-1].Version)
+			if n := len(u.received.plans); n > 0 && plan.Version <= u.received.plans[n-1].Version {
+				t.Errorf("the plan has version %d after %d", plan.Version, u.received.plans[n-1].Version)
 			}
-			u.heard.plans, u.heard.routes = append(u.heard.plans, plan), routes
+			u.received.plans, u.received.routes = append(u.received.plans, plan), routes
 		},
 	})
 	testenv.Must(t, err)
@@ -112,13 +112,13 @@ func join(t *testing.T, url, fleet string, opts ...nats.Option) *user {
 	return u
 }
 
-func (u *user) now() heard {
+func (u *user) now() received {
 	u.mu.Lock()
 	defer u.mu.Unlock()
-	return heard{maps.Clone(u.heard.statuses), slices.Clone(u.heard.rejections), slices.Clone(u.heard.plans), u.heard.routes}
+	return received{maps.Clone(u.received.statuses), slices.Clone(u.received.rejections), slices.Clone(u.received.plans), u.received.routes}
 }
 
-func (u *user) await(what string, holds func(heard) bool) (h heard) {
+func (u *user) await(what string, holds func(received) bool) (h received) {
 	u.t.Helper()
 	testenv.Eventually(u.t, what, func() bool {
 		h = u.now()
@@ -128,14 +128,14 @@ func (u *user) await(what string, holds func(heard) bool) (h heard) {
 }
 
 // awaitPlanned waits for a whole version in which each demand is picked up once.
-func (u *user) awaitPlanned(ids ...string) heard {
+func (u *user) awaitPlanned(ids ...string) received {
 	u.t.Helper()
-	return u.await("a plan", func(h heard) bool {
+	return u.await("a plan", func(h received) bool {
 		return !slices.ContainsFunc(ids, func(id string) bool { return h.statuses[id].State != model.StatePlanned || h.pickups(id) != 1 })
 	})
 }
 
-func (h heard) pickups(id string) (n int) {
+func (h received) pickups(id string) (n int) {
 	for _, route := range h.routes {
 		for _, stop := range route.Stops {
 			if stop.Type == model.Pickup && stop.Demand == id {
@@ -164,7 +164,7 @@ func place(east float64) model.Place {
 	return model.Place{Lat: new(47.6), Lon: new(6.8 + east/100)}
 }
 
-// ride is a demand of an hour from now, so that nothing of it is locked.
+// ride returns a demand that starts in an hour, so that none of its stops is locked.
 func ride(id string, from, to float64) model.Demand {
 	later := model.Window{From: time.Now().Add(time.Hour).Truncate(time.Second)}
 	return model.Demand{ID: id, Pickup: model.Task{Place: place(from), Window: later}, Delivery: model.Task{Place: place(to)}}
@@ -194,17 +194,17 @@ func (u *user) submit(ids ...string) {
 }
 
 // book submits demands and waits for their plan.
-func (u *user) book(ids ...string) heard {
+func (u *user) book(ids ...string) received {
 	u.t.Helper()
 	u.submit(ids...)
 	return u.awaitPlanned(ids...)
 }
 
-func has(p *model.Problem, id string) bool {
+func hasDemand(p *model.Problem, id string) bool {
 	return slices.ContainsFunc(p.Demands, func(d model.Demand) bool { return d.ID == id })
 }
 
-// spy is a solver that keeps what it was given and what it gave.
+// spy is a solver that records its arguments and results.
 type spy struct {
 	mu    sync.Mutex
 	calls []call
@@ -230,7 +230,7 @@ func (s *spy) around(t *testing.T, id string) (before, first call) {
 	testenv.Eventually(t, "a solve of "+id, func() bool {
 		s.mu.Lock()
 		defer s.mu.Unlock()
-		at := slices.IndexFunc(s.calls, func(c call) bool { return has(c.problem, id) })
+		at := slices.IndexFunc(s.calls, func(c call) bool { return hasDemand(c.problem, id) })
 		if at > 0 {
 			before = s.calls[at-1]
 		}

@@ -17,16 +17,17 @@ import (
 	"github.com/baton-dispatch/baton/internal/stream/membership"
 )
 
-// readinessTimeout bounds the questions that /readyz asks of NATS.
+// readinessTimeout bounds the NATS requests that /readyz makes.
 const readinessTimeout = 2 * time.Second
 
-// readiness is what /readyz asks.
+// readiness holds what /readyz checks.
 type readiness struct {
 	bus     *stream.Bus
 	members *membership.Membership
 }
 
-// listen opens the HTTP port first of all, so that a slow start shows as one.
+// listen opens the HTTP port. It runs before connecting, so that probes can tell a
+// slow start from a dead process.
 func (s *Server) listen(ctx context.Context) (*http.ServeMux, error) {
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", s.config.HTTP)
 	if err != nil {
@@ -47,9 +48,9 @@ func (s *Server) listen(ctx context.Context) (*http.ServeMux, error) {
 	return mux, nil
 }
 
-// serveReadiness says yes if this replica can take fleets and plan them. It lists
-// fleets that are failing but stays ready: another replica would do no better
-// with them, and the sound fleets need this one.
+// serveReadiness reports whether this replica can take fleets and plan them. It lists
+// failing fleets but stays ready: another replica would do no better with them, and
+// the healthy fleets need this one.
 func (s *Server) serveReadiness(w http.ResponseWriter, r *http.Request) {
 	ready := s.readiness.Load()
 	if ready == nil {

@@ -22,12 +22,12 @@ import (
 func TestARideFromBookingToDelivery(t *testing.T) {
 	t.Parallel()
 	s := start(t, server.Config{})
-	u := join(t, s.NATSURL(), "lyon.été *").open()
+	u := newUser(t, s.NATSURL(), "lyon.été *").open()
 	van := u.book("r/1").statuses["r/1"].Legs[0].Vehicle
 	if van != "west" {
 		t.Errorf("the ride is on %s, which is not the nearer van", van)
 	}
-	if late := join(t, s.NATSURL(), "lyon.été *").awaitPlanned("r/1"); len(late.routes) != 1 {
+	if late := newUser(t, s.NATSURL(), "lyon.été *").awaitPlanned("r/1"); len(late.routes) != 1 {
 		t.Errorf("a late dispatcher has the routes %v", late.routes)
 	}
 	for _, step := range []struct {
@@ -35,18 +35,18 @@ func TestARideFromBookingToDelivery(t *testing.T) {
 		want model.State
 	}{{model.Pickup, model.StateOnboard}, {model.Delivery, model.StateDelivered}} {
 		testenv.Must(t, u.Report(t.Context(), model.Report{Vehicle: van, Done: []model.Done{{Type: step.done, Demand: "r/1"}}}))
-		u.await(string(step.want), func(h heard) bool { return h.statuses["r/1"].State == step.want })
+		u.await(string(step.want), func(h received) bool { return h.statuses["r/1"].State == step.want })
 	}
-	u.await("an empty plan", func(h heard) bool { return len(h.routes) == 0 })
+	u.await("an empty plan", func(h received) bool { return len(h.routes) == 0 })
 	if n := metric(t, s, "baton_demand_to_plan_seconds_count"); n != 1 {
 		t.Errorf("%v waits were measured for one demand", n)
 	}
 }
 
-func TestABadDemandDoesNotTakeItsBatchWithIt(t *testing.T) {
+func TestABadDemandDoesNotRejectItsBatch(t *testing.T) {
 	t.Parallel()
 	s := start(t, server.Config{})
-	u := join(t, s.NATSURL(), "f").open()
+	u := newUser(t, s.NATSURL(), "f").open()
 	const here, there = `{"lat":47.6,"lon":6.81}`, `{"lat":47.6,"lon":6.85}`
 	for i, bad := range []struct{ fields, path string }{
 		{`"pickup":{"lat":91,"lon":6.8},"delivery":` + there, "pickup.lat"},
@@ -76,7 +76,7 @@ func TestABadDemandDoesNotTakeItsBatchWithIt(t *testing.T) {
 func TestAMessageThatCannotBeProcessedBlocksNothing(t *testing.T) {
 	t.Parallel()
 	s := start(t, server.Config{})
-	u := join(t, s.NATSURL(), "f").open()
+	u := newUser(t, s.NATSURL(), "f").open()
 	u.publish("baton.in.f.demand", `{"demands":[]}`)
 	u.publish("baton.in.f.demands", `{"demands":[`)
 	u.publish("baton.log.f.plan", `{"format":1}`)
@@ -93,11 +93,11 @@ func TestAMessageThatCannotBeProcessedBlocksNothing(t *testing.T) {
 	}
 }
 
-func TestAPlanTellsOfItsTraceAndPhases(t *testing.T) {
+func TestAPlanCarriesItsTraceAndPhases(t *testing.T) {
 	t.Parallel()
 	const traceID = "0af7651916cd43dd8448eb211c80319c"
 	s := start(t, server.Config{})
-	u := join(t, s.NATSURL(), "f").open()
+	u := newUser(t, s.NATSURL(), "f").open()
 	_, err := u.js.PublishMsg(t.Context(), &nats.Msg{
 		Subject: "baton.in.f.demands", Header: nats.Header{"Traceparent": {"00-" + traceID + "-b7ad6b7169203331-01"}},
 		Data: []byte(`{"demands":[{"id":"r","pickup":{"lat":47.6,"lon":6.81},"delivery":{"lat":47.6,"lon":6.85}}]}`),
@@ -122,17 +122,17 @@ func TestAPlanTellsOfItsTraceAndPhases(t *testing.T) {
 func TestAnUnassignedDemandEndsWithNoFurtherInput(t *testing.T) {
 	t.Parallel()
 	s := start(t, server.Config{})
-	u := join(t, s.NATSURL(), "f").open()
+	u := newUser(t, s.NATSURL(), "f").open()
 	coach := ride("coach", 1, 2)
 	coach.Load, coach.MaxDelayS, coach.Pickup.Window = model.Load{"seats": 50}, new(0.0), model.Window{To: time.Now().Add(time.Second)}
 	testenv.Must(t, u.Submit(t.Context(), coach))
-	h := u.await("a last status", func(h heard) bool { return h.statuses["coach"].Final })
+	h := u.await("a last status", func(h received) bool { return h.statuses["coach"].Final })
 	if status := h.statuses["coach"]; status.State != model.StateUnassigned {
 		t.Errorf("the last status is %+v", status)
 	}
 }
 
-func TestAGainOfTheSearchIsPublished(t *testing.T) {
+func TestAnImprovedPlanIsPublished(t *testing.T) {
 	t.Parallel()
 	// The first answer is made to use the far van.
 	s := start(t, server.Config{Solve: func(ctx context.Context, p *model.Problem, options solver.Options) (*model.Result, error) {
@@ -147,9 +147,9 @@ func TestAGainOfTheSearchIsPublished(t *testing.T) {
 		}
 		return solver.Solve(context.WithoutCancel(ctx), p, solver.Options{Iterations: 100, Threads: 1})
 	}})
-	u := join(t, s.NATSURL(), "f").open()
+	u := newUser(t, s.NATSURL(), "f").open()
 	testenv.Must(t, u.Submit(t.Context(), ride("r", 0, 1)))
-	u.await("the near van", func(h heard) bool { return len(h.routes) == 1 && len(h.routes["west"].Stops) == 3 })
+	u.await("the near van", func(h received) bool { return len(h.routes) == 1 && len(h.routes["west"].Stops) == 3 })
 }
 
 func TestAMatrixLargerThanAMessage(t *testing.T) {
@@ -175,7 +175,7 @@ func TestAMatrixLargerThanAMessage(t *testing.T) {
 	}
 	config := server.Config{Data: t.TempDir()}
 	s := start(t, config)
-	u := join(t, s.NATSURL(), "f")
+	u := newUser(t, s.NATSURL(), "f")
 	testenv.Must(t, u.Setup(t.Context(), setup))
 	testenv.Must(t, u.Submit(t.Context(), trip("a", "7", "419")))
 	if got, want := u.awaitPlanned("a").routes["van"].Stops[2].DistanceM, setup.Travel.DistancesM[7][419]; got < want-0.01 || got > want+0.01 {
@@ -183,7 +183,7 @@ func TestAMatrixLargerThanAMessage(t *testing.T) {
 	}
 	testenv.Must(t, s.Close())
 
-	u = join(t, start(t, config).NATSURL(), "f")
+	u = newUser(t, start(t, config).NATSURL(), "f")
 	testenv.Must(t, u.Submit(t.Context(), trip("b", "419", "3")))
 	u.awaitPlanned("a", "b")
 }
@@ -197,7 +197,7 @@ func TestRoadTimes(t *testing.T) {
 	}{"from the server": {roads.URL, false}, "estimated without one": {"", true}} {
 		t.Run(name, func(t *testing.T) {
 			s := start(t, server.Config{OSRM: osrm.Options{URL: c.url}})
-			u := join(t, s.NATSURL(), "f")
+			u := newUser(t, s.NATSURL(), "f")
 			testenv.Must(t, u.Setup(t.Context(), model.Setup{Travel: &model.Travel{Model: model.OSRM}, Vehicles: vans()}))
 			if h := u.book("a", "b"); h.plans[len(h.plans)-1].Estimated != c.estimated {
 				t.Errorf("estimated is %v", !c.estimated)
@@ -216,12 +216,12 @@ func TestThePaperMethodAndItsLimit(t *testing.T) {
 	}
 	var solves spy
 	s := start(t, server.Config{Method: solver.Paper, Solve: solves.solve})
-	u := join(t, s.NATSURL(), "f").open()
+	u := newUser(t, s.NATSURL(), "f").open()
 	u.book("a")
 	u.book("b")
 	if _, second := solves.around(t, "b"); second.options.Method != solver.Paper || second.result.Stats.WarmStarts == 0 {
 		t.Errorf("the second solve was by %s and gave %+v", second.options.Method, second.result.Stats)
 	}
-	crowd := strings.Fields("c d e f g h i j k l m n o p q r s t")
-	u.book(slices.Concat(crowd, []string{"u"})...)
+	many := strings.Fields("c d e f g h i j k l m n o p q r s t")
+	u.book(slices.Concat(many, []string{"u"})...)
 }

@@ -10,15 +10,16 @@ import (
 )
 
 const (
-	// A view is kept for viewThrift times as long as it took to make, and at least
-	// minProblemTTL, so that open pages cost a large fleet a small share of one core.
+	// A problem is cached for problemTTLFactor times as long as it took to build, and at
+	// least minProblemTTL. Open console pages of a large fleet then use only a small share
+	// of one core.
 	problemTTLFactor = 20
 	minProblemTTL    = time.Second
 	problemTimeout   = 15 * time.Second
 )
 
-// problemCache gives the console the fleets' problems, each made from a checkpoint and
-// the log's tail, and shared by the pages that ask at about the same time.
+// problemCache gives the console each fleet's problem, built from its checkpoint and
+// log. Requests at about the same time share one build.
 type problemCache struct {
 	logs    *eventlog.Store
 	mu      sync.Mutex

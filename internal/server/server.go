@@ -131,7 +131,7 @@ func (s *Server) start(ctx context.Context) error {
 	return nil
 }
 
-// optimizerConfig returns the optimizer's settings, all but its bus.
+// optimizerConfig returns the optimizer's settings, except for the bus.
 func (s *Server) optimizerConfig() (optimizer.Config, error) {
 	c := optimizer.Config{Telemetry: s.tel, Method: s.config.Method, Budget: s.config.Budget, Threads: s.config.Threads, Solve: s.config.Solve}
 	if !s.config.runs(optimizer.Name) {
@@ -155,6 +155,6 @@ func awaitDrain(running *sync.WaitGroup) error {
 	case <-done:
 		return nil
 	case <-time.After(drainTimeout):
-		return fmt.Errorf("a service was still at work after %v; the next owner takes up from the log", drainTimeout)
+		return fmt.Errorf("a service did not stop within %v; the next owner resumes from the log", drainTimeout)
 	}
 }

@@ -17,7 +17,7 @@ func TestASolveStartsFromTheFrontInRedis(t *testing.T) {
 	start(t, server.Config{NATS: nats, Only: []string{"ingest"}})
 	start(t, server.Config{NATS: nats, Only: []string{"publisher"}})
 	running := start(t, optimizer)
-	u := join(t, nats.URL, "f").open()
+	u := newUser(t, nats.URL, "f").open()
 	u.book("a", "b", "c")
 
 	startsWarm := func(id string) {

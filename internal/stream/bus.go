@@ -25,7 +25,8 @@ const headerReserve = 4 << 10
 type Bus struct {
 	JetStream jetstream.JetStream
 	Telemetry *telemetry.Telemetry
-	// These handles are shared, so Info, which writes to its handle, is not for them.
+	// These handles are shared between goroutines. Do not call Info on them, because it
+	// writes to the handle.
 	Log, Out, State, Work jetstream.Stream
 }
 

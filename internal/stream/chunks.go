@@ -13,16 +13,17 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 )
 
-// chunksHeader lists the sequences of the messages that hold a body in its place.
+// chunksHeader lists the sequences of the messages that hold a chunked body.
 const chunksHeader = "Baton-Pieces"
 
-// ErrGone is wrapped by the error of reading what has since been replaced.
+// ErrGone means that a message has been replaced or has expired.
 var ErrGone = errors.New("replaced or expired")
 
+// Compress compresses a body for [Bus.PublishChunks] and [ReadChunks].
 func Compress(data []byte) []byte { return s2.Encode(nil, data) }
 
-// PublishChunks stores a compressed body in pieces, lists them in header, and returns
-// the sequence of the first.
+// PublishChunks stores a compressed body as chunks and lists them in header. It
+// returns the sequence of the first chunk.
 func (b *Bus) PublishChunks(ctx context.Context, header nats.Header, body []byte, subject func(chunk int) string) (first uint64, _ error) {
 	var sequences []string
 	for chunk := range slices.Chunk(body, b.MaxBodyBytes()) {
@@ -39,7 +40,8 @@ func (b *Bus) PublishChunks(ctx context.Context, header nats.Header, body []byte
 	return first, nil
 }
 
-// ReadChunks returns a message's body, with its pieces joined and uncompressed.
+// ReadChunks returns a message's decompressed body. If the header lists chunks, it
+// fetches and joins them first.
 func ReadChunks(ctx context.Context, handle jetstream.Stream, header nats.Header, body []byte) ([]byte, error) {
 	for field := range strings.FieldsSeq(header.Get(chunksHeader)) {
 		sequence, err := strconv.ParseUint(field, 10, 64)
@@ -51,7 +53,7 @@ func ReadChunks(ctx context.Context, handle jetstream.Stream, header nats.Header
 			err = ErrGone
 		}
 		if err != nil {
-			return nil, fmt.Errorf("piece %d: %w", sequence, err)
+			return nil, fmt.Errorf("chunk %d: %w", sequence, err)
 		}
 		body = append(body, chunk.Data...)
 	}

@@ -20,7 +20,7 @@ type ConnectOptions struct {
 	Key   string `name:"nats-key" env:"BATON_NATS_KEY" placeholder:"FILE" help:"Key of that certificate."`
 }
 
-// Connect opens a connection that, once made, is remade for as long as it takes.
+// Connect connects to NATS. Once connected, it reconnects without limit.
 func (a ConnectOptions) Connect(log *slog.Logger, more ...nats.Option) (jetstream.JetStream, error) {
 	options := []nats.Option{
 		nats.Name("baton"),
@@ -29,9 +29,9 @@ func (a ConnectOptions) Connect(log *slog.Logger, more ...nats.Option) (jetstrea
 		nats.MaxReconnects(-1),
 		nats.IgnoreAuthErrorAbort(),
 		nats.ReconnectWait(250 * time.Millisecond),
-		// What could not be sent is worked out afresh, not delivered late.
+		// No buffering while disconnected: messages are recomputed, not delivered late.
 		nats.ReconnectBufSize(-1),
-		// A server that has frozen is left after six seconds.
+		// Detects a frozen server within six seconds.
 		nats.PingInterval(2 * time.Second),
 		nats.NoCallbacksAfterClientClose(),
 		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) { log.Warn("lost the connection to NATS", "error", err) }),
@@ -48,7 +48,7 @@ func (a ConnectOptions) Connect(log *slog.Logger, more ...nats.Option) (jetstrea
 		options = append(options, nats.ClientCert(a.Cert, a.Key))
 	}
 	nc, err := nats.Connect(a.URL, append(options, more...)...)
-	if errors.As(err, new(*url.Error)) { // Its text quotes the password.
+	if errors.As(err, new(*url.Error)) { // That error would quote the password.
 		return nil, errors.New("--nats is not a URL like nats://user:password@host:4222; percent-encode the password")
 	} else if err != nil {
 		return nil, fmt.Errorf("connect to NATS: %w", err)
@@ -60,7 +60,7 @@ func (a ConnectOptions) Connect(log *slog.Logger, more ...nats.Option) (jetstrea
 	return jetstream.New(nc)
 }
 
-// checkVersion asks for the first release in which single messages can expire.
+// checkVersion requires NATS 2.11, the first release with per-message TTLs.
 func checkVersion(version string) error {
 	const oldestMajor, oldestMinor = 2, 11
 	var major, minor int

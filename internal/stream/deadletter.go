@@ -25,7 +25,7 @@ func (b *Bus) DeadLetter(ctx context.Context, name, from string, sequence uint64
 		return err
 	}
 	b.Telemetry.Metrics.SetAside(name)
-	// The reason may quote the message, so it stays with the copy.
-	b.Telemetry.Log.WarnContext(ctx, "a message was set aside", "fleet", name, "subject", from, "sequence", sequence)
+	// The reason may quote a rider's data, so it is not logged.
+	b.Telemetry.Log.WarnContext(ctx, "a message was copied to the dead-letter stream", "fleet", name, "subject", from, "sequence", sequence)
 	return nil
 }

@@ -8,10 +8,10 @@ import (
 	"github.com/nats-io/nats.go"
 )
 
-// DedupLogger logs an error once for as long as it stays the same.
+// DedupLogger logs a repeating error only once.
 type DedupLogger struct{ last string }
 
-// Log warns of an error that is new. A nil error says that the trouble has passed.
+// Log logs a warning if err differs from the last error. A nil err resets the logger.
 func (c *DedupLogger) Log(ctx context.Context, log *slog.Logger, message string, err error, args ...any) {
 	switch {
 	case err == nil:
@@ -23,5 +23,5 @@ func (c *DedupLogger) Log(ctx context.Context, log *slog.Logger, message string,
 	}
 }
 
-// Reset says that the trouble has passed.
+// Reset forgets the last error, so that it is logged if it happens again.
 func (c *DedupLogger) Reset() { c.last = "" }

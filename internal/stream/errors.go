@@ -28,7 +28,8 @@ func hasCode(err error, code jetstream.ErrorCode) bool {
 	return ok && api.ErrorCode == code
 }
 
-// IsSequenceConflict reports whether a publish failed because another came first.
+// IsSequenceConflict reports whether a publish failed its check of the expected
+// sequence, because another writer published first.
 func IsSequenceConflict(err error) bool {
 	return hasCode(err, jetstream.JSErrCodeStreamWrongLastSequence) || hasCode(err, codeWrongReplicatedSequence)
 }

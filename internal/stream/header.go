@@ -18,7 +18,7 @@ const (
 	CauseHeader = "Baton-Sequence"
 )
 
-// HeaderUint reads a header that holds one. It is 0 when absent.
+// HeaderUint reads a numeric header. It returns 0 if the header is absent.
 func HeaderUint(header nats.Header, name string) uint64 {
 	n, _ := strconv.ParseUint(header.Get(name), 10, 64)
 	return n

@@ -11,7 +11,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 )
 
-// Publish stores a message and returns its sequence. It may store it twice.
+// Publish stores a message and returns its sequence. A retry may store it twice.
 func (b *Bus) Publish(ctx context.Context, subject string, header nats.Header, body []byte, opts ...jetstream.PublishOpt) (uint64, error) {
 	msg := &nats.Msg{Subject: subject, Header: nats.Header{FormatHeader: {strconv.Itoa(Format)}}, Data: body}
 	maps.Copy(msg.Header, header)
@@ -31,12 +31,12 @@ func LastMessage(ctx context.Context, handle jetstream.Stream, filter string) (*
 	if errors.Is(err, jetstream.ErrMsgNotFound) {
 		return &jetstream.RawStreamMsg{}, nil
 	} else if err != nil {
-		return nil, fmt.Errorf("read the last of %s: %w", filter, err)
+		return nil, fmt.Errorf("read the last message on %s: %w", filter, err)
 	}
 	return msg, nil
 }
 
-// Purge removes what a filter matches below a sequence.
+// Purge removes the messages that match a filter and have a sequence less than below.
 func Purge(ctx context.Context, handle jetstream.Stream, filter string, below uint64) error {
 	if below <= 1 { // To the server, 0 means everything.
 		return nil
@@ -50,7 +50,8 @@ func Purge(ctx context.Context, handle jetstream.Stream, filter string, below ui
 	return nil
 }
 
-// Subjects lists those that a stream holds messages on.
+// Subjects returns the number of messages on each subject of a stream that matches a
+// filter.
 func (b *Bus) Subjects(ctx context.Context, name, filter string) (map[string]uint64, error) {
 	ctx, cancel := RequestContext(ctx)
 	defer cancel()

@@ -29,12 +29,12 @@ const (
 	// AllInputs matches the inputs of every fleet.
 	AllInputs = "baton.in.*.>"
 
-	// OutHistory is kept of each output subject, so that a reader who is a few
-	// versions behind still sees each of them whole.
+	// OutHistory is the number of messages kept on each output subject, so that a reader a
+	// few versions behind still sees complete versions.
 	OutHistory = 16
 	// provisionTimeout allows for an election of each stream's leader.
 	provisionTimeout = 10 * time.Second
-	// WorkTTL is how long a parcel can be fetched after it was sent.
+	// WorkTTL is how long a work message can be fetched after it was sent.
 	WorkTTL = 10 * time.Minute
 	// HeartbeatTTL is how long JetStream keeps a heartbeat, and so how long a dead
 	// or frozen replica keeps its fleets.
@@ -43,7 +43,7 @@ const (
 	FinalOutputTTL = 24 * time.Hour
 )
 
-// Storage is what an operator chooses about the streams. A zero leaves an
+// Storage holds the operator's settings for the streams. A zero field leaves an
 // existing stream as it is.
 type Storage struct {
 	Replicas    int

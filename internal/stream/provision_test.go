@@ -15,7 +15,7 @@ func openBus(t *testing.T) *stream.Bus {
 	return streamtest.Open(t, testenv.NATSWith(t, streamtest.Options()).ClientURL())
 }
 
-func TestAStreamOfANewerFormatIsLeftAlone(t *testing.T) {
+func TestAStreamOfANewerFormatIsNotModified(t *testing.T) {
 	t.Parallel()
 	b := openBus(t)
 	config := b.State.CachedInfo().Config

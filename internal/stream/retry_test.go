@@ -6,7 +6,7 @@ import (
 	"testing"
 )
 
-func TestOnlyATimeoutIsRepeated(t *testing.T) {
+func TestOnlyATimeoutIsRetried(t *testing.T) {
 	t.Parallel()
 	stopped, stop := context.WithCancel(t.Context())
 	stop()
@@ -21,7 +21,7 @@ func TestOnlyATimeoutIsRepeated(t *testing.T) {
 			return nil, errors.Join(ctx.Err(), c.err)
 		})
 		if attempts != c.want || !errors.Is(err, c.err) || errors.Is(err, context.Canceled) {
-			t.Errorf("%v: asked %d times, want %d, and the error is %v", c.err, attempts, c.want, err)
+			t.Errorf("%v: made %d attempts, want %d, and the error is %v", c.err, attempts, c.want, err)
 		}
 	}
 }

@@ -54,8 +54,8 @@ func ride(id string) model.Demand {
 	return model.Demand{ID: id, Pickup: model.Task{Place: at(5000)}, Delivery: model.Task{Place: at(9000)}}
 }
 
-// heard is the latest of what a follower was given.
-type heard struct {
+// received holds the latest messages that a follower was given.
+type received struct {
 	t          *testing.T
 	mu         sync.Mutex
 	statuses   map[string]model.Status
@@ -63,9 +63,9 @@ type heard struct {
 	rejections []model.Rejection
 }
 
-func follow(t *testing.T, fleet *client.Client) *heard {
+func follow(t *testing.T, fleet *client.Client) *received {
 	t.Helper()
-	h := &heard{t: t, statuses: map[string]model.Status{}}
+	h := &received{t: t, statuses: map[string]model.Status{}}
 	stop, err := fleet.Follow(t.Context(), client.Handlers{
 		Status:    func(s model.Status) { h.with(func() { h.statuses[s.Demand] = s }) },
 		Plan:      func(_ model.PlanUpdate, routes client.Routes) { h.with(func() { h.routes = routes }) },
@@ -76,18 +76,18 @@ func follow(t *testing.T, fleet *client.Client) *heard {
 	return h
 }
 
-func (h *heard) with(f func()) {
+func (h *received) with(f func()) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	f()
 }
 
-func (h *heard) await(what string, holds func() bool) {
+func (h *received) await(what string, holds func() bool) {
 	h.t.Helper()
 	testenv.Eventually(h.t, what, func() (ok bool) { h.with(func() { ok = holds() }); return ok })
 }
 
-func (h *heard) state(demand string, want model.State) (status model.Status) {
+func (h *received) state(demand string, want model.State) (status model.Status) {
 	h.t.Helper()
 	h.await(fmt.Sprint(demand, " to be ", want), func() bool { status = h.statuses[demand]; return status.State == want })
 	return status
@@ -118,7 +118,7 @@ func TestARideFromBookingToDelivery(t *testing.T) {
 	h.await("the route to be withdrawn", func() bool { return len(h.routes) == 0 })
 }
 
-func TestAnAppHearsOfItsBadDemand(t *testing.T) {
+func TestAnAppReceivesTheRejectionOfABadDemand(t *testing.T) {
 	fleet, _ := newFleet(t)
 	rejections, planned := make(chan model.Rejection, 8), make(chan string, 8)
 	stop, err := fleet.Follow(t.Context(), client.Handlers{
@@ -192,7 +192,7 @@ func TestABatchLargerThanAMessage(t *testing.T) {
 	}
 }
 
-func TestSendingAndFollowingOutliveARestart(t *testing.T) {
+func TestSendingAndFollowingSurviveARestart(t *testing.T) {
 	config := server.Config{Listen: testenv.FreeAddr(t), Data: t.TempDir()}
 	first := serve(t, config)
 	fleet := client.New(testenv.Connect(t, first.NATSURL(), nats.MaxReconnects(-1), nats.ReconnectWait(20*time.Millisecond)), fleetName)

@@ -1,8 +1,9 @@
 // Package ingest turns a fleet's inputs into snapshots for the optimizer.
 //
-// It folds the log into the fleet's state, which validates each input, and sends
-// a snapshot whenever something is left to plan. The next waits until the log
-// holds a plan for the last, so load makes rounds larger and never makes a queue.
+// It applies the log to the fleet's state, which validates each input, and sends a
+// snapshot whenever something is left to plan. The next snapshot waits until the log
+// holds a plan for the previous one, so under load inputs are batched into larger
+// rounds and snapshots never queue.
 package ingest
 
 import (
@@ -23,7 +24,7 @@ const Name = "ingest"
 // minTickInterval is the least time between two ticks.
 const minTickInterval = time.Second
 
-// Service is what the fleets of one process share.
+// Service holds what all fleets of one process share.
 type Service struct {
 	Bus       *stream.Bus
 	Telemetry *telemetry.Telemetry
@@ -66,7 +67,7 @@ func (s *Service) Serve(ctx context.Context, name string) error {
 	return nil
 }
 
-// observe takes note of an entry that the state has taken in.
+// observe updates the schedule after an entry has been applied.
 func (w *worker) observe(e *eventlog.Entry) error {
 	if e.IsInput() && !e.Unreadable {
 		w.Telemetry.Metrics.Input(w.name, string(e.Kind))

@@ -13,7 +13,7 @@ import (
 	"github.com/baton-dispatch/baton/internal/stream/wire"
 )
 
-// maxSpanLinks is as many as the OpenTelemetry SDK keeps for a span.
+// maxSpanLinks is the number of links that the OpenTelemetry SDK keeps for a span.
 const maxSpanLinks = 128
 
 // inputQueue holds the inputs that no plan has answered, oldest first.
@@ -22,7 +22,7 @@ type inputQueue []input
 type input struct {
 	sequence uint64
 	storedAt time.Time
-	// span is the sender's, if the input names one.
+	// span is the sender's span, if the input carries one.
 	span trace.SpanContext
 }
 
@@ -37,9 +37,9 @@ func (q *inputQueue) dropThrough(sequence uint64) {
 	*q = slices.DeleteFunc(*q, func(in input) bool { return in.sequence <= sequence })
 }
 
-// beginRound starts the span under which a round runs. It continues the trace of
-// the oldest input that is sampled. The other senders' traces get their wait in
-// the queue, and are linked with the round both ways.
+// beginRound starts the span of a round. It continues the trace of the oldest sampled
+// input. The trace of each other input gets a span for its wait in the queue, with
+// links to and from the round.
 func (q inputQueue) beginRound(ctx context.Context, tel *telemetry.Telemetry, name string) (context.Context, trace.Span, *wire.PhaseTimer) {
 	ctx, timer := wire.Resume(ctx, tel, name, nil)
 	first := input{storedAt: time.Now()}

@@ -5,7 +5,7 @@ import (
 	"time"
 )
 
-func TestPace(t *testing.T) {
+func TestSchedule(t *testing.T) {
 	var p schedule
 	now := time.Unix(1000, 0)
 	expect := func(why string, want time.Duration) {
@@ -18,7 +18,7 @@ func TestPace(t *testing.T) {
 	p.onInput()
 	expect("input waits for the answer", minRetryDelay)
 	p.onPlan(9, now)
-	expect("a better plan for an older snapshot is no answer", minRetryDelay)
+	expect("a plan for an older snapshot is not an answer", minRetryDelay)
 	for _, want := range []time.Duration{2 * minRetryDelay, maxDelay, maxDelay} {
 		p.onSnapshot(11, now)
 		expect("nobody answers", want)
@@ -33,7 +33,7 @@ func TestPace(t *testing.T) {
 		expect("plans are refused with no new input", want)
 	}
 	p.onInput()
-	expect("input ends the rest", 0)
+	expect("input ends the backoff", 0)
 
 	p.onSnapshot(30, now)
 	now = now.Add(minRetryDelay * 3 / 2)

@@ -10,8 +10,8 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// maxCachedDemands bounds the demands in all plans of a cached front together. A large
-// fleet's slices are too short to make use of many plans.
+// maxCachedDemands bounds the total demands in all plans of a cached front. A large
+// fleet's quanta are too short to make use of many plans.
 const maxCachedDemands = 4000
 
 // loadFront reads the warm start. Without one, the solver begins from the routes
@@ -30,8 +30,8 @@ func (s *search) loadFront(ctx context.Context) {
 	s.warm = front
 }
 
-// storeFront keeps a result, its chosen plan first, for the next slice and the
-// next snapshot.
+// storeFront caches a result, chosen plan first, as the warm start of the next quantum
+// and the next snapshot.
 func (s *search) storeFront(ctx context.Context, result *model.Result) {
 	ctx, end := s.timer.Phase(context.WithoutCancel(ctx), telemetry.PhaseCacheWrite)
 	defer end()
@@ -41,6 +41,6 @@ func (s *search) storeFront(ctx context.Context, result *model.Result) {
 			s.warm = append(s.warm, result.Front[i].Outline())
 		}
 	}
-	// The next read meets the same trouble, and counts and logs it.
+	// A failure is only traced. The next read will fail too, and is counted and logged.
 	telemetry.Fail(trace.SpanFromContext(ctx), s.Fronts.Store(ctx, s.name, s.warm))
 }

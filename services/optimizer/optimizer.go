@@ -1,8 +1,8 @@
 // Package optimizer answers each snapshot with a front of plans.
 //
-// It answers first and improves after. The fleet's cached front is repaired and
-// proposed at once. The search then goes on in slices, each from the front of
-// the last, until the budget ends or a newer snapshot comes.
+// It answers first and improves afterwards. The fleet's cached front is repaired and
+// proposed at once. The search then continues in time quanta, each starting from the
+// front of the previous one, until the budget ends or a newer snapshot arrives.
 package optimizer
 
 import (
@@ -29,7 +29,7 @@ const defaultBudget = 2 * time.Second
 // SolveFunc is the type of [solver.Solve].
 type SolveFunc func(context.Context, *model.Problem, solver.Options) (*model.Result, error)
 
-// Config is what the service works with.
+// Config holds the service's dependencies and settings.
 type Config struct {
 	Bus       *stream.Bus
 	Telemetry *telemetry.Telemetry
@@ -40,14 +40,14 @@ type Config struct {
 	Method solver.Method
 	// Budget is how long the search goes on after a snapshot (2 s).
 	Budget time.Duration
-	// Threads search for all fleets together. The default leaves one core free, so
-	// that messages never wait for the search.
+	// Threads is the number of search threads for all fleets together. The default leaves
+	// one core free, so that messages never wait for the search.
 	Threads int
 	// Solve is solver.Solve unless given.
 	Solve SolveFunc
 }
 
-// Service is what the fleets of one process share.
+// Service holds what all fleets of one process share.
 type Service struct {
 	config Config
 	pool   threadPool
@@ -69,14 +69,15 @@ type worker struct {
 	name  string
 	inbox *wire.SnapshotInbox
 	pool  *threadPool
-	// lease is nil unless the fleet waits for threads or has them. A new snapshot
-	// keeps the place, or a busy fleet would never reach the head of the queue.
+	// lease is nil unless the fleet is waiting for threads or holds them. It survives a
+	// new snapshot, or a busy fleet would never reach the head of the queue.
 	lease *lease
 	// firstPlanLatency is how long the last solve took to give its first plan.
 	firstPlanLatency time.Duration
-	// lastSolveFailed says that the last solve did, which its warm start may have caused.
+	// lastSolveFailed makes the next solve skip the warm start, which may have been the
+	// cause.
 	lastSolveFailed bool
-	// These keep a trouble that lasts from filling the log.
+	// These log a persistent error only once.
 	cacheErrors, roadErrors, sizeErrors stream.DedupLogger
 }
 

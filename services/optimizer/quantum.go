@@ -12,9 +12,9 @@ import (
 	"github.com/baton-dispatch/baton/pkg/solver"
 )
 
-// solveQuantum is one call of the solver: a first plan, and then a search of the given
-// length if the fleet's turn has come. A newer snapshot ends the search once it
-// has run for the time that is assured.
+// solveQuantum calls the solver once. It gets a first plan and then, if the fleet
+// holds threads, searches for one quantum. A newer snapshot preempts the search, but
+// not before the guaranteed time has passed.
 func (s *search) solveQuantum(ctx context.Context, quantum, guaranteed time.Duration) (*model.Result, error) {
 	solveCtx, stop := context.WithCancel(ctx)
 	defer stop()
@@ -23,7 +23,7 @@ func (s *search) solveQuantum(ctx context.Context, quantum, guaranteed time.Dura
 		threads = held.threads
 		defer s.releaseThreads()
 	}
-	if s.method == solver.Paper { // One of its generations outlasts a slice.
+	if s.method == solver.Paper { // One of its generations takes longer than a quantum.
 		quantum = s.Budget
 	}
 	start := time.Now()
@@ -31,7 +31,7 @@ func (s *search) solveQuantum(ctx context.Context, quantum, guaranteed time.Dura
 		Method: s.method, Time: min(s.firstPlanLatency, s.Budget) + quantum, Seed: rand.Uint64(), Threads: max(1, threads), Warm: s.warm,
 		OnFirst: func(first *model.Result) {
 			if s.proposed == nil {
-				_ = s.propose(ctx, first) // If this fails, the slice's result is proposed.
+				_ = s.propose(ctx, first) // If this fails, the quantum's result is proposed.
 			}
 			s.firstPlanLatency = time.Since(start)
 			if threads == 0 {
@@ -70,7 +70,7 @@ func preemptOnSnapshot(ctx context.Context, stop func(), guaranteed <-chan time.
 	}
 }
 
-// solve makes a solver's panic the error of this one snapshot.
+// solve turns a panic of the solver into an error for this snapshot only.
 func (s *search) solve(ctx context.Context, options solver.Options) (_ *model.Result, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {

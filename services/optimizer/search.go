@@ -16,15 +16,15 @@ import (
 )
 
 const (
-	// A slice of search is twice as long as the last, between these bounds.
+	// The quantum, the search time of one solver call, doubles between these bounds.
 	minQuantum = 15 * time.Millisecond
 	maxQuantum = 500 * time.Millisecond
-	// A snapshot waits for the search of the last for assuredPerDemand, between
-	// minQuantum and longestAssured.
+	// A snapshot's first quantum cannot be preempted. It lasts guaranteedPerDemand for
+	// each demand, between minQuantum and maxGuaranteed.
 	guaranteedPerDemand = 20 * time.Microsecond
 	maxGuaranteed       = 160 * time.Millisecond
-	// idleBeforeCompile is the time without input after which a fleet can spare the seconds of CPU
-	// that compiling HiGHS takes, once.
+	// idleBeforeCompile is how long a fleet must go without input before it triggers the
+	// one-time compilation of HiGHS, which takes seconds of CPU.
 	idleBeforeCompile = 900 * time.Millisecond
 	// minProposalInterval is the least time between proposals while a search goes on.
 	minProposalInterval = 250 * time.Millisecond
@@ -44,8 +44,8 @@ type search struct {
 	proposedAt time.Time
 }
 
-// answer sends at least one proposal for a snapshot, unless it fails. Ingest then
-// sends another snapshot, and meanwhile the last good plan stands.
+// answer sends at least one proposal for a snapshot, unless it fails. After a failure
+// ingest sends another snapshot, and the last good plan stays in force.
 func (w *worker) answer(ctx context.Context, snapshot *wire.Snapshot) {
 	ctx, span, timer := wire.Receive(ctx, w.Telemetry, w.name, Name, snapshot.Header)
 	defer span.End()
@@ -55,14 +55,14 @@ func (w *worker) answer(ctx context.Context, snapshot *wire.Snapshot) {
 	s.loadFront(ctx)
 	if err := s.run(ctx); err != nil && ctx.Err() == nil {
 		telemetry.Fail(span, err)
-		w.Telemetry.Log.ErrorContext(ctx, "a snapshot got no plan, so the last one stands", "fleet", w.name, "error", err)
+		w.Telemetry.Log.ErrorContext(ctx, "planning failed, so the previous plan stays in force", "fleet", w.name, "error", err)
 	}
 }
 
 func (s *search) run(ctx context.Context) error {
 	start := time.Now()
 	deadline := start.Add(s.Budget)
-	// Newer input does not cut the first slice short, so steady input cannot starve the search.
+	// The first quantum is not preempted, so steady input cannot starve the search.
 	quantum := min(max(minQuantum, guaranteedPerDemand*time.Duration(len(s.snapshot.Problem.Demands))), maxGuaranteed, s.Budget)
 	result, err := s.solveQuantum(ctx, quantum, quantum)
 	for first := true; err == nil; first = false {
@@ -72,13 +72,13 @@ func (s *search) run(ctx context.Context) error {
 				return err
 			}
 		}
-		// A fleet that still waits for its turn must not sleep through it.
+		// A fleet that is queued for threads is not throttled, or it would hold them idle.
 		if first && s.lease == nil && changedRoutes(s.snapshot.Problem, s.warm[0]) > maxChangedRoutes {
 			deadline = deadline.Add(s.throttle(ctx))
 		}
 		if !s.awaitThreads(ctx, deadline) {
 			if isClosed(s.inbox.Ready()) {
-				return nil // The gain is in the cache, and leaves with the next answer.
+				return nil // The improvement is cached, and goes out with the next answer.
 			}
 			return s.propose(ctx, result)
 		}
@@ -86,14 +86,14 @@ func (s *search) run(ctx context.Context) error {
 			quantum = min(2*quantum, maxQuantum)
 		}
 		if s.method == solver.Hybrid && quantum == maxQuantum && time.Since(start) > idleBeforeCompile {
-			highs.Warm() // Only slices this long can use it.
+			highs.Warm() // Only quanta this long can use it.
 		}
 		result, err = s.solveQuantum(ctx, min(quantum, time.Until(deadline)), 0)
 	}
 	return err
 }
 
-// awaitThreads reports whether there is to be another slice.
+// awaitThreads waits for threads, and reports whether to search for another quantum.
 func (s *search) awaitThreads(ctx context.Context, deadline time.Time) bool {
 	p := s.snapshot.Problem
 	if s.method == solver.Insertion || len(p.Demands) == 0 || len(p.Vehicles) == 0 {
@@ -108,8 +108,9 @@ func (s *search) awaitThreads(ctx context.Context, deadline time.Time) bool {
 	return ctx.Err() == nil && !isClosed(s.inbox.Ready()) && time.Until(deadline) > minQuantum/2
 }
 
-// propose sends a result unless its chosen plan is the last one over again.
-// Whether a gain is worth a driver's attention is the publisher's to judge.
+// propose sends a result unless its chosen plan has the same objectives and unassigned
+// demands as the last. The publisher decides whether an improvement is worth changing
+// routes for.
 func (s *search) propose(ctx context.Context, result *model.Result) error {
 	plan := &result.Front[result.Chosen]
 	if s.proposed != nil && s.proposed.Objectives == plan.Objectives && slices.Equal(s.proposed.Unassigned, plan.Unassigned) {

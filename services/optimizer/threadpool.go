@@ -5,8 +5,8 @@ import (
 	"sync"
 )
 
-// threadPool shares the threads of search among the fleets, first come first served.
-// A first answer needs none of them.
+// threadPool shares the search threads among the fleets, first come first served. A
+// first answer needs no lease.
 type threadPool struct {
 	mu    sync.Mutex
 	free  int
@@ -20,38 +20,39 @@ type lease struct {
 	threads int
 }
 
-func (c *threadPool) request() *lease {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	t := &lease{granted: make(chan struct{})}
-	c.queue = append(c.queue, t)
-	c.grant()
-	return t
+func (p *threadPool) request() *lease {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	l := &lease{granted: make(chan struct{})}
+	p.queue = append(p.queue, l)
+	p.grant()
+	return l
 }
 
-// release gives up a turn, whether or not it has come.
-func (c *threadPool) release(t *lease) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.queue = slices.DeleteFunc(c.queue, func(waiting *lease) bool { return waiting == t })
-	c.free += t.threads
-	c.grant()
+// release returns a lease's threads, or removes it from the queue if it was not yet
+// granted.
+func (p *threadPool) release(l *lease) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.queue = slices.DeleteFunc(p.queue, func(waiting *lease) bool { return waiting == l })
+	p.free += l.threads
+	p.grant()
 }
 
-func (c *threadPool) grant() {
-	for ; c.free > 0 && len(c.queue) > 0; c.queue = c.queue[1:] {
-		t := c.queue[0]
-		t.threads = max(1, c.free/len(c.queue))
-		c.free -= t.threads
-		close(t.granted)
+func (p *threadPool) grant() {
+	for ; p.free > 0 && len(p.queue) > 0; p.queue = p.queue[1:] {
+		l := p.queue[0]
+		l.threads = max(1, p.free/len(p.queue))
+		p.free -= l.threads
+		close(l.granted)
 	}
 }
 
 // contended reports whether any fleet is waiting.
-func (c *threadPool) contended() bool {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return len(c.queue) > 0
+func (p *threadPool) contended() bool {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return len(p.queue) > 0
 }
 
 func isClosed(c <-chan struct{}) bool {

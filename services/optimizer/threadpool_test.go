@@ -2,7 +2,7 @@ package optimizer
 
 import "testing"
 
-func TestFleetsTakeTurnsOnTheCores(t *testing.T) {
+func TestThreadsAreLeasedInOrder(t *testing.T) {
 	c := threadPool{free: 4}
 	alone := c.request()
 	second, gone, third := c.request(), c.request(), c.request()
@@ -13,11 +13,11 @@ func TestFleetsTakeTurnsOnTheCores(t *testing.T) {
 	c.release(alone)
 	again := c.request()
 	if second.threads != 2 || third.threads != 2 || isClosed(again.granted) {
-		t.Fatalf("the threads are dealt %d, %d and %d", second.threads, third.threads, again.threads)
+		t.Fatalf("the leases have threads %d, %d and %d", second.threads, third.threads, again.threads)
 	}
 	for _, held := range []*lease{second, third, again} {
 		if !isClosed(held.granted) {
-			t.Error("a turn did not come")
+			t.Error("a lease was not granted")
 		}
 		c.release(held)
 	}

@@ -8,12 +8,14 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// Each route that a search changes must be sent, with a status for each of its
-// demands, and the next snapshot waits for that. To search on meanwhile would make
-// every round longer than the last, so past mostReworked routes the search rests.
+// Each changed route must be published, with a status for each of its demands, and the
+// next snapshot waits for that. Searching meanwhile would make every round longer than
+// the last. So a plan that changes more than maxChangedRoutes pauses the search for up
+// to maxThrottle.
 const maxChangedRoutes, maxThrottle = 100, time.Second
 
-// changedRoutes counts the vehicles to which a plan gives other work than they have.
+// changedRoutes counts the vehicles whose steps in plan differ from their current
+// ones.
 func changedRoutes(p *model.Problem, plan model.Outline) (vehicles int) {
 	same := func(a, b model.Step) bool { return a.Demand == b.Demand && a.Type == b.Type && a.Site == b.Site }
 	for i := range p.Vehicles {
@@ -24,7 +26,7 @@ func changedRoutes(p *model.Problem, plan model.Outline) (vehicles int) {
 	return vehicles
 }
 
-// throttle waits a while for a newer snapshot, and returns for how long it did.
+// throttle waits up to maxThrottle for a newer snapshot, and returns the time waited.
 func (s *search) throttle(ctx context.Context) time.Duration {
 	start := time.Now()
 	select {

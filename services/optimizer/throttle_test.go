@@ -6,7 +6,7 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-func TestOnlyOtherWorkCountsAsReworked(t *testing.T) {
+func TestChangedRoutesIgnoresLocks(t *testing.T) {
 	ride := func(demand string, locked bool) []model.Step {
 		return []model.Step{{Type: model.Pickup, Demand: demand, Locked: locked}, {Type: model.Delivery, Demand: demand}}
 	}
@@ -14,6 +14,6 @@ func TestOnlyOtherWorkCountsAsReworked(t *testing.T) {
 		{ID: "keeps", Plan: ride("a", true)}, {ID: "loses", Plan: ride("b", false)}, {ID: "gains"}, {ID: "idle"},
 	}}
 	if got := changedRoutes(p, model.Outline{"keeps": ride("a", false), "gains": ride("b", false)}); got != 2 {
-		t.Errorf("%d routes are reworked, want 2", got)
+		t.Errorf("%d routes changed, want 2", got)
 	}
 }

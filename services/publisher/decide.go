@@ -16,7 +16,7 @@ import (
 	"github.com/baton-dispatch/baton/pkg/verify"
 )
 
-// decide appends to the log what there is to keep of a proposal.
+// decide appends the accepted part of a proposal to the log, if there is one.
 func (w *worker) decide(ctx context.Context, p *wire.Proposal) (err error) {
 	ctx, span, timer := wire.Receive(ctx, w.Telemetry, w.name, Name, p.Header)
 	defer func() {
@@ -37,8 +37,8 @@ func (w *worker) decide(ctx context.Context, p *wire.Proposal) (err error) {
 		}
 		sequence, err = w.Logs.AppendPlan(ctx, w.name, p.Basis, header, record)
 	}
-	if errors.Is(err, eventlog.ErrFull) { // Other fleets fill it, and will trim it too.
-		w.Telemetry.Log.WarnContext(ctx, "a plan must wait for room in the log", "fleet", w.name, "error", err)
+	if errors.Is(err, eventlog.ErrFull) { // Other fleets have filled it, and will trim their own entries.
+		w.Telemetry.Log.WarnContext(ctx, "a plan was dropped because the log is full", "fleet", w.name, "error", err)
 		return nil
 	}
 	w.appended = sequence
@@ -53,7 +53,7 @@ func (w *worker) choose(ctx context.Context, p *wire.Proposal) []byte {
 	if err := verifyPlan(p.Problem, &p.Front[chosen]); err != nil {
 		telemetry.Fail(span, err)
 		w.Telemetry.Metrics.FailedVerification(w.name)
-		w.Telemetry.Log.ErrorContext(ctx, "a plan failed verification, so the last one stands", "fleet", w.name, "error", err)
+		w.Telemetry.Log.ErrorContext(ctx, "a plan failed verification, so the previous plan stays in force", "fleet", w.name, "error", err)
 		return nil
 	}
 	front := make([]model.Objectives, len(p.Front))

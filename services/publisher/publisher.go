@@ -1,8 +1,8 @@
 // Package publisher turns the optimizer's fronts into routes and statuses.
 //
-// It chooses a plan, verifies it, and appends to the fleet's log the part that
-// still agrees with what has happened. Outputs are never sent from a proposal:
-// they follow from the log's entries, so after a crash they come out the same.
+// It chooses a plan, verifies it, and appends to the fleet's log the part that is
+// consistent with the events since its snapshot. Outputs are derived from log entries,
+// never directly from a proposal, so a replay after a crash gives the same outputs.
 package publisher
 
 import (
@@ -23,11 +23,12 @@ const Name = "publisher"
 const (
 	// maxCheckpointAge bounds how long a busy fleet goes without a checkpoint.
 	maxCheckpointAge = 30 * time.Second
-	// drainTimeout bounds the wait, when told to stop, for a plan already appended.
+	// drainTimeout bounds how long a stopping worker waits to publish a plan that it has
+	// already appended.
 	drainTimeout = 2 * time.Second
 )
 
-// Service is what the fleets of one process share.
+// Service holds what all fleets of one process share.
 type Service struct {
 	Bus       *stream.Bus
 	Telemetry *telemetry.Telemetry
@@ -43,11 +44,11 @@ type worker struct {
 	follower *eventlog.Follower
 	outbox   *outbox.Outbox
 	inbox    *wire.ProposalInbox
-	// pending is a proposal that waits for the log to be read far enough.
+	// pending is a proposal that is waiting for the follower to catch up.
 	pending *wire.Proposal
 	// appended is the sequence of this worker's last plan.
 	appended uint64
-	// bookedAt gives when each demand that awaits its first status was stored.
+	// bookedAt holds the booking time of each demand that has had no status yet.
 	bookedAt       map[string]time.Time
 	lastCheckpoint time.Time
 }
@@ -77,7 +78,8 @@ func (s *Service) Serve(ctx context.Context, name string) (err error) {
 			w.takeProposal(ctx)
 		case <-ctx.Done():
 		}
-		// A review must know the snapshot's events, and the plan before it.
+		// A proposal is reviewed only once the state includes its snapshot's entries and this
+		// worker's previous plan.
 		if p := w.pending; err == nil && p != nil && w.follower.CaughtUp() && w.follower.Position() >= max(p.Basis.Sequence, w.appended) {
 			w.pending, err = nil, w.decide(ctx, p)
 		}
@@ -96,8 +98,8 @@ func (w *worker) takeProposal(ctx context.Context) {
 	}
 }
 
-// applyDelivery sends the outputs of the entries that have come, and only then lets a
-// checkpoint replace them.
+// applyDelivery applies new entries and sends their outputs. Only then may it
+// checkpoint, since that trims the entries.
 func (w *worker) applyDelivery(ctx context.Context, delivery eventlog.Delivery) error {
 	if err := w.follower.Apply(ctx, delivery, func(e *eventlog.Entry) error { return w.send(ctx, e) }); err != nil {
 		return err

@@ -14,7 +14,7 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// send publishes what follows from an entry of the log, in the trace of the entry.
+// send publishes the outputs of a log entry, within the entry's trace.
 func (w *worker) send(ctx context.Context, e *eventlog.Entry) error {
 	for _, id := range e.Effect.Booked {
 		w.bookedAt[id] = e.Time
@@ -49,8 +49,8 @@ func (w *worker) reject(ctx context.Context, e *eventlog.Entry) error {
 		return err
 	}
 	w.Telemetry.Metrics.Rejected(w.name, len(e.Effect.Errors))
-	// The faults' messages may quote a rider's data, so only their sender sees them.
-	w.Telemetry.Log.InfoContext(ctx, "an input had faults", "fleet", w.name, "sequence", e.Sequence, "faults", len(e.Effect.Errors))
+	// The error messages may quote a rider's data, so they go only to the sender.
+	w.Telemetry.Log.InfoContext(ctx, "an input had errors", "fleet", w.name, "sequence", e.Sequence, "faults", len(e.Effect.Errors))
 	return nil
 }
 

@@ -14,10 +14,10 @@ import (
 	"github.com/baton-dispatch/baton/internal/stream"
 )
 
-// ErrFull is wrapped by the error of an append for which the log has no room.
+// ErrFull means that an append failed because the log is at its size limit.
 var ErrFull = errors.New("the log is full")
 
-// AppendTick lets time pass in a fleet's log.
+// AppendTick appends an entry that only advances the fleet's clock.
 func (s *Store) AppendTick(ctx context.Context, name string) error {
 	_, err := s.append(ctx, internalSubject(name, fleet.Tick), nil, nil)
 	return err

@@ -13,7 +13,7 @@ import (
 	"github.com/baton-dispatch/baton/internal/stream/streamtest"
 )
 
-func TestALimitNeverDeletesInputs(t *testing.T) {
+func TestASizeLimitNeverDeletesInputs(t *testing.T) {
 	t.Parallel()
 	b := openBus(t)
 	for range 5 {

@@ -14,13 +14,13 @@ import (
 	"github.com/baton-dispatch/baton/internal/stream/subject"
 )
 
-// A checkpoint is stored as pieces and then a small head that lists them, so it
-// comes into force whole or not at all.
+// A checkpoint is stored as chunks, followed by a small manifest that lists them.
+// Writing the manifest commits the checkpoint atomically.
 const (
-	// positionHeader gives the last entry that a checkpoint has taken in.
+	// positionHeader gives the sequence of the last entry that a checkpoint includes.
 	positionHeader = "Baton-Position"
-	// trimHeader gives the entry up to which the log may be gone. It is stored
-	// before the log is trimmed, which lets a reader find that it was passed.
+	// trimHeader gives the sequence up to which the log may have been trimmed. It is
+	// written before the trim, so a follower can detect that it missed entries.
 	trimHeader = "Baton-Trim"
 )
 
@@ -29,7 +29,7 @@ type checkpoint struct {
 	Uploads uploads `cbor:"uploads"`
 }
 
-// exactTimes encodes times to the nanosecond. The default is to the second.
+// checkpointEncoding keeps nanoseconds. CBOR's default keeps only seconds.
 var checkpointEncoding, _ = cbor.EncOptions{Time: cbor.TimeRFC3339Nano}.EncMode()
 
 func stateSubject(name, rest string) string {
@@ -71,17 +71,18 @@ func (f *Follower) restore(ctx context.Context) error {
 	return nil
 }
 
-// checkNotTrimmed vouches for the deliveries received before it was called.
+// checkNotTrimmed fails if the log was trimmed past the follower's position. If it
+// succeeds, no entry is missing from the deliveries received before the call.
 func (f *Follower) checkNotTrimmed(ctx context.Context) error {
 	manifest, err := f.readManifest(ctx)
 	if err == nil && stream.HeaderUint(manifest.Header, trimHeader) > f.position {
-		return fmt.Errorf("the log was trimmed past this reader: %w", ErrStaleState)
+		return fmt.Errorf("the log was trimmed past this follower: %w", ErrStaleState)
 	}
 	return err
 }
 
 // checkLogNotTruncated refuses a log that was deleted or restored from an older
-// backup. Its new entries would be taken for ones already applied.
+// backup. Its new entries would reuse sequences that were already applied.
 func (f *Follower) checkLogNotTruncated(ctx context.Context) error {
 	ctx, cancel := stream.RequestContext(ctx)
 	defer cancel()
@@ -98,12 +99,12 @@ func (f *Follower) checkLogNotTruncated(ctx context.Context) error {
 // SinceCheckpoint counts the entries applied since the last checkpoint.
 func (f *Follower) SinceCheckpoint() int { return f.sinceCheckpoint }
 
-// Trimmed reports whether the log holds nothing that has been applied.
+// Trimmed reports whether every applied entry has been removed from the log.
 func (f *Follower) Trimmed() bool { return f.trimmed == f.position }
 
-// Checkpoint stores the state, and trims the log up to the checkpoint before,
-// which spares readers that are a little behind. The outputs of all that was
-// applied must have been sent, for nobody can work them out again.
+// Checkpoint stores the state. It trims the log only up to the previous checkpoint, so
+// followers that lag a little need not restart. The caller must first send the outputs
+// of all applied entries: they cannot be recomputed after a trim.
 func (f *Follower) Checkpoint(ctx context.Context) error { return f.checkpoint(ctx, f.checkpointed) }
 
 // Compact is like [Follower.Checkpoint] but trims all that has been applied.
@@ -125,12 +126,13 @@ func (f *Follower) checkpoint(ctx context.Context, trim uint64) error {
 			return err
 		}
 	}
-	// If another owner was ahead or quicker, its checkpoint serves.
+	// If another owner was further ahead or wrote first, its checkpoint is used instead.
 	f.checkpointed, f.sinceCheckpoint = f.position, 0
 	return nil
 }
 
-// writeCheckpoint replaces the head that has the given sequence.
+// writeCheckpoint stores a checkpoint, provided that the current manifest has the
+// sequence given by replaces.
 func (f *Follower) writeCheckpoint(ctx context.Context, replaces, trim uint64) error {
 	state, err := f.State.Checkpoint()
 	if err != nil {
@@ -150,7 +152,7 @@ func (f *Follower) writeCheckpoint(ctx context.Context, replaces, trim uint64) e
 	if _, err := f.store.bus.Publish(ctx, stateSubject(f.name, "head"), header, nil, jetstream.WithExpectLastSequencePerSubject(replaces)); err != nil {
 		return err
 	}
-	// Pieces older than these belong to heads that are replaced, or that will fail
-	// their check of the sequence.
+	// Older chunks belong to manifests that have been replaced, or whose writes will fail
+	// the sequence check.
 	return stream.Purge(ctx, f.store.bus.State, stateSubject(f.name, ">"), first)
 }

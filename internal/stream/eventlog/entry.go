@@ -14,13 +14,14 @@ import (
 
 const (
 	inputPrefix = "baton.in."
-	// internalPrefix begins the entries that Baton writes. Apps cannot be allowed to.
+	// internalPrefix begins the subjects of the entries that Baton writes. Apps must not
+	// have permission to publish there.
 	internalPrefix = "baton.log."
 	// basisHeader gives the sequence of the snapshot that a plan entry answers.
 	basisHeader = "Baton-Basis"
 )
 
-// Entry is one message of a fleet's log, and what applying it did.
+// Entry is one message of a fleet's log, with the effect of applying it.
 type Entry struct {
 	fleet.Event
 	Subject string

@@ -14,11 +14,11 @@ import (
 	"github.com/baton-dispatch/baton/internal/stream/subject"
 )
 
-// errRewind says that a follower's state is not to be trusted, and that a new
-// follower will do better.
+// ErrStaleState means that a follower's state can no longer be trusted. A new follower
+// recovers by starting from the checkpoint.
 var ErrStaleState = errors.New("starting again from the checkpoint")
 
-// Follower keeps a fleet's state level with its log. After an error it must be
+// Follower keeps a fleet's state up to date with its log. After an error it must be
 // closed. It is not safe for concurrent use.
 type Follower struct {
 	State *fleet.State
@@ -27,11 +27,12 @@ type Follower struct {
 	name    string
 	apply   func(*fleet.State, fleet.Event) (fleet.Effect, error)
 	uploads uploads
-	// position is the last entry taken in, and opened the log's last at the start.
+	// position is the sequence of the last entry applied. endAtOpen is the log's last
+	// sequence when the consumer was opened.
 	position, endAtOpen uint64
 	backlog             uint64
-	// checkpointed is the position of the last checkpoint, and trimmed that up to which
-	// the log is known to be gone. Unsaved counts the entries since the first.
+	// checkpointed is the position of the last checkpoint. The log is known to be trimmed
+	// up to trimmed.
 	checkpointed, trimmed uint64
 	sinceCheckpoint       int
 
@@ -50,7 +51,8 @@ func (s *Store) Follow(ctx context.Context, name string) (*Follower, error) {
 	return f, nil
 }
 
-// open reads the log from the follower's position, or else from the checkpoint's.
+// open starts a consumer after the follower's position. The first call restores the
+// checkpoint.
 func (f *Follower) open(ctx context.Context) error {
 	select {
 	case f.store.opening <- struct{}{}:
@@ -78,45 +80,48 @@ func (f *Follower) open(ctx context.Context) error {
 		return err
 	}
 	f.deliveries, f.stop, f.openedAt = deliveries, stop, time.Now()
-	// A trim since the position was reached may have left nothing to deliver.
+	// If the log was trimmed past the position, there may be no delivery to reveal it.
 	return f.checkNotTrimmed(ctx)
 }
 
-// reopen replaces a reader that the server has lost, and keeps the state. One
-// that fails at once is left to the roster, which pauses between attempts.
+// reopen replaces a consumer that the server has lost, and keeps the state. If the
+// consumer failed right after opening, it returns the error so that the worker backs
+// off.
 func (f *Follower) reopen(ctx context.Context, cause error) error {
 	f.stop()
 	if time.Since(f.openedAt) < tailHeartbeat {
 		return cause
 	}
-	f.store.bus.Telemetry.Log.DebugContext(ctx, "reading the log anew", "fleet", f.name, "cause", cause)
+	f.store.bus.Telemetry.Log.DebugContext(ctx, "reopening the log's consumer", "fleet", f.name, "cause", cause)
 	return f.open(ctx)
 }
 
 // Close stops reading.
 func (f *Follower) Close() { f.stop() }
 
-// Next gives the delivery with which to call [Follower.Apply].
+// Next returns the channel of deliveries to pass to [Follower.Apply].
 func (f *Follower) Next() <-chan Delivery { return f.deliveries }
 
-// Position returns the sequence of the last entry taken in.
+// Position returns the sequence of the last entry applied.
 func (f *Follower) Position() uint64 { return f.position }
 
-// CaughtUp reports whether all that the log held at the start has been applied.
+// CaughtUp reports whether the follower has applied every entry that the log held when
+// it was opened.
 func (f *Follower) CaughtUp() bool { return f.position >= f.endAtOpen }
 
 // Backlog counts the entries known to be waiting.
 func (f *Follower) Backlog() int { return int(f.backlog) }
 
-// Apply folds a delivery and those waiting behind it into the state, and calls
-// handle after each entry.
+// Apply applies a delivery, and any queued behind it, to the state. It calls handle
+// after each entry.
 func (f *Follower) Apply(ctx context.Context, first Delivery, handle func(*Entry) error) error {
 	batch := []Delivery{first}
 	for range len(f.deliveries) {
 		batch = append(batch, <-f.deliveries)
 	}
 	batch = slices.DeleteFunc(batch, func(d Delivery) bool { return d.Idle() })
-	// Fleets share the stream, so a gap is usual, as is silence. Either may be a trim.
+	// Fleets share the stream, so gaps in the sequence and idle periods are normal. But
+	// either can also hide a trim, so both are checked.
 	if len(batch) == 0 {
 		f.backlog = 0
 		return f.checkNotTrimmed(ctx)
@@ -147,8 +152,8 @@ func (f *Follower) Apply(ctx context.Context, first Delivery, handle func(*Entry
 	return nil
 }
 
-// applyEntry fills in an entry's kind and effect. It reports false for a part that is
-// not an entry's last.
+// applyEntry applies an entry and fills in its kind and effect. It reports false for a
+// part of an upload other than the last.
 func (f *Follower) applyEntry(e *Entry) (complete bool, err error) {
 	if e.IsInput() {
 		name, err := subject.Parse(e.Subject)
@@ -180,8 +185,8 @@ func (f *Follower) applyEntry(e *Entry) (complete bool, err error) {
 	if _, known := f.store.poisoned.Load(e.Sequence); known {
 		return e.markUnreadable(errors.New("it could not be applied, which is a fault in Baton"))
 	}
-	// A panic may leave the state half changed, so it is built again without the
-	// entry. Every replica meets the same panic, and comes to the same state.
+	// A panic may leave the state half changed, so it is rebuilt without the entry. Every
+	// replica hits the same panic and reaches the same state.
 	defer func() {
 		if cause := recover(); cause != nil {
 			f.store.poisoned.Store(e.Sequence, true)

@@ -83,11 +83,11 @@ func TestARestartReadsTheCheckpointAndTheTail(t *testing.T) {
 		t.Errorf("the restart read %d entries", len(entries))
 	}
 	if !bytes.Equal(encoded(t, first), encoded(t, second)) {
-		t.Error("the restart came to another state")
+		t.Error("the restart reached a different state")
 	}
 }
 
-func TestAnOwnerThatFellBehindLeavesTheNewerCheckpoint(t *testing.T) {
+func TestALaggingOwnerKeepsTheNewerCheckpoint(t *testing.T) {
 	t.Parallel()
 	b := openBus(t)
 	slow, quick := follow(t, b, "f"), follow(t, b, "f")
@@ -100,17 +100,17 @@ func TestAnOwnerThatFellBehindLeavesTheNewerCheckpoint(t *testing.T) {
 	}
 }
 
-func TestAReaderPassedByATrimStartsAgain(t *testing.T) {
+func TestAFollowerBehindATrimRestarts(t *testing.T) {
 	t.Parallel()
 	b := openBus(t)
-	passed, owner := follow(t, b, "f"), follow(t, b, "f")
+	lagging, owner := follow(t, b, "f"), follow(t, b, "f")
 	mustRead(t, owner, streamtest.Publish(t, b, "baton.in.f.setup", vehicle("missed")))
-	<-passed.Next() // The server would not have sent it after the trim.
+	<-lagging.Next() // The server would not have sent it after the trim.
 	testenv.Must(t, owner.Compact(t.Context()))
-	if err := passed.Apply(t.Context(), Delivery{}, nil); !errors.Is(err, ErrStaleState) {
-		t.Errorf("silence after the trim gives %v", err)
+	if err := lagging.Apply(t.Context(), Delivery{}, nil); !errors.Is(err, ErrStaleState) {
+		t.Errorf("an idle notice after the trim gives %v", err)
 	}
-	if _, err := read(t, passed, streamtest.Publish(t, b, "baton.in.f.setup", vehicle("next"))); !errors.Is(err, ErrStaleState) {
+	if _, err := read(t, lagging, streamtest.Publish(t, b, "baton.in.f.setup", vehicle("next"))); !errors.Is(err, ErrStaleState) {
 		t.Errorf("an entry after the trim gives %v", err)
 	}
 }
@@ -128,7 +128,7 @@ func TestALogThatEndsBeforeItsCheckpointIsRefused(t *testing.T) {
 	}
 }
 
-func TestNewerEntriesAndCheckpointsAreLeftAlone(t *testing.T) {
+func TestNewerEntriesAndCheckpointsAreNotModified(t *testing.T) {
 	t.Parallel()
 	b := openBus(t)
 	for name, c := range map[string]struct{ body, format string }{"entry": {`{}`, "2"}, "record": {`{"format":99}`, "1"}} {
@@ -155,7 +155,7 @@ func TestNewerEntriesAndCheckpointsAreLeftAlone(t *testing.T) {
 func TestAnEntryThatPanicsIsSkippedOnTheSecondTry(t *testing.T) {
 	t.Parallel()
 	b := openBus(t)
-	poisoned := streamtest.Publish(t, b, "baton.in.f.setup", vehicle("cursed"))
+	poisoned := streamtest.Publish(t, b, "baton.in.f.setup", vehicle("poison"))
 	end := streamtest.Publish(t, b, "baton.in.f.setup", vehicle("sound"))
 	logs := NewStore(b)
 	attempt := func() ([]Entry, error) {
@@ -196,7 +196,7 @@ func TestPartsAreJoinedAcrossACheckpoint(t *testing.T) {
 	}
 }
 
-func TestALostReaderIsReplacedWithoutARestart(t *testing.T) {
+func TestALostConsumerIsReplacedWithoutARestart(t *testing.T) {
 	t.Parallel()
 	b := openBus(t)
 	f := follow(t, b, "f")

@@ -10,7 +10,8 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// Problem returns a fleet as its log leaves it now. It needs no running service.
+// Problem rebuilds a fleet's current problem from its checkpoint and log. It needs no
+// running service.
 func (s *Store) Problem(ctx context.Context, name string) (*model.Problem, error) {
 	for {
 		state, err := s.replay(ctx, name)

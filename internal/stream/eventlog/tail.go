@@ -15,8 +15,8 @@ import (
 	"github.com/baton-dispatch/baton/internal/stream"
 )
 
-// Delivery is the next message of a log, word that the log is quiet, or the
-// reason that no more will come.
+// Delivery is one of three things: the next entry of a log, a notice that the log is
+// idle, or the error that ended the consumer.
 type Delivery struct {
 	entry Entry
 	// backlog counts the messages that the server holds after this one.
@@ -24,19 +24,20 @@ type Delivery struct {
 	err     error
 }
 
-// Idle reports whether the delivery only says that nothing has come for a while.
+// Idle reports whether the delivery is only a notice that the log is idle.
 func (d *Delivery) Idle() bool { return d.err == nil && d.entry.Sequence == 0 }
 
 const (
-	// A reader has at most tailBatch messages asked for, and tailBuffer received. To
-	// ask by bytes would make the client allocate room for a million messages.
+	// A consumer requests up to tailBatch messages and buffers up to tailBuffer. A limit
+	// in bytes would make the client allocate room for a million messages.
 	tailBatch  = 32
 	tailBuffer = 256
-	// A log is quiet once a whole period of quietAfter has passed with no entry.
+	// A log is idle once a whole idlePeriod has passed with no entry.
 	idlePeriod = 3 * time.Second
-	// idleRepeatPeriods is the number of periods after which that is said again.
+	// idleRepeatPeriods is the number of periods between idle notices.
 	idleRepeatPeriods = 20
-	// tailHeartbeat is how a consumer lost with its server is noticed, after two.
+	// tailHeartbeat is the consumer's heartbeat interval. Two missed heartbeats mean that
+	// the consumer was lost with its server.
 	tailHeartbeat = 2 * time.Second
 )
 
@@ -83,8 +84,8 @@ func (s *Store) tail(ctx context.Context, name string, from uint64) (_ <-chan De
 	return deliveries, sync.OnceFunc(func() { messages.Stop(); close(stopped) }), nil
 }
 
-// reportIdle gives a quiet delivery when a log falls silent, and seldom after
-// that, since each costs its reader a request.
+// reportIdle sends a notice when a log becomes idle. It repeats the notice rarely,
+// because each one costs the follower a request.
 func reportIdle(received *atomic.Bool, deliveries chan<- Delivery, stopped <-chan struct{}) {
 	for periods, tick := 0, time.Tick(idlePeriod); ; {
 		select {

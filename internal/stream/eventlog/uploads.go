@@ -11,16 +11,17 @@ import (
 )
 
 const (
-	// partHeader numbers the pieces of an entry that is too large for one message.
+	// partHeader numbers the parts of an entry that is too large for one message.
 	partHeader = "Baton-Part"
 	partLayout = "%s %d/%d"
 
-	// An upload is given up after uploadLife without a part, or to keep to maxUploads.
+	// An upload is dropped after uploadTTL without a new part. Beyond maxUploads, the one
+	// that has waited longest is dropped.
 	uploadTTL  = 5 * time.Minute
 	maxUploads = 8
 )
 
-// upload is an entry of which some parts have come.
+// upload is a multipart entry that is not yet complete.
 type upload struct {
 	Subject    string    `cbor:"subject"`
 	ID         string    `cbor:"id"`
@@ -30,11 +31,12 @@ type upload struct {
 	Body       []byte    `cbor:"body"`
 }
 
-// uploads are part of a fleet's state: they follow from its log alone, and are
-// kept in its checkpoints.
+// uploads are the incomplete uploads of a fleet. They are part of its state: they
+// depend only on the log, and are kept in checkpoints.
 type uploads []*upload
 
-// assemble reports whether an entry is whole. A last part is given the whole body.
+// assemble reports whether an entry is complete. On the last part of an upload, it
+// replaces the entry's body with the joined parts.
 func (u *uploads) assemble(e *Entry) (complete bool, err error) {
 	*u = slices.DeleteFunc(*u, func(pending *upload) bool { return e.Time.Sub(pending.LastPartAt) > uploadTTL })
 	text := e.Header.Get(partHeader)
@@ -51,7 +53,7 @@ func (u *uploads) assemble(e *Entry) (complete bool, err error) {
 	if at >= 0 {
 		pending = (*u)[at]
 		if part <= pending.Received {
-			return false, nil // Its sender tried again.
+			return false, nil // A duplicate from the sender's retry.
 		}
 		*u = slices.Delete(*u, at, at+1)
 	}

@@ -10,9 +10,9 @@ import (
 	"github.com/baton-dispatch/baton/internal/fleet"
 )
 
-// joinAll feeds parts whose bodies are their places in the list, a minute apart.
-// It returns for each the whole body, "-" or "!" for a fault.
-func joinAll(headers []string) (outcomes []string, pending uploads) {
+// assembleAll feeds in one part a minute, with the bodies "a", "b" and so on. The
+// outcome of each is the joined body, "-" if incomplete, or "!" for an error.
+func assembleAll(headers []string) (outcomes []string, pending uploads) {
 	for i, header := range headers {
 		e := &Entry{
 			Event:   fleet.Event{Time: time.Unix(int64(60*i), 0), Body: []byte{'a' + byte(i%26)}},
@@ -41,7 +41,7 @@ func TestUploads(t *testing.T) {
 		"u 1/2,,,,,,u 2/2":         "- b c d e f !",
 		"u 0/2,u 3/2,u,u 1/1":      "! ! ! d",
 	} {
-		if got, _ := joinAll(strings.Split(parts, ",")); strings.Join(got, " ") != want {
+		if got, _ := assembleAll(strings.Split(parts, ",")); strings.Join(got, " ") != want {
 			t.Errorf("%q gives %q, want %q", parts, got, want)
 		}
 	}
@@ -51,7 +51,7 @@ func FuzzUploads(f *testing.F) {
 	f.Add("u 1/2,v 1/9,u 2/2,u -1/0")
 	f.Fuzz(func(t *testing.T, parts string) {
 		headers := strings.Split(parts, ",")
-		outcomes, pending := joinAll(headers)
+		outcomes, pending := assembleAll(headers)
 		used := 0
 		for _, outcome := range outcomes {
 			used += len(strings.Trim(outcome, "-!"))

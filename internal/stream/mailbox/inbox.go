@@ -14,8 +14,8 @@ import (
 // maxInitialAge is how old a stored message may be for a new inbox to start with it.
 const maxInitialAge = 10 * time.Second
 
-// Inbox holds the latest parcel of one kind for one fleet. It may miss a parcel
-// while the connection is down, so the sender must repeat what goes unanswered.
+// Inbox holds the latest work message of one kind for one fleet. It may miss a message
+// while the connection is down, so the sender must resend if it gets no answer.
 type Inbox struct {
 	bus          *stream.Bus
 	subscription *nats.Subscription
@@ -25,15 +25,16 @@ type Inbox struct {
 	ready  chan struct{}
 }
 
-// OpenInbox begins to receive parcels.
+// OpenInbox subscribes to a fleet's messages of one kind. The inbox must be closed.
 func OpenInbox(ctx context.Context, b *stream.Bus, name, kind string) (*Inbox, error) {
 	in := &Inbox{bus: b, ready: make(chan struct{})}
-	// Parcels that come meanwhile wait, and so replace the stored one.
+	// Messages that arrive during the opening wait for the lock, and so replace the stored
+	// one.
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	var err error
 	in.subscription, err = b.JetStream.Conn().Subscribe(workSubject(name, kind), func(msg *nats.Msg) {
-		if msg.Subject != msg.Sub.Subject { // Anyone's push consumer can deliver here.
+		if msg.Subject != msg.Sub.Subject { // Any client's push consumer could deliver here.
 			return
 		}
 		in.mu.Lock()
@@ -41,7 +42,7 @@ func OpenInbox(ctx context.Context, b *stream.Bus, name, kind string) (*Inbox, e
 		in.put(WorkMessage{msg.Header, msg.Data})
 	})
 	if err != nil {
-		return nil, fmt.Errorf("subscribe to each %s: %w", kind, err)
+		return nil, fmt.Errorf("subscribe to %s messages: %w", kind, err)
 	}
 	stored, err := stream.LastMessage(ctx, b.Work, workSubject(name, kind))
 	if err != nil {
@@ -63,14 +64,14 @@ func (in *Inbox) put(p WorkMessage) {
 	}
 }
 
-// Ready returns a channel that is closed once there is a parcel to take.
+// Ready returns a channel that is closed once there is a message to take.
 func (in *Inbox) Ready() <-chan struct{} {
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	return in.ready
 }
 
-// Take empties an inbox that is full.
+// Take removes and returns the waiting message. Call it only once the inbox is ready.
 func (in *Inbox) Take(ctx context.Context) (WorkMessage, error) {
 	in.mu.Lock()
 	msg := in.latest
@@ -79,7 +80,7 @@ func (in *Inbox) Take(ctx context.Context) (WorkMessage, error) {
 	return decode(ctx, in.bus, msg)
 }
 
-// Discard empties the inbox if its parcel has the named header.
+// Discard empties the inbox if its message has the named header.
 func (in *Inbox) Discard(header string) {
 	in.mu.Lock()
 	defer in.mu.Unlock()

@@ -23,7 +23,7 @@ type WorkMessage struct {
 
 func workSubject(name, kind string) string { return "baton.work." + subject.Escape(name) + "." + kind }
 
-// Send stores a fleet's latest parcel of a kind.
+// Send stores a fleet's latest message of a kind.
 func Send(ctx context.Context, b *stream.Bus, name, kind string, msg WorkMessage) error {
 	to, header, body := workSubject(name, kind), nats.Header{}, stream.Compress(msg.Body)
 	maps.Copy(header, msg.Header)
@@ -37,7 +37,7 @@ func Send(ctx context.Context, b *stream.Bus, name, kind string, msg WorkMessage
 	return err
 }
 
-// Fetch returns a fleet's latest parcel of a kind.
+// Fetch returns a fleet's latest message of a kind.
 func Fetch(ctx context.Context, b *stream.Bus, name, kind string) (WorkMessage, error) {
 	msg, err := stream.LastMessage(ctx, b.Work, workSubject(name, kind))
 	if err != nil {
@@ -48,7 +48,7 @@ func Fetch(ctx context.Context, b *stream.Bus, name, kind string) (WorkMessage, 
 	return decode(ctx, b, WorkMessage{msg.Header, msg.Data})
 }
 
-// Peek returns the header of a fleet's latest parcel of a kind, if there is one.
+// Peek returns the header of a fleet's latest message of a kind, if there is one.
 func Peek(ctx context.Context, b *stream.Bus, name, kind string) (nats.Header, error) {
 	msg, err := stream.LastMessage(ctx, b.Work, workSubject(name, kind))
 	if err != nil {
@@ -58,7 +58,7 @@ func Peek(ctx context.Context, b *stream.Bus, name, kind string) (nats.Header, e
 }
 
 func decode(ctx context.Context, b *stream.Bus, p WorkMessage) (_ WorkMessage, err error) {
-	if err := stream.CheckFormat("the parcel", stream.HeaderUint(p.Header, stream.FormatHeader)); err != nil {
+	if err := stream.CheckFormat("the work message", stream.HeaderUint(p.Header, stream.FormatHeader)); err != nil {
 		return WorkMessage{}, err
 	}
 	p.Body, err = stream.ReadChunks(ctx, b.Work, p.Header, p.Body)

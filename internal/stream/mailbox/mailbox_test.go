@@ -17,7 +17,7 @@ func openBus(t *testing.T) *stream.Bus {
 	return streamtest.Open(t, testenv.NATSWith(t, streamtest.Options()).ClientURL())
 }
 
-func TestAnInboxHoldsTheLatestParcelOfAnySize(t *testing.T) {
+func TestAnInboxHoldsTheLatestMessageOfAnySize(t *testing.T) {
 	t.Parallel()
 	b := openBus(t)
 	send := func(body string) {
@@ -39,6 +39,6 @@ func TestAnInboxHoldsTheLatestParcelOfAnySize(t *testing.T) {
 		send(large)
 	}
 	if _, err := Fetch(t.Context(), b, "other", "front"); !errors.Is(err, stream.ErrGone) {
-		t.Errorf("a parcel never sent gives %v", err)
+		t.Errorf("a message never sent gives %v", err)
 	}
 }

@@ -15,17 +15,19 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// Admission lists each new fleet that has input, up to a limit. The input of a fleet
-// past the limit, or with a bad name, is rejected and set aside.
+// Admission adds each new fleet that has input to the list of fleets, up to a limit.
+// Input for a fleet over the limit, or with an invalid name, is rejected and
+// dead-lettered.
 type Admission struct {
 	bus       *stream.Bus
 	maxFleets int
-	// A fleet begins with a setup, and hearing that saves the wait for the next pass.
+	// A fleet's first input is a setup. Subscribing to setups admits it without waiting
+	// for the next pass.
 	setupSub      *nats.Subscription
 	setupSubjects chan string
 }
 
-// Admission returns a door that admits up to limit fleets.
+// NewAdmission returns an Admission that accepts up to limit fleets.
 func NewAdmission(b *stream.Bus, limit int) (_ *Admission, err error) {
 	a := &Admission{bus: b, maxFleets: limit, setupSubjects: make(chan string, 1024)}
 	a.setupSub, err = b.JetStream.Conn().Subscribe("baton.in.*."+string(subject.KindSetup), func(msg *nats.Msg) {
@@ -67,7 +69,8 @@ func (a *Admission) Run(ctx context.Context) {
 	}
 }
 
-// admit takes in the fleets of some subjects of input, or refuses what is on them.
+// admit admits the fleet of each input subject, or refuses the messages on that
+// subject.
 func admit(ctx context.Context, b *stream.Bus, inputs []string, limit int) error {
 	names, sequence, err := loadFleets(ctx, b)
 	if err != nil {

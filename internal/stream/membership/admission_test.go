@@ -13,7 +13,7 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-func TestTheDoorRefusesBadNamesAndFleetsPastTheLimit(t *testing.T) {
+func TestAdmissionRefusesBadNamesAndFleetsPastTheLimit(t *testing.T) {
 	t.Parallel()
 	b := openBus(t)
 	refused := map[string]string{"%41": "must be written", "%FF": "UTF-8", strings.Repeat("x", 257): "256", "z": "fleets, which is 2"}

@@ -23,18 +23,18 @@ import (
 const (
 	heartbeatInterval = time.Second
 	replicaPrefix     = "baton.replica."
-	// rebalanceSubject tells replicas not to wait for their next beat.
+	// rebalanceSubject tells replicas to recompute ownership before their next heartbeat.
 	rebalanceSubject = "baton.roster"
 )
 
-// ServeFunc serves one fleet until ctx ends. If it returns before, it is started again.
+// ServeFunc serves one fleet until ctx ends. If it returns earlier, it is restarted.
 type ServeFunc func(ctx context.Context, fleet string) error
 
 // Membership runs this process's share of the fleets.
 //
-// Replicas store heartbeats, and each works out from the live ones which fleets
-// are its own. For a moment two may disagree. That only wastes work, since all
-// that a worker writes is ordered by the log or fenced.
+// Each replica stores heartbeats, and computes from the live replicas which fleets it
+// owns. Two replicas may briefly claim the same fleet. That only wastes work, because
+// every write is either ordered by the log or fenced.
 type Membership struct {
 	bus      *stream.Bus
 	storage  stream.Storage
@@ -47,7 +47,7 @@ type Membership struct {
 
 	mu      sync.Mutex
 	workers map[assignment]*worker
-	// heartbeatErr is why the last beat failed.
+	// heartbeatErr is the error of the last heartbeat, or nil.
 	heartbeatErr error
 }
 
@@ -56,7 +56,7 @@ func New(b *stream.Bus, storage stream.Storage, services map[string]ServeFunc) (
 	m := &Membership{
 		bus: b, storage: storage, services: services, workers: map[assignment]*worker{},
 		self:         replicaPrefix + rand.Text() + "." + strings.Join(slices.Sorted(maps.Keys(services)), "."),
-		heartbeatErr: errors.New("not yet on the roster"),
+		heartbeatErr: errors.New("no heartbeat has been stored yet"),
 		rebalance:    make(chan struct{}, 1), joined: make(chan struct{}),
 	}
 	m.rebalanceSub, err = b.JetStream.Conn().Subscribe(rebalanceSubject, func(*nats.Msg) {
@@ -66,12 +66,13 @@ func New(b *stream.Bus, storage stream.Storage, services map[string]ServeFunc) (
 		}
 	})
 	if err != nil {
-		return nil, fmt.Errorf("subscribe to the roster: %w", err)
+		return nil, fmt.Errorf("subscribe to membership changes: %w", err)
 	}
 	return m, nil
 }
 
-// WaitJoined waits, up to a limit, for the first beat of a roster that is running.
+// WaitJoined waits, up to a limit, for the first successful heartbeat of
+// [Membership.Run].
 func (m *Membership) WaitJoined(ctx context.Context, limit time.Duration) error {
 	select {
 	case <-m.joined:
@@ -84,8 +85,8 @@ func (m *Membership) WaitJoined(ctx context.Context, limit time.Duration) error 
 	}
 }
 
-// Run takes part until ctx ends. It then lets its workers finish their steps,
-// and hands its fleets over.
+// Run sends heartbeats and runs workers until ctx ends. It then waits for the workers
+// to finish their current steps, and hands its fleets over.
 func (m *Membership) Run(ctx context.Context) {
 	defer m.rebalanceSub.Unsubscribe() //nolint:errcheck // It fails only when the connection has closed.
 	join := sync.OnceFunc(func() { close(m.joined) })
@@ -94,7 +95,7 @@ func (m *Membership) Run(ctx context.Context) {
 	var errorLog stream.DedupLogger
 	for ctx.Err() == nil {
 		err := m.heartbeat(ctx)
-		errorLog.Log(ctx, m.bus.Telemetry.Log, "the roster cannot be read, so this replica keeps the fleets that it has", err)
+		errorLog.Log(ctx, m.bus.Telemetry.Log, "the heartbeat failed, so this replica keeps its current fleets", err)
 		m.mu.Lock()
 		if m.heartbeatErr != nil && err == nil {
 			requestRebalance(m.bus)
@@ -115,7 +116,7 @@ func (m *Membership) Run(ctx context.Context) {
 func (m *Membership) heartbeat(ctx context.Context) error {
 	_, err := m.bus.Publish(ctx, m.self, nil, nil)
 	if errors.Is(err, jetstream.ErrNoStreamResponse) {
-		// A server that restarts alone forgets the streams that it held in memory.
+		// A standalone server loses its in-memory streams when it restarts.
 		if stream.Provision(ctx, m.bus.JetStream, m.storage) == nil {
 			_, err = m.bus.Publish(ctx, m.self, nil, nil)
 		}
@@ -160,16 +161,16 @@ func (m *Membership) leave(ctx context.Context) {
 		err = handle.Purge(ctx, jetstream.WithPurgeSubject(m.self))
 	}
 	if err != nil {
-		m.bus.Telemetry.Log.WarnContext(ctx, "could not leave the roster; the fleets move when the heartbeat expires", "error", err)
+		m.bus.Telemetry.Log.WarnContext(ctx, "could not remove this replica's heartbeat; its fleets move when it expires", "error", err)
 	}
 	requestRebalance(m.bus)
 }
 
-// requestRebalance may fail, since the next beat does the same.
+// requestRebalance ignores errors, because the next heartbeat rebalances anyway.
 func requestRebalance(b *stream.Bus) { _ = b.JetStream.Conn().Publish(rebalanceSubject, nil) }
 
-// Status returns a line for each of this replica's fleets that is failing, and
-// an error if the replica is not on the roster.
+// Status returns a line for each failing worker of this replica, and an error if the
+// replica is not a member.
 func (m *Membership) Status() (failing []string, heartbeatErr error) {
 	m.mu.Lock()
 	defer m.mu.Unlock()

@@ -58,7 +58,7 @@ func (d *ownership) await(t *testing.T, fleets int, owners ...string) {
 	})
 }
 
-func TestFleetsFollowTheReplicas(t *testing.T) {
+func TestFleetsRebalanceAsReplicasJoinAndLeave(t *testing.T) {
 	t.Parallel()
 	const fleets = 40 // The chance that a replica gets none is 2^-40.
 	b, d := openBus(t), &ownership{replicasOf: map[string][]string{}}

@@ -8,8 +8,8 @@ import (
 
 type assignment struct{ service, fleet string }
 
-// owner picks by rendezvous hashing: when a replica joins or leaves, only the
-// fleets that it gains or had will move.
+// owner picks a fleet's replica by rendezvous hashing. When a replica joins or leaves,
+// only the fleets that it gains or loses move.
 func owner(replicas []string, fleet string) string {
 	var best string
 	var bestScore uint64
@@ -21,7 +21,7 @@ func owner(replicas []string, fleet string) string {
 	return best
 }
 
-// reconcile starts and stops workers to match the duties.
+// reconcile starts and stops workers to match the assignments.
 func (m *Membership) reconcile(ctx context.Context, assigned map[assignment]bool) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
@@ -44,7 +44,8 @@ func (m *Membership) reconcile(ctx context.Context, assigned map[assignment]bool
 	}
 }
 
-// resetMetrics drops a fleet's gauges, but for those that say which services still have it here.
+// resetMetrics drops a fleet's gauges, then restores the backlog gauge of each service
+// that still runs the fleet here.
 func (m *Membership) resetMetrics(fleet string) {
 	m.mu.Lock()
 	defer m.mu.Unlock()

@@ -21,8 +21,9 @@ const (
 	unadmittedFleet = "(refused)"
 )
 
-// refuse moves the messages of one subject out of the log. It goes by sequence,
-// never by purge: the subject may hold a * that would match other fleets.
+// refuse moves the messages of one subject from the log to the dead-letter stream. It
+// deletes by sequence, because the subject may contain a * with which a purge would
+// match other fleets.
 func refuse(ctx context.Context, b *stream.Bus, input string, fieldErr model.FieldError) error {
 	ctx, cancel := stream.RequestContext(ctx)
 	defer cancel()
@@ -51,7 +52,8 @@ func refuse(ctx context.Context, b *stream.Bus, input string, fieldErr model.Fie
 	return nil
 }
 
-// sendRejection tells the sender under the fleet's name as it was spelt, if that can be done.
+// sendRejection publishes a rejection under the fleet token exactly as the sender
+// wrote it, unless that token cannot be published to.
 func sendRejection(ctx context.Context, b *stream.Bus, msg *jetstream.RawStreamMsg, fieldErr model.FieldError) error {
 	const maxTokenBytes = 1024 // The server drops a client that sends an overlong subject.
 	token := strings.Split(msg.Subject, ".")[2]

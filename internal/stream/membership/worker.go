@@ -17,16 +17,18 @@ import (
 )
 
 const (
-	// A worker that fails waits twice as long each time, between these bounds.
+	// The backoff of a failing worker doubles between these bounds.
 	minBackoff = 25 * time.Millisecond
 	maxBackoff = 2 * time.Second
-	// newerFormatBackoff is for a failure that only an operator can mend.
+	// newerFormatBackoff applies to data in a newer format, which only an operator can
+	// fix.
 	newerFormatBackoff = 5 * time.Second
-	// healthyAfter is how long after its last failure a worker counts as sound.
+	// healthyAfter is how long a worker must run without a failure to count as healthy.
 	healthyAfter = 2 * newerFormatBackoff
 )
 
-// worker keeps one service running for one fleet, apart from all others.
+// worker runs one service for one fleet and restarts it when it fails, without
+// affecting other workers.
 type worker struct {
 	assignment
 	serve       ServeFunc
@@ -63,9 +65,9 @@ func (w *worker) run(ctx context.Context) {
 			backoff = newerFormatBackoff
 		}
 		w.lastFailure.Store(&failure{err, time.Now()})
-		errorLog.Log(ctx, log, "work on a fleet failed and will start again", err)
+		errorLog.Log(ctx, log, "a fleet's worker failed and will restart", err)
 		select {
-		case <-time.After(backoff/2 + rand.N(backoff/2)): // Fleets that failed together come back apart.
+		case <-time.After(backoff/2 + rand.N(backoff/2)): // Jitter spreads out fleets that failed together.
 		case <-ctx.Done():
 			return
 		}

@@ -17,8 +17,8 @@ func lastStoredOf(msg *jetstream.RawStreamMsg) lastStored {
 	return lastStored{msg.Sequence, stream.HeaderUint(msg.Header, stream.CauseHeader)}
 }
 
-// publishFenced returns the subject's last message, once that has the header's cause
-// or a later one.
+// publishFenced publishes an output unless the subject already has one with the same
+// or a later cause. It returns the subject's last message.
 func (o *Outbox) publishFenced(ctx context.Context, to string, header nats.Header, body []byte, known lastStored) (lastStored, error) {
 	const attempts = 20
 	cause := stream.HeaderUint(header, stream.CauseHeader)

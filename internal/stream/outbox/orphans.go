@@ -13,10 +13,11 @@ import (
 	"github.com/baton-dispatch/baton/internal/stream"
 )
 
-// DropOrphanConsumers deletes the ephemeral consumers of outputs that were made before the
-// server started and that push to a named subject. NATS revives one as soon as
-// anybody listens there, so a reader that came back and made a new one would hear
-// both, out of step. One that pushes to an inbox can only reach its own maker, and stays.
+// DropOrphanConsumers deletes the ephemeral push consumers of outputs that were
+// created before the server started and that deliver to a named subject. NATS revives
+// such a consumer as soon as anyone subscribes to its subject, so a client that
+// reconnected and created a new one would receive from both. Consumers that deliver to
+// an inbox reach only their creator, and are kept.
 func DropOrphanConsumers(ctx context.Context, b *stream.Bus, started time.Time) error {
 	consumers := b.Out.ListConsumers(ctx)
 	var orphans []string

@@ -22,15 +22,16 @@ import (
 // maxInFlight bounds the unacknowledged outputs of one fleet.
 const maxInFlight = 32
 
-// Outbox publishes one fleet's outputs, so that each is stored once and in the
-// order of the log, however many outboxes try and wherever one was cut off.
+// Outbox publishes one fleet's outputs. Each is stored exactly once and in log order,
+// even if several owners publish at once or one crashes partway.
 //
-// Each publish names the message that it replaces on its subject. If the server
-// has another there, that one's cause says whether this output is still due.
+// Each publish is a compare-and-set on its subject's last sequence. On a conflict, the
+// stored message's cause (the log entry that produced it) tells whether this output is
+// still needed.
 type Outbox struct {
 	bus  *stream.Bus
 	name string
-	// sentThrough is the cause of the last plan message at the start.
+	// sentThrough is the cause of the last plan message when the outbox was opened.
 	sentThrough uint64
 	lastPlan    model.PlanUpdate
 
@@ -60,7 +61,7 @@ func (o *Outbox) DeadLetter(ctx context.Context, e *eventlog.Entry) error {
 	return o.bus.DeadLetter(ctx, o.name, e.Subject, e.Sequence, e.Body, e.Effect.Errors[0].Error())
 }
 
-// SendRejection publishes an entry's faults.
+// SendRejection publishes an entry's validation errors.
 func (o *Outbox) SendRejection(ctx context.Context, e *eventlog.Entry) error {
 	body := model.Rejection{Subject: e.Subject, Sequence: e.Sequence, Errors: e.Effect.Errors}
 	return o.send(ctx, e, subject.Rejected(o.name), body, expiring)
@@ -111,14 +112,15 @@ type retention int
 const (
 	retained retention = iota
 	expiring
-	// final also removes the subject's history, which would resurface on expiry.
+	// final expires too, and removes the subject's earlier messages, which would otherwise
+	// become the latest again.
 	final
 )
 
 func (o *Outbox) send(ctx context.Context, e *eventlog.Entry, to string, output any, keep retention) error {
 	body, err := encodeTruncated(output, o.bus.MaxBodyBytes())
 	if err != nil {
-		// It would fail again, and hold up the fleet for ever.
+		// A retry would fail the same way and block the fleet forever.
 		return o.bus.DeadLetter(ctx, o.name, to, e.Sequence, nil, err.Error())
 	}
 	header := nats.Header{}

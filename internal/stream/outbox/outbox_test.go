@@ -71,7 +71,7 @@ func outputs(t *testing.T, b *stream.Bus) (list []string) {
 	}
 }
 
-func TestAnOwnerThatWakesSendsNothingOld(t *testing.T) {
+func TestAStaleOwnerIsFenced(t *testing.T) {
 	t.Parallel()
 	b := openBus(t)
 	frozen := openOutbox(t, b)
@@ -80,7 +80,7 @@ func TestAnOwnerThatWakesSendsNothingOld(t *testing.T) {
 
 	next := openOutbox(t, b)
 	if !next.AlreadySent(version(1)) || next.AlreadySent(version(2)) || next.LastPlan().Version != 1 {
-		t.Errorf("the next owner takes up after version %d", next.LastPlan().Version)
+		t.Errorf("the next owner resumes after version %d", next.LastPlan().Version)
 	}
 	testenv.Must(t, sendAll(t, next, version(2, "a", "b")))
 	testenv.Must(t, sendAll(t, next, version(3, "b")))
@@ -90,7 +90,7 @@ func TestAnOwnerThatWakesSendsNothingOld(t *testing.T) {
 	}
 }
 
-func TestOwnersAtOnceStoreEachOutputOnceAndInOrder(t *testing.T) {
+func TestConcurrentOwnersStoreEachOutputOnceAndInOrder(t *testing.T) {
 	t.Parallel()
 	b := openBus(t)
 	var owners errgroup.Group
@@ -112,7 +112,7 @@ func TestOwnersAtOnceStoreEachOutputOnceAndInOrder(t *testing.T) {
 	}
 }
 
-func TestALastStatusReplacesTheOthersAndExpires(t *testing.T) {
+func TestAFinalStatusReplacesTheOthersAndExpires(t *testing.T) {
 	t.Parallel()
 	b := openBus(t)
 	o := openOutbox(t, b)
@@ -129,7 +129,7 @@ func TestALastStatusReplacesTheOthersAndExpires(t *testing.T) {
 	}
 }
 
-func TestARouteTooLongForAMessageLosesItsEnd(t *testing.T) {
+func TestARouteTooLongForAMessageIsTruncated(t *testing.T) {
 	t.Parallel()
 	b := openBus(t)
 	e := version(1, "a")

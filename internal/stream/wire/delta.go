@@ -10,8 +10,8 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// base is the large and slowly changing part of a fleet's problem. It is sent
-// now and then, and each snapshot as its difference from the last one sent.
+// base is the large, slowly changing part of a fleet's problem. It is sent rarely, and
+// each snapshot is sent as a delta against it.
 type base struct {
 	ID      string         `cbor:"id"`
 	Travel  model.Travel   `cbor:"travel"`
@@ -19,7 +19,7 @@ type base struct {
 	Demands []model.Demand `cbor:"demands"`
 }
 
-// delta is a snapshot less what its base holds.
+// delta is a snapshot without what its base already holds.
 type delta struct {
 	Base  string      `cbor:"base"`
 	Basis fleet.Basis `cbor:"basis"`
@@ -27,15 +27,15 @@ type delta struct {
 	// and its vehicles' plans packed in Steps.
 	Partial model.Problem `cbor:"rest"`
 	Steps   [][]byte      `cbor:"steps"`
-	// Order gives for each demand its index in the base, or fresh.
+	// Order gives each demand's index in the base, or notInBase.
 	Order []int32 `cbor:"order"`
 }
 
-// notInBase stands for the next demand of a difference's own.
+// notInBase in Order stands for the next demand of Partial.
 const notInBase = -1
 
-// compatible reports whether a problem can be told as a difference. It is quick for
-// the matrices and sites of one fleet state, which keep their memory.
+// compatible reports whether a problem can be sent as a delta against b. It is fast
+// for snapshots of one fleet state, which share their matrices and sites.
 func (b *base) compatible(p *model.Problem) bool {
 	return reflect.DeepEqual(b.Travel, p.Travel) && reflect.DeepEqual(b.Sites, p.Sites)
 }
@@ -64,8 +64,8 @@ func (b *base) diff(s *fleet.Snapshot) *delta {
 	return d
 }
 
-// unchanged compares pointers and not what they lead to. That suits snapshots of
-// one state, and a demand wrongly taken for changed is only sent again.
+// unchanged compares pointers, not their targets. That suits snapshots of one state,
+// and a false negative only causes the demand to be resent.
 func unchanged(a, b *model.Demand) bool {
 	return a.ID == b.ID && a.Kind == b.Kind && a.Pickup == b.Pickup && a.Delivery == b.Delivery &&
 		a.MaxRideS == b.MaxRideS && a.MaxTransfers == b.MaxTransfers && a.MaxDelayS == b.MaxDelayS &&
@@ -76,7 +76,7 @@ func unchanged(a, b *model.Demand) bool {
 		slices.Equal(a.Requires, b.Requires) && slices.Equal(a.Via, b.Via)
 }
 
-var errBaseMismatch = errors.New("a snapshot does not fit its base")
+var errBaseMismatch = errors.New("a snapshot's delta does not match its base")
 
 func (b *base) apply(d *delta) (_ *fleet.Snapshot, err error) {
 	p, added := d.Partial, d.Partial.Demands
@@ -84,7 +84,8 @@ func (b *base) apply(d *delta) (_ *fleet.Snapshot, err error) {
 		return nil, errBaseMismatch
 	}
 	for i := range p.Vehicles {
-		if p.Vehicles[i].Plan, err = unpackSteps(d.Steps[i]); err != nil {
+		p.Vehicles[i].Plan, err = unpackSteps(d.Steps[i])
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -9,10 +9,10 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// Every round carries each stop of the fleet as a step and again with its times.
-// Packing those two lists by hand makes a round's encoding several times cheaper.
+// Every round carries each stop of the fleet twice: as a step, and as a stop with its
+// times. A custom encoding of those two lists is several times cheaper than CBOR.
 
-var errCorrupt = errors.New("a packed list is damaged")
+var errCorrupt = errors.New("a packed list is corrupt")
 
 func packSteps(steps []model.Step) []byte {
 	p := make(packer, 0, 32*len(steps))
@@ -93,8 +93,8 @@ func (p *packer) step(s model.Step) {
 	p.flag(s.Locked)
 }
 
-// unpacker cuts all its texts from one string. Past the end it gives zeros and
-// sets err.
+// unpacker decodes a packed list. All its strings share one allocation. Reading past
+// the end returns zeros and sets err.
 type unpacker struct {
 	remaining string
 	err       error
@@ -112,7 +112,8 @@ func (u *unpacker) take(n int) (taken string) {
 func (u *unpacker) word() uint64 { return binary.LittleEndian.Uint64([]byte(u.take(8))) }
 func (u *unpacker) flag() bool   { return u.take(1)[0] == 1 }
 
-// count is never more than the bytes that are left, which bounds what is allocated.
+// count reads a length. It refuses one larger than the remaining bytes, which bounds
+// allocations.
 func (u *unpacker) count() int {
 	n := binary.LittleEndian.Uint32([]byte(u.take(4)))
 	if uint64(n) > uint64(len(u.remaining)) {

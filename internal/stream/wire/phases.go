@@ -30,71 +30,71 @@ type PhaseTimer struct {
 	ms map[string]float64
 }
 
-// Resume takes up the trace and the phases that a message carries, if any.
+// Resume continues the trace and the phase timings that a message carries, if any.
 func Resume(ctx context.Context, tel *telemetry.Telemetry, fleet string, header nats.Header) (context.Context, *PhaseTimer) {
-	w := &PhaseTimer{tel: tel, fleet: fleet}
-	if json.Unmarshal([]byte(header.Get(phasesHeader)), &w.ms) != nil || w.ms == nil {
-		w.ms = map[string]float64{}
+	t := &PhaseTimer{tel: tel, fleet: fleet}
+	if json.Unmarshal([]byte(header.Get(phasesHeader)), &t.ms) != nil || t.ms == nil {
+		t.ms = map[string]float64{}
 	}
-	return telemetry.Extract(ctx, header), w
+	return telemetry.Extract(ctx, header), t
 }
 
 // Receive is like [Resume] and also starts a service's span, which the caller must
-// end. Its first phase is the time since the parcel was sent.
+// end. Its first phase is the time since the message was sent.
 func Receive(ctx context.Context, tel *telemetry.Telemetry, fleet, service string, header nats.Header) (context.Context, trace.Span, *PhaseTimer) {
-	ctx, w := Resume(ctx, tel, fleet, header)
+	ctx, t := Resume(ctx, tel, fleet, header)
 	sent, err := time.Parse(time.RFC3339Nano, header.Get(sentHeader))
 	if err != nil {
 		sent = time.Now()
 	}
-	ctx, span := w.Begin(ctx, service, sent)
-	return ctx, span, w
+	ctx, span := t.Begin(ctx, service, sent)
+	return ctx, span, t
 }
 
-// Begin starts a service's span with the wait of work that has been there since
-// the given time, which is on another machine's clock.
-func (w *PhaseTimer) Begin(ctx context.Context, service string, since time.Time, opts ...trace.SpanStartOption) (context.Context, trace.Span) {
+// Begin starts a service's span, and records the time since the work was queued as its
+// first phase. That time may come from another machine's clock.
+func (t *PhaseTimer) Begin(ctx context.Context, service string, since time.Time, opts ...trace.SpanStartOption) (context.Context, trace.Span) {
 	if now := time.Now(); since.After(now) {
 		since = now
 	}
-	ctx, span := w.tel.Tracer.Start(ctx, service, append(opts,
-		trace.WithSpanKind(trace.SpanKindConsumer), trace.WithTimestamp(since), trace.WithAttributes(telemetry.Fleet(w.fleet)))...)
-	w.tel.Waited(ctx, w.fleet, since)
-	w.Add(telemetry.PhaseQueue, time.Since(since))
+	ctx, span := t.tel.Tracer.Start(ctx, service, append(opts,
+		trace.WithSpanKind(trace.SpanKindConsumer), trace.WithTimestamp(since), trace.WithAttributes(telemetry.Fleet(t.fleet)))...)
+	t.tel.Waited(ctx, t.fleet, since)
+	t.Add(telemetry.PhaseQueue, time.Since(since))
 	return ctx, span
 }
 
 // Phase begins a phase, and returns the function that ends it.
-func (w *PhaseTimer) Phase(ctx context.Context, phase string) (_ context.Context, end func()) {
+func (t *PhaseTimer) Phase(ctx context.Context, phase string) (_ context.Context, end func()) {
 	start := time.Now()
-	ctx, endSpan := w.tel.Phase(ctx, w.fleet, phase)
+	ctx, endSpan := t.tel.Phase(ctx, t.fleet, phase)
 	return ctx, func() {
 		endSpan()
-		w.Add(phase, time.Since(start))
+		t.Add(phase, time.Since(start))
 	}
 }
 
-// Add counts time towards a phase that has its span from elsewhere.
-func (w *PhaseTimer) Add(phase string, elapsed time.Duration) {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	w.ms[phase] += elapsed.Seconds() * 1e3
+// Add adds time to a phase whose span is recorded elsewhere.
+func (t *PhaseTimer) Add(phase string, elapsed time.Duration) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.ms[phase] += elapsed.Seconds() * 1e3
 }
 
 // Milliseconds returns the sums so far, to the microsecond.
-func (w *PhaseTimer) Milliseconds() map[string]float64 {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	sums := make(map[string]float64, len(w.ms))
-	for phase, ms := range w.ms {
+func (t *PhaseTimer) Milliseconds() map[string]float64 {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	sums := make(map[string]float64, len(t.ms))
+	for phase, ms := range t.ms {
 		sums[phase] = math.Round(ms*1e3) / 1e3
 	}
 	return sums
 }
 
 // Header returns what [Resume] reads.
-func (w *PhaseTimer) Header(ctx context.Context) nats.Header {
-	phases, _ := json.Marshal(w.Milliseconds()) // The numbers are finite.
+func (t *PhaseTimer) Header(ctx context.Context) nats.Header {
+	phases, _ := json.Marshal(t.Milliseconds()) // The numbers are finite.
 	header := nats.Header{phasesHeader: {string(phases)}, sentHeader: {time.Now().UTC().Format(time.RFC3339Nano)}}
 	telemetry.Inject(ctx, header)
 	return header

@@ -15,7 +15,7 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// maxFrontStops bounds a front that is sent whole.
+// maxFrontStops is the most stops that a front may have and still be sent in full.
 const maxFrontStops = 10_000
 
 type proposal struct {
@@ -48,7 +48,8 @@ func (p *proposal) decode(body []byte) (err error) {
 			return errCorrupt
 		}
 		for r := range plan.Routes {
-			if plan.Routes[r].Stops, err = unpackStops(p.Stops[r]); err != nil {
+			plan.Routes[r].Stops, err = unpackStops(p.Stops[r])
+			if err != nil {
 				return err
 			}
 		}
@@ -80,7 +81,8 @@ func (in *SnapshotInbox) Propose(ctx context.Context, header nats.Header, s *Sna
 	if err != nil {
 		return fmt.Errorf("encode a proposal: %w", err)
 	}
-	// A reminder that crossed this answer lacks its plan. A better snapshot will follow.
+	// A reminder sent before this proposal arrives lacks its plan, so drop it. A newer
+	// snapshot will follow.
 	in.Discard(reminderHeader)
 	return mailbox.Send(ctx, in.bus, in.name, kindProposal, mailbox.WorkMessage{Header: header, Body: body})
 }
@@ -101,7 +103,7 @@ func OpenProposalInbox(ctx context.Context, b *stream.Bus, name string) (*Propos
 	return &ProposalInbox{receiver{Inbox: inbox, bus: b, name: name}}, err
 }
 
-// Take empties an inbox that is full.
+// Take removes and returns the waiting message. Call it only once the inbox is ready.
 func (in *ProposalInbox) Take(ctx context.Context) (*Proposal, error) {
 	msg, err := in.Inbox.Take(ctx)
 	if err != nil {

@@ -15,11 +15,12 @@ import (
 
 const (
 	baseHeader = "Baton-Base"
-	// reminderHeader marks a snapshot that was sent for want of an answer to the last.
+	// reminderHeader marks a snapshot that was sent because the previous one got no
+	// answer.
 	reminderHeader = "Baton-Reminder"
 )
 
-// cellsPerDemand is about how many pairs of a matrix take as long to send as one demand.
+// cellsPerDemand is about how many matrix cells take as long to send as one demand.
 const cellsPerDemand = 50
 
 // SnapshotSender sends one fleet's snapshots.
@@ -29,8 +30,8 @@ type SnapshotSender struct {
 	base *base
 	// baseSentAt is when the base was last sent.
 	baseSentAt time.Time
-	// deltaDemands counts the demands in all differences from the base. It is replaced once
-	// they have cost as much as a new one would.
+	// deltaDemands counts the demands in all deltas against the base. The base is replaced
+	// once they have cost as much as sending a new one.
 	deltaDemands int
 	unanswered   bool
 }
@@ -40,10 +41,10 @@ func NewSnapshotSender(b *stream.Bus, name string) *SnapshotSender {
 	return &SnapshotSender{bus: b, name: name}
 }
 
-// Prepare encodes a snapshot for [Sender.Send], and stores its base if need be.
+// Prepare encodes a snapshot for [SnapshotSender.Send], and stores its base if needed.
 //
-// Unanswered says that the last snapshot has had no plan. Its base may still be
-// needed to check a slow answer, so it is kept, and sent again if it was lost.
+// Set unanswered if the previous snapshot has had no plan. Its base may still be
+// needed to verify a slow answer, so the base is kept, and resent if it was lost.
 func (s *SnapshotSender) Prepare(ctx context.Context, snapshot *fleet.Snapshot, unanswered bool) ([]byte, error) {
 	var d *delta
 	p := snapshot.Problem
@@ -85,7 +86,7 @@ func (s *SnapshotSender) Send(ctx context.Context, header nats.Header, prepared 
 	return mailbox.Send(ctx, s.bus, s.name, kindSnapshot, mailbox.WorkMessage{Header: header, Body: prepared})
 }
 
-// receiver holds the base of the last snapshot that it read.
+// receiver is an inbox that caches the base of the last snapshot that it decoded.
 type receiver struct {
 	*mailbox.Inbox
 	bus  *stream.Bus
@@ -115,11 +116,12 @@ func (r *receiver) decodeSnapshot(ctx context.Context, encoded []byte) (*fleet.S
 	return r.base.apply(&d)
 }
 
-// Snapshot is one as the optimizer receives it.
+// Snapshot is a snapshot as the optimizer receives it.
 type Snapshot struct {
 	*fleet.Snapshot
 	Header nats.Header
-	// encoded goes back with each proposal, to be checked against.
+	// encoded is sent with each proposal, so that the publisher can verify the plan
+	// against it.
 	encoded []byte
 }
 
@@ -132,7 +134,7 @@ func OpenSnapshotInbox(ctx context.Context, b *stream.Bus, name string) (*Snapsh
 	return &SnapshotInbox{receiver{Inbox: inbox, bus: b, name: name}}, err
 }
 
-// Take empties an inbox that is full.
+// Take removes and returns the waiting message. Call it only once the inbox is ready.
 func (in *SnapshotInbox) Take(ctx context.Context) (*Snapshot, error) {
 	msg, err := in.Inbox.Take(ctx)
 	if err != nil {

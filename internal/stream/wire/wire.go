@@ -1,9 +1,8 @@
-// Package round is what the services send one another in a round of planning: a
-// snapshot from ingest to the optimizer, and a proposal from there to the
-// publisher.
+// Package wire encodes the messages of a planning round: a snapshot from ingest to the
+// optimizer, and a proposal from the optimizer to the publisher.
 //
-// Neither is part of a fleet's truth. One that is lost costs a round, which
-// ingest begins again.
+// Neither is part of a fleet's durable state. If one is lost, ingest starts a new
+// round.
 package wire
 
 import (
@@ -12,14 +11,14 @@ import (
 	"github.com/fxamacker/cbor/v2"
 )
 
-// The kinds of parcel.
+// The kinds of work message.
 const (
 	kindBase     = "base"
 	kindSnapshot = "snapshot"
 	kindProposal = "proposal"
 )
 
-// Parcels are CBOR, which is read several times faster than JSON and, unlike
+// Work messages are CBOR, which decodes several times faster than JSON and, unlike
 // gob, tells a zero from an absent number.
 var (
 	encoding, _ = cbor.EncOptions{Time: cbor.TimeRFC3339Nano}.EncMode()

@@ -19,8 +19,8 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// fill sets every field below v, so that one added later is covered too. What a
-// pointer leads to is left zero if it is a number, which must not come back as nil.
+// fill sets every field below v, so that fields added later are covered too. A pointer
+// to a number points to zero, which must not be decoded as nil.
 func fill(v reflect.Value) {
 	switch v.Kind() {
 	case reflect.Struct:
@@ -98,7 +98,7 @@ func TestARoundCarriesEveryField(t *testing.T) {
 	testenv.Must(t, snapshots.Propose(ctx, nil, snapshot, front, nil))
 	select {
 	case <-snapshots.Ready():
-		t.Error("a reminder outlives the answer that it asked for")
+		t.Error("the reminder was not discarded after its answer")
 	default:
 	}
 	<-proposals.Ready()
@@ -112,7 +112,7 @@ func TestARoundCarriesEveryField(t *testing.T) {
 	}
 }
 
-func TestADifferenceHoldsWhatChangedAndNoMore(t *testing.T) {
+func TestADeltaHoldsOnlyWhatChanged(t *testing.T) {
 	t.Parallel()
 	rapid.Check(t, func(t *rapid.T) {
 		b, now, changed := &base{}, []model.Demand{}, 0
