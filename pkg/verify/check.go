@@ -9,9 +9,13 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
+// toleranceS is the rounding error allowed in one comparison of times.
+const toleranceS = 0.05
+
 // check is the state of one plan's verification. Times are Unix seconds.
 type check struct {
 	problem *model.Problem
+	plan    *model.Plan
 	// now is -Inf when the problem sets no lower bound on time.
 	now      float64
 	sites    map[string]*site
@@ -20,7 +24,9 @@ type check struct {
 
 	vehicleByID map[string]*vehicle
 	demandByID  map[string]*demand
-	objectives  model.Objectives
+
+	// onboard is the load of the vehicle whose stops are being checked.
+	onboard totalLoad
 }
 
 type site struct {
@@ -35,36 +41,39 @@ type vehicle struct {
 	*model.Vehicle
 	// stops is empty for a vehicle with no route.
 	stops []stop
-	// reached counts the stops that the search for a circular wait has passed.
+	// reached counts the stops that checkCircularWaits has passed.
 	reached int
 }
 
 type demand struct {
 	*model.Demand
 	load model.Load
-	// carrier is the vehicle that has the demand aboard at the outset.
+	// carrier is the vehicle that has the demand aboard at the start.
 	carrier *vehicle
-	// standing are the demand's steps in the vehicles' plans.
-	standing []model.Step
-	// excused lifts the demand's limits on delay and ride.
-	excused    bool
+	// currentSteps are the demand's steps in the vehicles' current plans.
+	currentSteps []model.Step
+	// committed is true for a demand that can no longer be refused. Its limits on
+	// delay and ride time do not apply.
+	committed  bool
 	unassigned bool
-	// legs are those of the plan that its journey has not yet been followed over.
+	// legs are its legs in the plan. checkItinerary sorts them into travel order.
 	legs []leg
-	// riding is the vehicle that has it aboard, while a route is read.
+	// riding is the vehicle that has it aboard while readLegs runs.
 	riding *vehicle
 }
 
 // leg is a demand's ride on one vehicle.
 type leg struct{ from, to *stop }
 
-func newCheck(p *model.Problem) (*check, error) {
+func newCheck(p *model.Problem, plan *model.Plan) (*check, error) {
 	if p.Travel.Model == model.OSRM && p.Travel.Roads == nil {
 		return nil, errors.New("the osrm model needs road times, and the problem has none")
 	}
 	c := &check{
 		problem:     p,
-		now:         instant(p.Origin(), math.Inf(-1)),
+		plan:        plan,
+		onboard:     totalLoad{},
+		now:         secondsOr(p.Origin(), math.Inf(-1)),
 		sites:       make(map[string]*site, len(p.Sites)),
 		vehicles:    make([]vehicle, len(p.Vehicles)),
 		demands:     make([]demand, len(p.Demands)),
@@ -86,8 +95,8 @@ func newCheck(p *model.Problem) (*check, error) {
 	}
 	for i := range c.demands {
 		d := &c.demands[i]
-		d.excused = d.carrier != nil || d.Stored || !d.PickedUpAt.IsZero() || d.promised() ||
-			slices.ContainsFunc(d.standing, func(step model.Step) bool { return step.Locked })
+		d.committed = d.carrier != nil || d.Stored || !d.PickedUpAt.IsZero() || d.promised() ||
+			slices.ContainsFunc(d.currentSteps, func(step model.Step) bool { return step.Locked })
 	}
 	return c, nil
 }
@@ -108,23 +117,25 @@ func (c *check) addVehicle(v *vehicle) error {
 		if d == nil {
 			return errInvalidProblem
 		}
-		d.standing = append(d.standing, step)
+		d.currentSteps = append(d.currentSteps, step)
 	}
 	return nil
 }
 
-// promised reports whether a whole journey, from pickup to delivery, stands in the plans.
+// promised reports whether the vehicles' current plans take the demand all the way
+// from its pickup to its delivery.
 func (d *demand) promised() bool {
-	for _, step := range d.standing {
-		if step.Type == model.Drop && !d.stands(model.Collect, step.Site) {
+	for _, step := range d.currentSteps {
+		if step.Type == model.Drop && !d.inCurrentPlan(model.Collect, step.Site) {
 			return false
 		}
 	}
-	return d.stands(model.Pickup, "") && d.stands(model.Delivery, "")
+	return d.inCurrentPlan(model.Pickup, "") && d.inCurrentPlan(model.Delivery, "")
 }
 
-func (d *demand) stands(kind model.StopType, siteID string) bool {
-	for _, step := range d.standing {
+// inCurrentPlan reports whether a step of the demand is in the vehicles' current plans.
+func (d *demand) inCurrentPlan(kind model.StopType, siteID string) bool {
+	for _, step := range d.currentSteps {
 		if step.Type == kind && step.Site == siteID {
 			return true
 		}
@@ -132,7 +143,7 @@ func (d *demand) stands(kind model.StopType, siteID string) bool {
 	return false
 }
 
-// storedAt returns the id of the site where the demand waits at the outset, if it does.
+// storedAt returns the id of the site where the demand is stored at the start, or "".
 func (d *demand) storedAt() string {
 	if !d.Stored {
 		return ""
@@ -140,11 +151,20 @@ func (d *demand) storedAt() string {
 	return d.Via[len(d.Via)-1]
 }
 
-// committed reports whether the vehicle has work that it cannot simply refuse.
+// committed reports whether the vehicle has work that it cannot refuse.
 func (v *vehicle) committed() bool { return len(v.Onboard) > 0 || len(v.Plan) > 0 }
 
-// instant returns a time in seconds, or absent for one that was left out.
-func instant(t time.Time, absent float64) float64 {
+// endTime returns when a route of the vehicle ends.
+func (v *vehicle) endTime(stops []stop) float64 {
+	last := &stops[len(stops)-1]
+	if v.End != nil {
+		return last.arrival
+	}
+	return last.departure
+}
+
+// secondsOr returns a time in Unix seconds, or absent if the time is zero.
+func secondsOr(t time.Time, absent float64) float64 {
 	if t.IsZero() {
 		return absent
 	}
@@ -153,5 +173,5 @@ func instant(t time.Time, absent float64) float64 {
 
 func seconds(t time.Time) float64 { return float64(t.UnixMicro()) / 1e6 }
 
-func opens(w model.Window) float64  { return instant(w.From, math.Inf(-1)) }
-func closes(w model.Window) float64 { return instant(w.To, math.Inf(1)) }
+func opens(w model.Window) float64  { return secondsOr(w.From, math.Inf(-1)) }
+func closes(w model.Window) float64 { return secondsOr(w.To, math.Inf(1)) }

@@ -8,29 +8,29 @@ import (
 	"github.com/baton-dispatch/baton/pkg/verify"
 )
 
-// Plans that are valid on the road as it comes.
+// Plans that are valid for newRoad unchanged.
 const (
 	direct = "a: start 0, pickup x 0, delivery x 20"
 	both   = "a: start 0, pickup x 0, pickup y 0, delivery x 20, delivery y 20"
-	// In relay, x lies at the hub for five minutes.
-	dropped = "a: start 0, pickup x 0, drop x hub 10"
-	relay   = dropped + "; b: start 5, collect x hub 15, delivery x 25"
-	meeting = "a: start 0, pickup x 0, pickup y 0, drop x hub 10, drop y hub 10/10/15;" +
+	// In transfer, x lies at the hub for five minutes.
+	dropped  = "a: start 0, pickup x 0, drop x hub 10"
+	transfer = dropped + "; b: start 5, collect x hub 15, delivery x 25"
+	meeting  = "a: start 0, pickup x 0, pickup y 0, drop x hub 10, drop y hub 10/10/15;" +
 		"b: start 5, collect x hub 15, collect y hub 15, delivery x 25, delivery y 25"
 )
 
-// situation is a change to the road, a plan, and part of the error that it must
-// give, which is empty for a valid plan.
-type situation struct {
+// ruleCase is a change to the problem, a plan, and part of the expected error, which
+// is empty for a valid plan.
+type ruleCase struct {
 	name   string
 	change func(road)
 	plan   string
 	want   string
 }
 
-func try(t *testing.T, situations []situation) {
+func runCases(t *testing.T, cases []ruleCase) {
 	t.Helper()
-	for _, s := range situations {
+	for _, s := range cases {
 		t.Run(s.name, func(t *testing.T) {
 			r := newRoad()
 			if s.change != nil {
@@ -52,9 +52,9 @@ func wantError(t *testing.T, err error, want string) {
 	}
 }
 
-func TestTheShapeOfRoutes(t *testing.T) {
+func TestRouteStructure(t *testing.T) {
 	home := func(r road) { r.a.End = new(km(0)) }
-	try(t, []situation{
+	runCases(t, []ruleCase{
 		{"direct", nil, direct, ""},
 		{"nothing served", nil, "", ""},
 		{"with an end", home, direct + ", end 40", ""},
@@ -68,9 +68,9 @@ func TestTheShapeOfRoutes(t *testing.T) {
 	})
 }
 
-func TestJourneys(t *testing.T) {
-	try(t, []situation{
-		{"relay", nil, relay, ""},
+func TestItineraries(t *testing.T) {
+	runCases(t, []ruleCase{
+		{"transfer", nil, transfer, ""},
 		{"never delivered", nil, "a: start 0, pickup x 0", "ends its route with it aboard"},
 		{"never picked up", nil, "a: start 0, delivery x 20", "not aboard"},
 		{"picked up twice", nil, "a: start 0, pickup x 0, pickup x 0, delivery x 20", "already aboard"},
@@ -79,9 +79,9 @@ func TestJourneys(t *testing.T) {
 		{"never dropped", nil, "b: start 0, collect x hub 10, delivery x 20", "never picked up"},
 		{"collected elsewhere", nil, dropped + "; b: start 5, collect x annex 15, delivery x 25", `left at "hub"`},
 		{"collected by its giver", nil, dropped + ", collect x hub 10, delivery x 20", "by the vehicle that dropped it"},
-		{"not a hub", func(r road) { r.hub.Transfer = nil }, relay, "not a transfer site"},
-		{"transfers off", func(r road) { r.Settings.MaxTransfers = new(0) }, relay, "over the limit of 0"},
-		{"the demand's own limit", func(r road) { r.Settings.MaxTransfers, r.x.MaxTransfers = new(0), new(1) }, relay, ""},
+		{"not a hub", func(r road) { r.hub.Transfer = nil }, transfer, "not a transfer site"},
+		{"transfers off", func(r road) { r.Settings.MaxTransfers = new(0) }, transfer, "over the limit of 0"},
+		{"the demand's own limit", func(r road) { r.Settings.MaxTransfers, r.x.MaxTransfers = new(0), new(1) }, transfer, ""},
 		{
 			"collected during the drop", func(r road) { r.hub.Transfer.ServiceS = new(120.0) },
 			dropped + "/10/12; b: start 0, collect x hub 10/11/13, delivery x 23", "before its drop has ended",
@@ -101,7 +101,7 @@ func TestJourneys(t *testing.T) {
 }
 
 func TestLoadsAndEligibility(t *testing.T) {
-	try(t, []situation{
+	runCases(t, []ruleCase{
 		{"full", nil, both, ""},
 		{"over capacity", func(r road) { r.a.Capacity["parcels"] = 1 }, both, "2 parcels, over the capacity of 1"},
 		{"one after the other", func(r road) { r.a.Capacity["parcels"] = 1 }, direct + ", pickup y 40, delivery y 60", ""},
@@ -111,7 +111,7 @@ func TestLoadsAndEligibility(t *testing.T) {
 		}, both, ""},
 		{"not on the list", func(r road) { r.x.Vehicles = []string{"b"} }, direct, "not eligible"},
 		{"skilled", func(r road) { r.x.Requires, r.a.Skills = []string{"cold"}, []string{"cold"} }, direct, ""},
-		{"second leg unskilled", func(r road) { r.x.Requires, r.a.Skills = []string{"cold"}, []string{"cold"} }, relay, "not eligible"},
+		{"second leg unskilled", func(r road) { r.x.Requires, r.a.Skills = []string{"cold"}, []string{"cold"} }, transfer, "not eligible"},
 	})
 }
 
@@ -119,23 +119,23 @@ func TestTimes(t *testing.T) {
 	hard := func(change func(road)) func(road) {
 		return func(r road) { r.Settings.MaxDelayS = new(60.0); change(r) }
 	}
-	try(t, []situation{
+	runCases(t, []ruleCase{
 		{"too fast", nil, "a: start 0, pickup x 0, delivery x 19.99", "0.60 s sooner than travel allows"},
 		{"before arriving", nil, direct + "/19/20", "too early"},
 		{"before now", func(r road) { r.Now = minute(1) }, direct, "too early"},
 		{"before the shift", func(r road) { r.a.Shift.From = minute(1) }, direct, "too early"},
 		{"before the window", func(r road) { r.x.Delivery.Window.From = minute(21) }, direct, "too early"},
 		{"waits for the window", func(r road) { r.x.Delivery.Window.From = minute(21) }, direct + "/21", ""},
-		{"before opening", func(r road) { r.hub.Open.From = minute(11) }, relay, "too early"},
+		{"before opening", func(r road) { r.hub.Open.From = minute(11) }, transfer, "too early"},
 		{"service cut short", func(r road) { r.x.Delivery.ServiceS = 60 }, direct, "cuts service short"},
 		{"a collect takes the pickup's service", func(r road) { r.x.Pickup.ServiceS = 60 },
 			"a: start 0, pickup x 0/0/1, drop x hub 11; b: start 5, collect x hub 15, delivery x 25", "(collect of \"x\"): it cuts service short"},
 		{"late within the cap", hard(func(r road) { r.x.Delivery.Window.To = minute(19) }), direct, ""},
 		{"late past the cap", hard(func(r road) { r.x.Delivery.Window.To = minute(18) }), direct, "120.00 s late"},
 		{"the demand's own cap", hard(func(r road) { r.x.Delivery.Window.To, r.x.MaxDelayS = minute(18), new(120.0) }), direct, ""},
-		{"past closing", hard(func(r road) { r.hub.Open.To = minute(13) }), relay, "site's closing"},
+		{"past closing", hard(func(r road) { r.hub.Open.To = minute(13) }), transfer, "site's closing"},
 		{"past the shift", hard(func(r road) { r.a.Shift.To = minute(18) }), direct, "end of its shift"},
-		{"ride across a transfer", func(r road) { r.x.MaxRideS = new(1440.0) }, relay, "rides for 1500.00 s"},
+		{"ride across a transfer", func(r road) { r.x.MaxRideS = new(1440.0) }, transfer, "rides for 1500.00 s"},
 		{"ride begins after service", func(r road) { r.x.MaxRideS, r.x.Pickup.ServiceS = new(1200.0), 60 }, "a: start 0, pickup x 0/0/1, delivery x 21", ""},
 		{"route too long", func(r road) { r.a.MaxDurationS = new(1199.0) }, direct, "takes 1200.00 s"},
 		{"route begins on leaving", func(r road) { r.a.MaxDurationS = new(1200.0) }, "a: start 0/0/5, pickup x 5, delivery x 25", ""},
@@ -144,9 +144,9 @@ func TestTimes(t *testing.T) {
 
 func TestStorage(t *testing.T) {
 	none := func(r road) { r.hub.Transfer.Storage = nil }
-	try(t, []situation{
-		{"no room", none, relay, "there is room for 0"},
-		{"passengers need none", func(r road) { none(r); r.x.Kind, r.x.Load = model.Passenger, model.Load{"parcels": 1} }, relay, ""},
+	runCases(t, []ruleCase{
+		{"no room", none, transfer, "there is room for 0"},
+		{"passengers need none", func(r road) { none(r); r.x.Kind, r.x.Load = model.Passenger, model.Load{"parcels": 1} }, transfer, ""},
 		{"vehicles meet, over a whole visit", none, meeting, ""},
 		{"the giver leaves first", nil, strings.Replace(meeting, "10/10/15", "10/10/14", 1), "storage to 2 parcels"},
 		{"one leaves as the next comes", nil,
@@ -163,7 +163,7 @@ func TestLoadsAboard(t *testing.T) {
 	}
 	plain := aboard(func(road) {})
 	late := aboard(func(r road) { r.x.Delivery.Window.To = minute(5) })
-	try(t, []situation{
+	runCases(t, []ruleCase{
 		{"delivered", plain, carried, ""},
 		{"handed on", plain, "a: start 0, drop x hub 10; b: start 5, collect x hub 15, delivery x 25", ""},
 		{"refused", plain, "", "cannot be unassigned"},
@@ -182,7 +182,7 @@ func TestLoadsAboard(t *testing.T) {
 		}, "a: start 0, pickup y 0/0/1, collect z hub 11, delivery x 21, delivery y 21, delivery z 21", "new work adds 60.00 s"},
 		{"a wait for a hand-over is not new work", func(r road) { late(r); r.hub.Transfer.Storage, r.a.Shift.To, r.a.End = nil, minute(5), new(km(20)) },
 			"a: start 0, pickup y 0, drop x hub 10/10/30, delivery y 40, end 40; b: start 20, collect x hub 30, delivery x 40", ""},
-		{"new work is not excused", aboard(func(r road) { r.y.Delivery.Window.To = minute(5) }),
+		{"new work is not exempt", aboard(func(r road) { r.y.Delivery.Window.To = minute(5) }),
 			"a: start 0, pickup y 0, delivery x 20, delivery y 20", "900.00 s late"},
 		{"overloaded, unloads first", aboard(func(r road) { r.x.Load = model.Load{"parcels": 9} }), carried + ", pickup y 40, delivery y 60", ""},
 		{"overloaded, takes more", aboard(func(r road) { r.x.Load = model.Load{"seats": 9} }),
@@ -196,14 +196,14 @@ func TestStoredLoads(t *testing.T) {
 		return func(r road) { r.x.Via, r.x.Stored = []string{"hub"}, true; change(r) }
 	}
 	plain := stored(func(road) {})
-	try(t, []situation{
+	runCases(t, []ruleCase{
 		{"collected", plain, fetched, ""},
 		{"left where it is", plain, "", ""},
 		{"picked up afresh", plain, direct, "not collected where it is stored"},
 		{"already overflowing", stored(func(r road) { r.hub.Transfer.Storage = nil }), fetched, ""},
 		{"no longer a hub", stored(func(r road) { r.hub.Transfer = nil }), fetched, ""},
 		{"late", stored(func(r road) { r.x.Delivery.Window.To, r.x.MaxDelayS, r.x.MaxRideS = minute(1), new(0.0), new(1.0) }), fetched, ""},
-		{"takes up room", plain, strings.ReplaceAll(relay, " x", " y"), "storage to 2"},
+		{"takes up room", plain, strings.ReplaceAll(transfer, " x", " y"), "storage to 2"},
 		{"via counts as a transfer", stored(func(r road) { r.x.MaxTransfers = new(1) }),
 			"a: start 0, collect x hub 10, drop x annex 10; b: start 0, collect x annex 10, delivery x 20", "2 transfers"},
 		{"via is not used again", func(r road) { r.x.Via, r.a.Onboard = []string{"hub"}, []string{"x"} },
@@ -211,7 +211,7 @@ func TestStoredLoads(t *testing.T) {
 	})
 }
 
-func TestStandingPlans(t *testing.T) {
+func TestCurrentPlans(t *testing.T) {
 	plan := func(a, b string) func(road) {
 		return func(r road) {
 			r.Settings.MaxDelayS, r.x.Delivery.Window.To, r.x.MaxRideS, r.a.Shift.To = new(0.0), minute(1), new(1.0), minute(1)
@@ -220,15 +220,15 @@ func TestStandingPlans(t *testing.T) {
 			}
 		}
 	}
-	try(t, []situation{
-		{"wholly planned is excused", plan("pickup x, delivery x", ""), direct, ""},
-		{"over two vehicles too", plan("pickup x, drop x hub", "collect x hub, delivery x"), relay, ""},
-		{"half planned is not", plan("pickup x, drop x hub", ""), relay, "over its limit"},
-		{"unless it is locked", plan("pickup x!, drop x hub", ""), relay, ""},
+	runCases(t, []ruleCase{
+		{"wholly planned is exempt", plan("pickup x, delivery x", ""), direct, ""},
+		{"over two vehicles too", plan("pickup x, drop x hub", "collect x hub, delivery x"), transfer, ""},
+		{"half planned is not", plan("pickup x, drop x hub", ""), transfer, "over its limit"},
+		{"unless it is locked", plan("pickup x!, drop x hub", ""), transfer, ""},
 		{"planned may be left out", plan("pickup x, delivery x", ""), "", ""},
 		{"work after the locks", plan("pickup x!, delivery x", ""), both, ""},
 		{"work between the locks", plan("pickup x!, delivery x!", ""), both, "stop 2 must be the locked delivery"},
 		{"locked work dropped", plan("pickup x!, delivery x", ""), "", "must be the locked pickup"},
-		{"another hub than the locked one", plan("pickup x!, drop x annex!", "collect x annex, delivery x"), relay, "locked drop"},
+		{"another hub than the locked one", plan("pickup x!, drop x annex!", "collect x annex, delivery x"), transfer, "locked drop"},
 	})
 }

@@ -12,41 +12,57 @@ import (
 // stay is the time that goods spend in a site's storage.
 type stay struct {
 	demand *demand
-	// from is -Inf for goods that are there at the outset.
+	// from is -Inf for goods that are stored at the start.
 	from, to float64
 }
 
-func (s *site) hold(d *demand, from, until float64) {
-	if d.Kind == model.Goods && from < until-slackS {
-		s.stays = append(s.stays, stay{d, from, until - slackS})
+// checkStorage checks that the goods waiting at each hub fit in its storage.
+func checkStorage(c *check) error {
+	for i := range c.demands {
+		c.addStays(&c.demands[i])
 	}
-}
-
-func (s *site) holdFromOutset(d *demand, until float64) {
-	if d.Stored {
-		s.hold(d, math.Inf(-1), until)
-	}
-}
-
-func (c *check) checkStorage(*model.Plan) error {
 	for i := range c.problem.Sites {
-		if err := c.sites[c.problem.Sites[i].ID].checkStorage(); err != nil {
+		if err := c.sites[c.problem.Sites[i].ID].checkStays(); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// checkStorage looks at the stock each time that the plan adds to it. What was
-// there at the outset is a fact and never a fault.
-func (s *site) checkStorage() error {
+// addStays records when a demand is in storage: from when its giver leaves a hub, or
+// from the start, until its receiver arrives.
+func (c *check) addStays(d *demand) {
+	switch {
+	case d.Kind != model.Goods:
+		return
+	case d.Stored && d.unassigned:
+		c.sites[d.storedAt()].addStay(d, math.Inf(-1), math.Inf(1))
+	case d.Stored:
+		collect := d.legs[0].from
+		collect.site.addStay(d, math.Inf(-1), collect.visitFrom)
+	}
+	for i := 1; i < len(d.legs); i++ {
+		drop, collect := d.legs[i-1].to, d.legs[i].from
+		drop.site.addStay(d, drop.visitTo, collect.visitFrom)
+	}
+}
+
+func (s *site) addStay(d *demand, from, until float64) {
+	if from < until-toleranceS {
+		s.stays = append(s.stays, stay{d, from, until - toleranceS})
+	}
+}
+
+// checkStays checks the stored load each time that the plan adds to it. Goods that
+// were stored at the start are never an error in themselves.
+func (s *site) checkStays() error {
 	if len(s.stays) == 0 {
 		return nil
 	}
 	leaving := slices.Clone(s.stays)
 	slices.SortStableFunc(s.stays, func(a, b stay) int { return cmp.Compare(a.from, b.from) })
 	slices.SortStableFunc(leaving, func(a, b stay) int { return cmp.Compare(a.to, b.to) })
-	held := stock{}
+	held := totalLoad{}
 	for _, in := range s.stays {
 		for ; leaving[0].to <= in.from; leaving = leaving[1:] {
 			held.remove(leaving[0].demand.load)
@@ -61,30 +77,4 @@ func (s *site) checkStorage() error {
 		}
 	}
 	return nil
-}
-
-// stock is a sum of loads.
-type stock map[string]float64
-
-func (s stock) add(load model.Load) {
-	for dimension, amount := range load {
-		s[dimension] += amount
-	}
-}
-
-func (s stock) remove(load model.Load) {
-	for dimension, amount := range load {
-		s[dimension] -= amount
-	}
-}
-
-// exceeds returns the first, by name, of the dimensions that the added load has
-// brought over the room, or further over it.
-func (s stock) exceeds(room, added model.Load) (dimension string, over bool) {
-	for name, amount := range added {
-		if amount > 0 && s[name] > room[name]+slackLoad*max(1, room[name]) && (!over || name < dimension) {
-			dimension, over = name, true
-		}
-	}
-	return dimension, over
 }

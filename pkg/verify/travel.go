@@ -6,22 +6,23 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// spot is a place of the problem with its site, if it is one, looked up.
-type spot struct {
+// location is a place of the problem, with its site if it is one.
+type location struct {
 	site *site
 	// at has the coordinates.
 	at *model.Place
 }
 
-func (c *check) spot(p *model.Place) spot {
+func (c *check) locate(p *model.Place) location {
 	if s := c.sites[p.Site]; s != nil {
-		return spot{s, &s.place}
+		return location{s, &s.place}
 	}
-	return spot{nil, p}
+	return location{nil, p}
 }
 
-// travel returns the way from a to b, which is infinite where there is none.
-func (c *check) travel(v *vehicle, a, b spot) (metres, secs float64) {
+// travel returns the distance and time from a to b. Both are infinite if b is
+// unreachable.
+func (c *check) travel(v *vehicle, a, b location) (metres, secs float64) {
 	t := &c.problem.Travel
 	switch t.Model {
 	case model.MatrixModel:
@@ -49,17 +50,17 @@ func greatCircle(a, b *model.Place) float64 {
 	return 2 * model.EarthRadiusM * math.Asin(math.Sqrt(min(h, 1)))
 }
 
-// isGivenBy reports whether a stop's place names the spot: by its site, if it is
-// one, and by no coordinates but its own.
-func (s spot) isGivenBy(given *model.Place) bool {
-	const slackDegrees, slackM = 1e-6, 0.1
-	agrees := func(given, own *float64, slack float64) bool {
+// matches reports whether a stop's place is this location. It must name the site, if
+// there is one, and any coordinates that it gives must agree.
+func (s location) matches(given *model.Place) bool {
+	const toleranceDegrees, toleranceM = 1e-6, 0.1
+	agrees := func(given, own *float64, tolerance float64) bool {
 		if given == nil || own == nil {
 			return given == own || given == nil && s.site != nil
 		}
-		return math.Abs(*given-*own) <= slack
+		return math.Abs(*given-*own) <= tolerance
 	}
 	return given.Site == s.at.Site &&
-		agrees(given.Lat, s.at.Lat, slackDegrees) && agrees(given.Lon, s.at.Lon, slackDegrees) &&
-		agrees(given.X, s.at.X, slackM) && agrees(given.Y, s.at.Y, slackM)
+		agrees(given.Lat, s.at.Lat, toleranceDegrees) && agrees(given.Lon, s.at.Lon, toleranceDegrees) &&
+		agrees(given.X, s.at.X, toleranceM) && agrees(given.Y, s.at.Y, toleranceM)
 }

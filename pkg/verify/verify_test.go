@@ -16,7 +16,7 @@ func TestObjectives(t *testing.T) {
 	r.Settings.TransferCost, r.a.FixedCost = 7, 100
 	r.x.Delivery.Window.To, r.hub.Open.To, r.b.Shift.To = minute(22), minute(14), minute(23)
 	r.Vehicles = append(r.Vehicles, model.Vehicle{ID: "idle", Start: km(1), End: new(km(3)), FixedCost: 5000})
-	got, err := verify.Plan(r.Problem, readPlan(t, r.Problem, relay))
+	got, err := verify.Plan(r.Problem, readPlan(t, r.Problem, transfer))
 	want := model.Objectives{
 		DistanceM: 32_000, Cost: 32_107, MaxDemandDelayS: 180, MaxSiteDelayS: 120, TotalDelayS: 180 + 60 + 120, Vehicles: 2, Transfers: 1,
 	}
@@ -51,7 +51,7 @@ func TestTravelModels(t *testing.T) {
 	} {
 		south, north := model.Place{Site: "south"}, model.Place{Site: "north"}
 		p := &model.Problem{
-			Now: zero, Travel: c.travel,
+			Now: epoch, Travel: c.travel,
 			Sites:    []model.Site{{ID: "south", Lat: new(10.0), Lon: new(5.0)}, {ID: "north", Lat: new(11.0), Lon: new(5.0)}},
 			Vehicles: []model.Vehicle{{ID: "a", Start: south, SpeedFactor: new(2.0), Capacity: model.Load{"seats": 1}}},
 			Demands:  []model.Demand{{ID: "x", Pickup: model.Task{Place: south}, Delivery: model.Task{Place: north}}},
@@ -68,7 +68,8 @@ func TestTravelModels(t *testing.T) {
 	}
 }
 
-// front is a cheap, late plan and a dear, punctual one, each with its true objectives.
+// front has a cheap, late plan and a costly, punctual one, each with its true
+// objectives.
 func front(tb testing.TB) (road, *model.Result) {
 	tb.Helper()
 	r, result := newRoad(), &model.Result{}
@@ -85,7 +86,7 @@ func front(tb testing.TB) (road, *model.Result) {
 }
 
 func TestResults(t *testing.T) {
-	left := func(id string) model.Unassigned { return model.Unassigned{Demand: id, Reason: model.NoTime} }
+	unassigned := func(id string) model.Unassigned { return model.Unassigned{Demand: id, Reason: model.NoTime} }
 	for want, change := range map[string]func(r *model.Result, first *model.Plan){
 		"":                              func(*model.Result, *model.Plan) {},
 		"the front is empty":            func(r *model.Result, _ *model.Plan) { r.Front = nil },
@@ -95,16 +96,16 @@ func TestResults(t *testing.T) {
 		"total_delay_s is 60.00":        func(_ *model.Result, p *model.Plan) { p.Objectives.TotalDelayS = 0 },
 		"transfers is 0":                func(_ *model.Result, p *model.Plan) { p.Objectives.Transfers++ },
 		"neither served nor unassigned": func(_ *model.Result, p *model.Plan) { p.Unassigned = nil },
-		"both served and unassigned":    func(_ *model.Result, p *model.Plan) { p.Unassigned = append(p.Unassigned, left("x")) },
-		"listed twice":                  func(_ *model.Result, p *model.Plan) { p.Unassigned = append(p.Unassigned, left("y")) },
-		`no demand "z"`:                 func(_ *model.Result, p *model.Plan) { p.Unassigned = append(p.Unassigned, left("z")) },
+		"both served and unassigned":    func(_ *model.Result, p *model.Plan) { p.Unassigned = append(p.Unassigned, unassigned("x")) },
+		"listed twice":                  func(_ *model.Result, p *model.Plan) { p.Unassigned = append(p.Unassigned, unassigned("y")) },
+		`no demand "z"`:                 func(_ *model.Result, p *model.Plan) { p.Unassigned = append(p.Unassigned, unassigned("z")) },
 		"without a known reason":        func(_ *model.Result, p *model.Plan) { p.Unassigned[0].Reason = "" },
 		"not the one that the problem":  func(_ *model.Result, p *model.Plan) { p.Routes[0].Stops[2].Place = km(19) },
 		"front[1]: it does not serve as much": func(r *model.Result, _ *model.Plan) {
-			r.Front[1] = model.Plan{Unassigned: []model.Unassigned{left("x"), left("y")}}
+			r.Front[1] = model.Plan{Unassigned: []model.Unassigned{unassigned("x"), unassigned("y")}}
 			r.Front[0], r.Front[1] = r.Front[1], r.Front[0]
 		},
-		"front[2] beats it": func(r *model.Result, p *model.Plan) {
+		"front[2] dominates it": func(r *model.Result, p *model.Plan) {
 			r.Front = append(r.Front, *p)
 			r.Front[2].Objectives.Cost--
 		},
@@ -141,7 +142,7 @@ func BenchmarkPlan(b *testing.B) {
 	for _, demands := range []int{1000, 10_000, 100_000} {
 		r := newRoad()
 		r.hub.Transfer.Storage["parcels"], r.a.Capacity["parcels"], r.b.Capacity["parcels"] = float64(demands), each, each
-		one := readPlan(b, r.Problem, relay)
+		one := readPlan(b, r.Problem, transfer)
 		p, plan := *r.Problem, &model.Plan{}
 		p.Vehicles, p.Demands = nil, slices.Repeat(p.Demands[:1], demands)
 		for i := range p.Demands {

@@ -10,11 +10,11 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// The tests play on a straight road, on which vehicles drive a kilometre a minute.
+// The tests use a straight road, on which vehicles drive a kilometre a minute.
 
-var zero = time.Date(2026, time.May, 4, 6, 0, 0, 0, time.UTC)
+var epoch = time.Date(2026, time.May, 4, 6, 0, 0, 0, time.UTC)
 
-func minute(m float64) time.Time { return zero.Add(time.Duration(m * float64(time.Minute))) }
+func minute(m float64) time.Time { return epoch.Add(time.Duration(m * float64(time.Minute))) }
 func km(x float64) model.Place   { return model.Place{X: new(x * 1000), Y: new(0.0)} }
 
 // road is a problem with handles on its parts: vans a and b start at km 0 and 20,
@@ -37,7 +37,7 @@ func newRoad() road {
 		return model.Site{ID: id, X: new(10_000.0), Y: new(0.0), Transfer: &model.Transfer{Storage: model.Load{"parcels": 1}}}
 	}
 	p := &model.Problem{
-		Now: zero, Travel: model.Travel{Model: model.Euclidean}, Sites: []model.Site{hub("hub"), hub("annex")},
+		Now: epoch, Travel: model.Travel{Model: model.Euclidean}, Sites: []model.Site{hub("hub"), hub("annex")},
 		Vehicles: []model.Vehicle{van("a", 0), van("b", 20)}, Demands: []model.Demand{parcel("x"), parcel("y")},
 	}
 	return road{p, &p.Sites[0], &p.Vehicles[0], &p.Vehicles[1], &p.Demands[0], &p.Demands[1]}
