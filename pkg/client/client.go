@@ -5,11 +5,11 @@
 //	...
 //	err = fleet.Submit(ctx, demand)
 //
-// A method that sends returns nil once JetStream has stored the input. That
-// says nothing of whether the input is valid: faults come back as rejections.
-// While the server cannot be reached it keeps trying, until its context ends or,
-// if that has no deadline, for 30 s. After an error the input may or may not
-// have been stored, and sending it again is harmless.
+// A method that sends returns nil once JetStream has stored the input. That does not
+// mean that the input is valid: errors come back as rejections. While the server is
+// unreachable the method retries until its context ends or, if that has no deadline,
+// for 30 s. After an error the input may or may not have been stored, and it is safe
+// to send it again.
 //
 // When the context holds an OpenTelemetry span, Baton's trace continues it.
 package client
@@ -26,15 +26,16 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// Client speaks for one fleet. It is safe for concurrent use.
+// Client sends inputs to one fleet and follows its outputs. It is safe for concurrent
+// use.
 type Client struct {
 	js    jetstream.JetStream
 	fleet string
 }
 
-// New returns a client for the fleet, whose name may be any text but the empty
-// one. The connection stays the caller's to close. Open it with
-// nats.MaxReconnects(-1), or it gives up after an outage of two minutes.
+// New returns a client for the fleet, whose name may be any non-empty text. The caller
+// must close the connection. Open it with nats.MaxReconnects(-1), or it stops
+// reconnecting after an outage of two minutes.
 func New(nc *nats.Conn, fleet string) *Client {
 	js, _ := jetstream.New(nc) // fails only on a bad option
 	return &Client{js, fleet}
@@ -51,8 +52,8 @@ func (c *Client) Setup(ctx context.Context, setup model.Setup) error {
 	return c.send(ctx, subject.Setup(c.fleet), body)
 }
 
-// Submit books demands, or edits those whose ids are known. Too many for one
-// message are sent in several, in order.
+// Submit books demands, or edits those whose ids are known. If they do not fit in one
+// message, it sends several, in order.
 func (c *Client) Submit(ctx context.Context, demands ...model.Demand) error {
 	return sendList(ctx, c, subject.Demands(c.fleet), "demands", demands)
 }
@@ -62,7 +63,7 @@ func (c *Client) Cancel(ctx context.Context, demands ...string) error {
 	return sendList(ctx, c, subject.Cancel(c.fleet), "demands", demands)
 }
 
-// Report tells where vehicles are and which stops they have finished.
+// Report sends vehicles' positions and the stops that they have finished.
 func (c *Client) Report(ctx context.Context, reports ...model.Report) error {
 	return sendList(ctx, c, subject.Progress(c.fleet), "reports", reports)
 }

@@ -21,24 +21,24 @@ type Routes map[string]model.RouteUpdate
 // Status and Rejection need only an app's permissions. Route and Plan need a
 // dispatcher's, and with either set all calls come in the order of publication.
 type Handlers struct {
-	// Route is given a vehicle's new route. No stops withdraws its work.
+	// Route receives a vehicle's new route. A route with no stops withdraws its work.
 	Route func(model.RouteUpdate)
-	// Status is given a demand's new state.
+	// Status receives a demand's new status.
 	Status func(model.Status)
-	// Plan is called when a version is complete, with routes that agree: no demand
-	// is on two of them, but for its transfers. The map is the handler's to keep;
-	// the stops in it are shared and must not be changed.
+	// Plan is called when a version is complete, with consistent routes: a demand is
+	// on two of them only if it transfers. The handler may keep the map, but the stops
+	// in it are shared and must not be changed.
 	Plan func(model.PlanUpdate, Routes)
-	// Rejection is given the faults of an input, whoever sent it.
+	// Rejection receives the errors of an input, whoever sent it.
 	Rejection func(model.Rejection)
-	// Error is told of trouble that following outlives, such as a lost connection
-	// or a message that cannot be read.
+	// Error receives errors that do not end Follow, such as a lost connection or a
+	// message that cannot be decoded.
 	Error func(error)
 }
 
 // Follow passes the fleet's outputs to the handlers: first the last message of
 // each vehicle and demand, the last plan and the last rejection, then all that
-// is published. After a lost connection it goes on where it stopped. A follower
+// is published. After a lost connection it resumes where it stopped. A follower
 // that falls far behind skips to what the server still retains.
 //
 // It returns once it is subscribed. Following ends with ctx or with stop. Stop
@@ -48,7 +48,7 @@ func (c *Client) Follow(ctx context.Context, handlers Handlers) (stop func(), er
 		return nil, errNoFleet
 	}
 	ctx, cancel := context.WithCancel(ctx)
-	f := &follower{handlers: handlers, view: view{routes: Routes{}}}
+	f := &follower{handlers: handlers, tracker: planTracker{routes: Routes{}}}
 	for _, filter := range c.filters(&handlers) {
 		if err := c.consume(ctx, filter, f); err != nil {
 			cancel()
@@ -62,7 +62,7 @@ func (c *Client) Follow(ctx context.Context, handlers Handlers) (stop func(), er
 	}, nil
 }
 
-// filters asks for no more than the handlers need. Each gets its own consumer,
+// filters returns the subjects that the handlers need. Each gets its own consumer,
 // because NATS permissions can name a consumer's filter only if it has just one.
 func (c *Client) filters(h *Handlers) []string {
 	if h.Route != nil || h.Plan != nil {
@@ -97,7 +97,8 @@ func (c *Client) consume(ctx context.Context, filter string, f *follower) error 
 			f.call(ctx, func() error {
 				if retained > 0 {
 					retained--
-					// Retained messages may expire unread, so the count alone will not do.
+					// Retained messages may expire unread, so the count alone is not
+					// enough.
 					if meta, err := msg.Metadata(); err != nil || meta.NumPending == 0 {
 						retained = 0
 					}
@@ -105,7 +106,7 @@ func (c *Client) consume(ctx context.Context, filter string, f *follower) error 
 				return f.receive(msg, retained == 0)
 			})
 		},
-		// Missed heartbeats are how a consumer lost with its server is noticed.
+		// Missed heartbeats reveal a consumer that was lost with its server.
 		jetstream.PullHeartbeat(time.Second),
 		jetstream.ConsumeErrHandler(func(_ jetstream.ConsumeContext, err error) {
 			// The consumer is locked here, and a handler may be about to wait on it.
@@ -122,7 +123,7 @@ func (c *Client) consume(ctx context.Context, filter string, f *follower) error 
 type follower struct {
 	mu       sync.Mutex
 	handlers Handlers
-	view     view
+	tracker  planTracker
 }
 
 func (f *follower) call(ctx context.Context, handle func() error) {
@@ -136,7 +137,7 @@ func (f *follower) call(ctx context.Context, handle func() error) {
 	}
 }
 
-// receive handles a message. Live says that no retained message comes after it.
+// receive handles a message. live is true if no retained message follows it.
 func (f *follower) receive(msg jetstream.Msg, live bool) error {
 	name, err := subject.Parse(msg.Subject())
 	if err != nil {
@@ -150,10 +151,10 @@ func (f *follower) receive(msg jetstream.Msg, live bool) error {
 	case subject.KindRejected:
 		err = deliver(msg, f.handlers.Rejection)
 	case subject.KindPlan:
-		err = deliver(msg, f.view.close)
+		err = deliver(msg, f.tracker.complete)
 	}
 	if live && f.handlers.Plan != nil {
-		if plan, routes, ok := f.view.take(); ok {
+		if plan, routes, ok := f.tracker.take(); ok {
 			f.handlers.Plan(plan, routes)
 		}
 	}
@@ -161,7 +162,7 @@ func (f *follower) receive(msg jetstream.Msg, live bool) error {
 }
 
 func (f *follower) route(update model.RouteUpdate) {
-	f.view.route(update)
+	f.tracker.setRoute(update)
 	if f.handlers.Route != nil {
 		f.handlers.Route(update)
 	}

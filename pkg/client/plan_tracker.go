@@ -6,20 +6,19 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// view keeps the latest routes, and knows when they form one plan.
+// planTracker keeps the latest routes, and detects when they form a consistent plan.
 //
-// A plan message closes its version. But a follower that joins while the next
-// version is being sent is given that version's routes in place of the ones that
-// they replaced, after the plan message. So a plan is taken only once the
-// retained messages are through, and a newer route voids it.
-type view struct {
-	routes Routes
-	closed *model.PlanUpdate
+// A plan message completes its version. But a follower that joins while the next
+// version is being published receives some of the newer routes after that message.
+// So a plan is taken only after all retained messages, and a newer route cancels it.
+type planTracker struct {
+	routes    Routes
+	completed *model.PlanUpdate
 }
 
-func (v *view) route(update model.RouteUpdate) {
-	if v.closed != nil && update.Version > v.closed.Version {
-		v.closed = nil
+func (v *planTracker) setRoute(update model.RouteUpdate) {
+	if v.completed != nil && update.Version > v.completed.Version {
+		v.completed = nil
 	}
 	if len(update.Stops) == 0 {
 		delete(v.routes, update.Vehicle)
@@ -28,14 +27,14 @@ func (v *view) route(update model.RouteUpdate) {
 	}
 }
 
-func (v *view) close(plan model.PlanUpdate) { v.closed = &plan }
+func (v *planTracker) complete(plan model.PlanUpdate) { v.completed = &plan }
 
-// take returns a closed version, once.
-func (v *view) take() (model.PlanUpdate, Routes, bool) {
-	if v.closed == nil {
+// take returns a complete version, at most once.
+func (v *planTracker) take() (model.PlanUpdate, Routes, bool) {
+	if v.completed == nil {
 		return model.PlanUpdate{}, nil, false
 	}
-	plan := *v.closed
-	v.closed = nil
+	plan := *v.completed
+	v.completed = nil
 	return plan, maps.Clone(v.routes), true
 }

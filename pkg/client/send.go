@@ -15,19 +15,19 @@ import (
 )
 
 const (
-	// patience bounds a call whose context has no deadline.
-	patience = 30 * time.Second
-	// attemptTime is the wait for one answer, which is lost if the server fails.
-	attemptTime = 2 * time.Second
-	retryPause  = 100 * time.Millisecond
+	// defaultTimeout bounds a call whose context has no deadline.
+	defaultTimeout = 30 * time.Second
+	// attemptTimeout bounds the wait for one reply, which is lost if the server fails.
+	attemptTimeout = 2 * time.Second
+	retryPause     = 100 * time.Millisecond
 	// headerRoom is kept free in each message, since headers count as payload.
 	headerRoom = 1024
 	// partHeader numbers the pieces of one input: "<upload id> <i>/<n>".
 	partHeader = "Baton-Part"
 )
 
-// room is the largest body that the server takes.
-func (c *Client) room() int {
+// maxBody returns the size of the largest body that the server accepts.
+func (c *Client) maxBody() int {
 	limit := int(c.js.Conn().MaxPayload())
 	if limit == 0 { // not yet connected
 		limit = 1 << 20
@@ -35,18 +35,18 @@ func (c *Client) room() int {
 	return max(limit-headerRoom, limit/2)
 }
 
-// sendList sends {field: items} in as few messages as hold it. Nothing is sent
-// unless all items can be encoded.
+// sendList sends {field: items} in as few messages as possible. It sends nothing
+// unless every item can be encoded.
 func sendList[T any](ctx context.Context, c *Client, subject, field string, items []T) error {
 	const closing = "]}"
 	var bodies [][]byte
-	room := c.room()
+	maxBody := c.maxBody()
 	for i := range items {
 		item, err := json.Marshal(&items[i])
 		if err != nil {
 			return fmt.Errorf("encode %s[%d]: %w", field, i, err)
 		}
-		if last := len(bodies) - 1; last >= 0 && len(bodies[last])+1+len(item)+len(closing) <= room {
+		if last := len(bodies) - 1; last >= 0 && len(bodies[last])+1+len(item)+len(closing) <= maxBody {
 			bodies[last] = append(append(bodies[last], ','), item...)
 		} else {
 			bodies = append(bodies, fmt.Appendf(nil, `{%q:[%s`, field, item))
@@ -69,14 +69,14 @@ func (c *Client) send(ctx context.Context, subject string, body []byte) error {
 	trace := propagation.MapCarrier{}
 	propagation.TraceContext{}.Inject(ctx, trace)
 	id := rand.Text()
-	parts := slices.Collect(slices.Chunk(body, c.room()))
+	parts := slices.Collect(slices.Chunk(body, c.maxBody()))
 	for i, part := range parts {
 		msg := nats.NewMsg(subject)
 		msg.Data = part
 		for name, value := range trace {
 			msg.Header.Set(name, value)
 		}
-		// By this id the server knows a retry of a message that it has stored.
+		// The server uses this id to drop a retry of a message that it has stored.
 		msg.Header.Set(jetstream.MsgIDHeader, fmt.Sprintf("%s-%d", id, i+1))
 		if len(parts) > 1 {
 			msg.Header.Set(partHeader, fmt.Sprintf("%s %d/%d", id, i+1, len(parts)))
@@ -94,22 +94,23 @@ func (c *Client) send(ctx context.Context, subject string, body []byte) error {
 
 var errNoFleet = errors.New("the fleet's name is empty")
 
-// retry repeats a request for as long as its failure may pass.
+// retry repeats a request while its error is transient.
 func (c *Client) retry(ctx context.Context, request func(context.Context) error) error {
 	if _, bounded := ctx.Deadline(); !bounded {
 		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, patience)
+		ctx, cancel = context.WithTimeout(ctx, defaultTimeout)
 		defer cancel()
 	}
 	for {
 		before := c.js.Conn().LastError()
-		attempt, cancel := context.WithTimeout(ctx, attemptTime)
+		attempt, cancel := context.WithTimeout(ctx, attemptTimeout)
 		err := request(attempt)
 		cancel()
-		if err == nil || !mayPass(err) {
+		if err == nil || !isTransient(err) {
 			return err
 		}
-		// The server does not answer a forbidden request. It tells the connection.
+		// The server does not reply to a forbidden request. It reports an error on the
+		// connection.
 		if last := c.js.Conn().LastError(); last != before && errors.Is(last, nats.ErrPermissionViolation) { //nolint:errorlint // a new value is a new refusal
 			return last
 		}
@@ -121,8 +122,9 @@ func (c *Client) retry(ctx context.Context, request func(context.Context) error)
 	}
 }
 
-// mayPass tells an outage or a service still starting from a refusal.
-func mayPass(err error) bool {
+// isTransient reports whether an error comes from an outage or from a service that is
+// still starting.
+func isTransient(err error) bool {
 	const (
 		unavailable jetstream.ErrorCode = 10008 // no leader yet
 		inFlight    jetstream.ErrorCode = 10158 // the first attempt is still being replicated
@@ -130,9 +132,9 @@ func mayPass(err error) bool {
 	if api, ok := errors.AsType[*jetstream.APIError](err); ok {
 		return api.ErrorCode == unavailable || api.ErrorCode == inFlight || api.ErrorCode == jetstream.JSErrCodeStreamNotFound
 	}
-	passing := []error{
+	transient := []error{
 		context.DeadlineExceeded, nats.ErrTimeout, nats.ErrNoResponders, nats.ErrDisconnected,
 		nats.ErrReconnectBufExceeded, jetstream.ErrNoStreamResponse,
 	}
-	return slices.ContainsFunc(passing, func(kind error) bool { return errors.Is(err, kind) })
+	return slices.ContainsFunc(transient, func(kind error) bool { return errors.Is(err, kind) })
 }

@@ -12,10 +12,10 @@ import (
 	"unicode/utf8"
 )
 
-func (s span) holds(value float64) bool { return s.low <= value && value <= s.high }
+func (s valueRange) contains(value float64) bool { return s.low <= value && value <= s.high }
 
-func (e *Errors) number(path string, value float64, within span) {
-	if within.holds(value) {
+func (e *Errors) number(path string, value float64, within valueRange) {
+	if within.contains(value) {
 		return
 	}
 	low, high := strconv.FormatFloat(within.low, 'f', -1, 64), strconv.FormatFloat(within.high, 'f', -1, 64)
@@ -31,14 +31,14 @@ func (e *Errors) number(path string, value float64, within span) {
 	}
 }
 
-func optional[T int | float64](e *Errors, path string, value *T, within span) {
+func optional[T int | float64](e *Errors, path string, value *T, within valueRange) {
 	if value != nil {
 		e.number(path, float64(*value), within)
 	}
 }
 
-// choice checks a field that is left out or has one of a few values.
-func choice[T ~string](e *Errors, path string, value T, allowed ...T) {
+// oneOf checks a field that is left out or has one of a few values.
+func oneOf[T ~string](e *Errors, path string, value T, allowed ...T) {
 	if value == "" || slices.Contains(allowed, value) {
 		return
 	}
@@ -56,7 +56,7 @@ func checkID(id string) (e Errors) {
 	case len(id) > MaxIDBytes:
 		e.overLimit("", "an id's bytes", MaxIDBytes)
 	case strings.ContainsRune(id, utf8.RuneError):
-		e.addf("", CodeInvalid, "has a damaged character; the text was once read in the wrong encoding")
+		e.addf("", CodeInvalid, "has a damaged character (U+FFFD); the text was decoded with the wrong encoding")
 	case strings.ContainsFunc(id, unicode.IsControl):
 		e.addf("", CodeInvalid, "must have no control characters")
 	}
@@ -95,14 +95,14 @@ func (l Load) check() (e Errors) {
 		e.overLimit("", "dimensions", maxDimensions)
 		return e
 	}
-	sound := true
+	valid := true
 	for name, amount := range l {
-		sound = sound && amounts.holds(amount) && checkID(name) == nil
+		valid = valid && amounts.contains(amount) && checkID(name) == nil
 	}
-	if sound {
+	if valid {
 		return nil
 	}
-	// Replicas must report the same faults in the same order.
+	// Replicas must report the same errors in the same order.
 	for _, name := range slices.Sorted(maps.Keys(l)) {
 		e.nest(printable(name), checkID(name))
 		e.number(printable(name), l[name], amounts)
@@ -136,18 +136,18 @@ func (p *Place) check() Errors {
 	case p.Site != "":
 		e.nest("site", checkID(p.Site))
 	case p.Lat != nil && p.X != nil:
-		e.addf("", CodeConflict, "has both lat and lon and x and y; give one pair")
+		e.addf("", CodeConflict, "has both lat/lon and x/y; give one pair")
 	}
 	return e
 }
 
 func (t *Travel) check() (e Errors) {
-	choice(&e, "model", t.Model, Haversine, Euclidean, MatrixModel, OSRM)
+	oneOf(&e, "model", t.Model, Haversine, Euclidean, MatrixModel, OSRM)
 	optional(&e, "detour", t.Detour, factors)
 	if t.Detour != nil && (t.Model == Euclidean || t.Model == MatrixModel) {
 		e.addf("detour", CodeConflict, "does not apply to the %s model", t.Model)
 	}
-	matrix := func(path string, m Matrix, values span) {
+	matrix := func(path string, m Matrix, values valueRange) {
 		switch {
 		case t.Model != MatrixModel && len(m) > 0:
 			e.addf(path, CodeConflict, `needs "model": "matrix"`)
@@ -166,7 +166,7 @@ func (s *Settings) check() (e Errors) {
 	optional(&e, "max_delay_s", s.MaxDelayS, seconds)
 	optional(&e, "max_transfers", s.MaxTransfers, transfers)
 	e.number("transfer_cost", s.TransferCost, metres)
-	choice(&e, "policy", s.Policy, Punctual, Cheapest, Balanced)
+	oneOf(&e, "policy", s.Policy, Punctual, Cheapest, Balanced)
 	optional(&e, "reassign_cost", s.ReassignCost, metres)
 	optional(&e, "max_pickup_shift_s", s.MaxPickupShiftS, seconds)
 	return e
@@ -174,7 +174,7 @@ func (s *Settings) check() (e Errors) {
 
 func (s *FleetSettings) check() Errors {
 	e := s.Settings.check()
-	choice(&e, "clock", s.Clock, WallClock, EventClock)
+	oneOf(&e, "clock", s.Clock, WallClock, EventClock)
 	optional(&e, "lock_horizon_s", s.LockHorizonS, seconds)
 	optional(&e, "max_wait_s", s.MaxWaitS, seconds)
 	optional(&e, "max_detour_s", s.MaxDetourS, seconds)
@@ -219,7 +219,7 @@ func (t *Task) check() Errors {
 
 func (d *Demand) check() (e Errors) {
 	e.nest("id", checkID(d.ID))
-	choice(&e, "kind", d.Kind, Passenger, Goods)
+	oneOf(&e, "kind", d.Kind, Passenger, Goods)
 	e.nest("load", d.Load.check())
 	e.nest("pickup", d.Pickup.check())
 	e.nest("delivery", d.Delivery.check())
@@ -245,12 +245,12 @@ func (r *Report) check() (e Errors) {
 	for i := range r.Done {
 		e.nestItem("done", i, r.Done[i].check())
 	}
-	choice(&e, "status", r.Status, Available, OutOfService)
+	oneOf(&e, "status", r.Status, Available, OutOfService)
 	return e
 }
 
 func (d *Done) check() (e Errors) {
-	choice(&e, "type", d.Type, Start, Pickup, Drop, Collect, Delivery, End)
+	oneOf(&e, "type", d.Type, Start, Pickup, Drop, Collect, Delivery, End)
 	if d.Type == "" {
 		e.addf("type", CodeMissing, "must be given")
 	} else if d.Type != Start && d.Type != End {

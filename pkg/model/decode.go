@@ -34,23 +34,24 @@ func decodeFile(data []byte, into any) error {
 	return decode(data, into, "a file's bytes", MaxFileBytes)
 }
 
-func decode(data []byte, into any, limit string, most int) error {
+func decode(data []byte, into any, limit string, maximum int) error {
 	s := scanner{data: bytes.TrimPrefix(data, []byte("\uFEFF"))}
-	if len(data) > most {
-		s.faults.overLimit("", limit, most)
-		return s.faults
+	if len(data) > maximum {
+		s.errs.overLimit("", limit, maximum)
+		return s.errs
 	}
 	s.value(reflect.ValueOf(into).Elem())
-	if s.peek(); s.pos < len(s.data) {
+	s.peek()
+	if s.pos < len(s.data) {
 		s.expected("nothing after the JSON value")
 	}
-	return s.faults.orNil()
+	return s.errs.orNil()
 }
 
-// selfDecoder is a type that is not read by its Go kind.
+// selfDecoder is a type with its own decoding.
 type selfDecoder interface{ decode(s *scanner) }
 
-// value reads the next value into v. After a fault it reads on, to find the others.
+// value reads the next value into v. It continues after an error, to find the others.
 func (s *scanner) value(v reflect.Value) {
 	switch target := v.Addr().Interface().(type) {
 	case *string:
@@ -60,7 +61,8 @@ func (s *scanner) value(v reflect.Value) {
 	case *int:
 		*target = s.integer()
 	case *bool:
-		if *target = s.word("true"); !*target && !s.word("false") {
+		*target = s.literal("true")
+		if !*target && !s.literal("false") {
 			s.wrongType("true or false")
 		}
 	case *time.Time:
@@ -105,7 +107,7 @@ func (s *scanner) float() float64 {
 func (s *scanner) integer() int {
 	value := s.float()
 	if value != math.Trunc(value) || math.Abs(value) > 1<<53 {
-		s.faults.addf("", CodeInvalid, "must be a whole number of at most 15 digits")
+		s.errs.addf("", CodeInvalid, "must be a whole number of at most 15 digits")
 		return 0
 	}
 	return int(value)
@@ -122,15 +124,15 @@ func (s *scanner) time() time.Time {
 	t, err := time.Parse(time.RFC3339, text)
 	if err == nil {
 		t = t.UTC().Truncate(time.Millisecond)
-		s.faults.year("", t)
+		s.errs.year("", t)
 		return t
 	}
 	if _, err := time.Parse(time.RFC3339, text+"Z"); err == nil {
-		s.faults.addf("", CodeInvalid, "the time has no offset; add Z for UTC, or one such as +01:00")
+		s.errs.addf("", CodeInvalid, "the time has no offset; add Z for UTC, or one such as +01:00")
 	} else if _, err := time.Parse("2006-01-02T15:04:05-0700", text); err == nil {
-		s.faults.addf("", CodeInvalid, "the time's offset needs a colon, as in +01:00")
-	} else if !s.broken {
-		s.faults.addf("", CodeInvalid, "must be an RFC 3339 time such as %s", example)
+		s.errs.addf("", CodeInvalid, "the time's offset needs a colon, as in +01:00")
+	} else if !s.aborted {
+		s.errs.addf("", CodeInvalid, "must be an RFC 3339 time such as %s", example)
 	}
 	return time.Time{}
 }
@@ -142,7 +144,7 @@ func (s *scanner) slice(v reflect.Value) {
 	}
 	v.Set(reflect.MakeSlice(v.Type(), 0, 0))
 	s.list(func(i int) {
-		if s.full() {
+		if s.enoughErrors() {
 			s.skip()
 			return
 		}
@@ -159,20 +161,20 @@ func (s *scanner) structure(v reflect.Value) {
 		s.wrongType("an object")
 		return
 	}
-	shape := shapes()[v.Type()]
+	info := structInfos()[v.Type()]
 	var seen, given uint64
 	s.object(func(name []byte) {
-		f, known := shape.fields[string(name)]
+		f, known := info.fields[string(name)]
 		switch {
 		case !known:
-			if !s.full() {
-				s.faults.addf("", CodeUnknownField, "unknown field; %s", suggest(string(name), shape.names))
+			if !s.enoughErrors() {
+				s.errs.addf("", CodeUnknownField, "unknown field; %s", suggest(string(name), info.names))
 			}
 			s.skip()
 		case seen&f.bit != 0:
-			s.faults.addf("", CodeDuplicate, "the field is given twice")
+			s.errs.addf("", CodeDuplicate, "the field is given twice")
 			s.skip()
-		case s.word("null"):
+		case s.literal("null"):
 			// Null leaves a field out, but it is also how Go writes an empty list.
 			if v.FieldByIndex(f.index).Kind() == reflect.Slice {
 				given |= f.bit
@@ -183,9 +185,9 @@ func (s *scanner) structure(v reflect.Value) {
 		}
 		seen |= f.bit
 	})
-	for _, name := range shape.required {
-		if given&shape.fields[name].bit == 0 && !s.broken {
-			s.faults.addf(name, CodeMissing, "must be given")
+	for _, name := range info.required {
+		if given&info.fields[name].bit == 0 && !s.aborted {
+			s.errs.addf(name, CodeMissing, "must be given")
 		}
 	}
 }
@@ -198,7 +200,7 @@ func (l *Load) decode(s *scanner) {
 	*l = Load{}
 	s.object(func(name []byte) {
 		if _, twice := (*l)[string(name)]; twice {
-			s.faults.addf("", CodeDuplicate, "the dimension is given twice")
+			s.errs.addf("", CodeDuplicate, "the dimension is given twice")
 		}
 		// One dimension over the limit is enough for validation to refuse the load.
 		if amount := s.float(); len(*l) <= maxDimensions {

@@ -13,7 +13,7 @@ const (
 	defaultMaxTransfers = 2
 )
 
-func or[T any](given *T, otherwise T) T {
+func valueOr[T any](given *T, otherwise T) T {
 	if given != nil {
 		return *given
 	}
@@ -27,42 +27,42 @@ func (p *Problem) Origin() time.Time {
 		return p.Now
 	}
 	var earliest time.Time
-	see := func(w Window) {
+	consider := func(w Window) {
 		if !w.From.IsZero() && (earliest.IsZero() || w.From.Before(earliest)) {
 			earliest = w.From
 		}
 	}
 	for i := range p.Sites {
-		see(p.Sites[i].Open)
+		consider(p.Sites[i].Open)
 	}
 	for i := range p.Vehicles {
-		see(p.Vehicles[i].Shift)
+		consider(p.Vehicles[i].Shift)
 	}
 	for i := range p.Demands {
-		see(p.Demands[i].Pickup.Window)
-		see(p.Demands[i].Delivery.Window)
+		consider(p.Demands[i].Pickup.Window)
+		consider(p.Demands[i].Delivery.Window)
 	}
 	return earliest
 }
 
 // DetourFactor returns Detour or its default.
-func (t *Travel) DetourFactor() float64 { return or(t.Detour, defaultDetour) }
+func (t *Travel) DetourFactor() float64 { return valueOr(t.Detour, defaultDetour) }
 
-// DelayLimitS returns the most lateness allowed at a site or a shift's end,
-// which is +Inf when there is no limit.
-func (s *Settings) DelayLimitS() float64 { return or(s.MaxDelayS, math.Inf(1)) }
+// DelayLimitS returns the maximum lateness at a site or a shift's end, or +Inf when
+// there is no limit.
+func (s *Settings) DelayLimitS() float64 { return valueOr(s.MaxDelayS, math.Inf(1)) }
 
 // Place returns the site as a place with its id and its coordinates.
 func (s *Site) Place() Place { return Place{Site: s.ID, Lat: s.Lat, Lon: s.Lon, X: s.X, Y: s.Y} }
 
 // Speed returns SpeedKmh or its default.
-func (v *Vehicle) Speed() float64 { return or(v.SpeedKmh, defaultSpeedKmh) }
+func (v *Vehicle) Speed() float64 { return valueOr(v.SpeedKmh, defaultSpeedKmh) }
 
 // Factor returns SpeedFactor or its default.
-func (v *Vehicle) Factor() float64 { return or(v.SpeedFactor, 1) }
+func (v *Vehicle) Factor() float64 { return valueOr(v.SpeedFactor, 1) }
 
 // DurationLimitS returns MaxDurationS, or +Inf when there is no limit.
-func (v *Vehicle) DurationLimitS() float64 { return or(v.MaxDurationS, math.Inf(1)) }
+func (v *Vehicle) DurationLimitS() float64 { return valueOr(v.MaxDurationS, math.Inf(1)) }
 
 // Size returns Load or the default for the demand's kind.
 func (d *Demand) Size() Load {
@@ -76,8 +76,8 @@ func (d *Demand) Size() Load {
 	}
 }
 
-// Allows reports whether the demand's list of vehicles and its required skills
-// admit v. It does not look at capacity.
+// Allows reports whether v is in the demand's list of vehicles, if it has one, and has
+// the required skills. It does not check capacity.
 func (d *Demand) Allows(v *Vehicle) bool {
 	if d.Vehicles != nil && !slices.Contains(d.Vehicles, v.ID) {
 		return false
@@ -86,13 +86,13 @@ func (d *Demand) Allows(v *Vehicle) bool {
 }
 
 // RideLimitS returns MaxRideS, or +Inf when there is no limit.
-func (d *Demand) RideLimitS() float64 { return or(d.MaxRideS, math.Inf(1)) }
+func (d *Demand) RideLimitS() float64 { return valueOr(d.MaxRideS, math.Inf(1)) }
 
-// DelayLimitS returns the most lateness allowed at the demand's pickup and
-// delivery, which is +Inf when there is no limit.
-func (d *Demand) DelayLimitS(s *Settings) float64 { return or(d.MaxDelayS, s.DelayLimitS()) }
+// DelayLimitS returns the maximum lateness at the demand's pickup and delivery, or
+// +Inf when there is no limit.
+func (d *Demand) DelayLimitS(s *Settings) float64 { return valueOr(d.MaxDelayS, s.DelayLimitS()) }
 
-// TransferLimit returns how often the demand may change vehicle in all.
+// TransferLimit returns how many times the demand may change vehicle in total.
 func (d *Demand) TransferLimit(s *Settings) int {
-	return or(d.MaxTransfers, or(s.MaxTransfers, defaultMaxTransfers))
+	return valueOr(d.MaxTransfers, valueOr(s.MaxTransfers, defaultMaxTransfers))
 }

@@ -12,7 +12,7 @@ const (
 	CodeSyntax = "syntax"
 	// CodeUnknownField is a field that its object does not have.
 	CodeUnknownField = "unknown_field"
-	// CodeWrongType is a value of another JSON type than its field takes.
+	// CodeWrongType is a value of the wrong JSON type for its field.
 	CodeWrongType = "wrong_type"
 	// CodeMissing is a field that must be given and is not.
 	CodeMissing = "missing"
@@ -28,11 +28,11 @@ const (
 	CodeLimit = "limit"
 )
 
-// FieldError is one fault in an input.
+// FieldError is one error in an input.
 type FieldError struct {
 	// Path names the field, as in demands[0].pickup.lat.
 	Path string `json:"path"`
-	// Code names the kind of fault, for programs.
+	// Code names the kind of error, for programs.
 	Code string `json:"code"`
 	// Message is for people. It never repeats a coordinate, so it may be logged.
 	Message string `json:"message"`
@@ -45,25 +45,25 @@ func (e FieldError) Error() string {
 	return e.Path + ": " + e.Message
 }
 
-// Errors are the faults found in one input: the first hundred, if there are more.
+// Errors are the errors found in one input, up to a hundred.
 type Errors []FieldError
 
 func (e Errors) Error() string {
 	lines := make([]string, len(e))
-	for i, fault := range e {
-		lines[i] = fault.Error()
+	for i, err := range e {
+		lines[i] = err.Error()
 	}
 	return strings.Join(lines, "\n")
 }
 
-// Under returns the faults of a part as faults of the whole that holds it at path.
+// Under returns a copy of the errors with path prefixed to each one's path.
 func (e Errors) Under(path string) Errors {
-	var whole Errors
-	whole.nest(path, e)
-	return whole
+	var nested Errors
+	nested.nest(path, e)
+	return nested
 }
 
-// orNil keeps an empty list from becoming an error that is not nil.
+// orNil returns nil for an empty list, which would otherwise be a non-nil error.
 func (e Errors) orNil() error {
 	if len(e) == 0 {
 		return nil
@@ -77,27 +77,27 @@ func (e *Errors) addf(path, code, format string, args ...any) {
 	}
 }
 
-func (e *Errors) overLimit(path, limit string, most int) {
-	e.addf(path, CodeLimit, "over the limit on %s, which is %d", limit, most)
+func (e *Errors) overLimit(path, limit string, maximum int) {
+	e.addf(path, CodeLimit, "over the limit on %s, which is %d", limit, maximum)
 }
 
-// nest adds the faults of a part. Paths are put together from the inside out,
-// so that an input with no faults builds none.
+// nest adds a nested value's errors under path. Paths are built from the inside out,
+// so that valid input builds none.
 func (e *Errors) nest(path string, part Errors) {
-	for _, fault := range part[:min(len(part), max(0, maxErrors-len(*e)))] {
-		fault.Path = join(path, fault.Path)
-		*e = append(*e, fault)
+	for _, err := range part[:min(len(part), max(0, maxErrors-len(*e)))] {
+		err.Path = join(path, err.Path)
+		*e = append(*e, err)
 	}
 }
 
-// nestItem adds the faults of one item of a list.
+// nestItem adds the errors of one item of a list.
 func (e *Errors) nestItem(list string, i int, part Errors) {
 	if len(part) > 0 {
 		e.nest(indexed(list, i), part)
 	}
 }
 
-// prefix puts the faults under path, in place.
+// prefix puts the errors under path, in place.
 func (e Errors) prefix(path string) {
 	for i := range e {
 		e[i].Path = join(path, e[i].Path)
@@ -113,11 +113,11 @@ func join(outer, inner string) string {
 	return outer + "." + inner
 }
 
-// printable makes a piece of the input fit to stand in a path or a message.
+// printable truncates and escapes input text for use in a path or a message.
 func printable(text string) string {
-	const most = 64
-	if len(text) > most {
-		text = strings.ToValidUTF8(text[:most], "") + "…"
+	const maxBytes = 64
+	if len(text) > maxBytes {
+		text = strings.ToValidUTF8(text[:maxBytes], "") + "…"
 	}
 	quoted := strconv.Quote(text)
 	return quoted[1 : len(quoted)-1]

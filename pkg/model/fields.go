@@ -7,8 +7,8 @@ import (
 	"sync"
 )
 
-// shape is what the decoder knows of a struct.
-type shape struct {
+// structInfo lists a struct's JSON fields for the decoder.
+type structInfo struct {
 	fields   map[string]field
 	names    []string
 	required []string
@@ -16,7 +16,7 @@ type shape struct {
 
 type field struct {
 	index []int
-	// bit tells the field from the others of its struct.
+	// bit is the field's bit in a set of its struct's fields.
 	bit uint64
 }
 
@@ -34,29 +34,29 @@ var requiredFields = map[reflect.Type][]string{
 	reflect.TypeFor[progressInput](): {"reports"},
 }
 
-// shapes describes every struct that a decoder can meet.
-var shapes = sync.OnceValue(func() map[reflect.Type]*shape {
-	all := map[reflect.Type]*shape{}
+// structInfos describes every struct that can be decoded.
+var structInfos = sync.OnceValue(func() map[reflect.Type]*structInfo {
+	all := map[reflect.Type]*structInfo{}
 	for _, root := range []any{Problem{}, Result{}, Report{}, SetupInput{}, batchInput{}, cancelInput{}, progressInput{}} {
-		describe(reflect.TypeOf(root), all)
+		addStructInfo(reflect.TypeOf(root), all)
 	}
 	return all
 })
 
-func describe(t reflect.Type, all map[reflect.Type]*shape) {
+func addStructInfo(t reflect.Type, all map[reflect.Type]*structInfo) {
 	for t.Kind() == reflect.Pointer || t.Kind() == reflect.Slice {
 		t = t.Elem()
 	}
 	if t.Kind() != reflect.Struct || all[t] != nil {
 		return
 	}
-	s := &shape{fields: map[string]field{}, required: requiredFields[t]}
+	s := &structInfo{fields: map[string]field{}, required: requiredFields[t]}
 	all[t] = s
 	for _, f := range reflect.VisibleFields(t) {
 		if name, _, _ := strings.Cut(f.Tag.Get("json"), ","); name != "" && name != "-" {
 			s.fields[name] = field{f.Index, 1 << len(s.names)}
 			s.names = append(s.names, name)
-			describe(f.Type, all)
+			addStructInfo(f.Type, all)
 		}
 	}
 }
@@ -69,7 +69,7 @@ var synonyms = map[string]string{
 	"name": "id", "type": "kind",
 }
 
-// suggest says what a name that is not among the known ones may have meant.
+// suggest returns a hint for an unknown name: the closest known name, or all of them.
 func suggest(name string, known []string) string {
 	fold := strings.NewReplacer("_", "", "-", "", " ", "")
 	name = fold.Replace(strings.ToLower(printable(name)))

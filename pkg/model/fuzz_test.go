@@ -12,36 +12,37 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// agreeOnSyntax holds a decoder to encoding/json's view of what is JSON.
+// agreeOnSyntax checks that a decoder and encoding/json agree on what is valid JSON.
 func agreeOnSyntax(t *testing.T, data []byte, err error) {
 	t.Helper()
-	faults, _ := errors.AsType[model.Errors](err)
-	if err != nil && len(faults) == 0 {
-		t.Fatalf("the error %v names no fault", err)
+	errs, _ := errors.AsType[model.Errors](err)
+	if err != nil && len(errs) == 0 {
+		t.Fatalf("the error %v lists no field", err)
 	}
 	valid := json.Valid(bytes.TrimPrefix(data, []byte("\uFEFF")))
 	if err == nil && !valid {
 		t.Fatal("it takes what is not JSON")
 	}
-	if valid && slices.ContainsFunc(faults, func(f model.FieldError) bool {
+	if valid && slices.ContainsFunc(errs, func(f model.FieldError) bool {
 		return f.Code == model.CodeSyntax && f.Message != "the text is not UTF-8"
 	}) {
 		t.Fatalf("it refuses JSON: %v", err)
 	}
 }
 
-// survives checks that what was decoded is written and read again without loss.
-func survives[T any](t *testing.T, value *T, decode func([]byte) (*T, error)) {
+// checkRoundTrip checks that a decoded value is encoded and decoded again without
+// loss.
+func checkRoundTrip[T any](t *testing.T, value *T, decode func([]byte) (*T, error)) {
 	t.Helper()
 	first, err := json.Marshal(value)
 	if err != nil {
 		t.Fatal(err)
 	}
-	again, err := decode(first)
+	duplicate, err := decode(first)
 	if err != nil {
 		t.Fatalf("%s is refused: %v", first, err)
 	}
-	if second, err := json.Marshal(again); err != nil || !bytes.Equal(first, second) {
+	if second, err := json.Marshal(duplicate); err != nil || !bytes.Equal(first, second) {
 		t.Fatalf("%s became %s, %v", first, second, err)
 	}
 }
@@ -52,7 +53,7 @@ func FuzzDecodeProblem(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte) {
 		p, err := model.DecodeProblem(data)
 		if agreeOnSyntax(t, data, err); err == nil {
-			survives(t, p, model.DecodeProblem)
+			checkRoundTrip(t, p, model.DecodeProblem)
 		}
 	})
 }
@@ -64,7 +65,7 @@ func FuzzDecodeResult(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte) {
 		r, err := model.DecodeResult(data)
 		if agreeOnSyntax(t, data, err); err == nil {
-			survives(t, r, model.DecodeResult)
+			checkRoundTrip(t, r, model.DecodeResult)
 		}
 	})
 }

@@ -2,28 +2,28 @@ package model
 
 import "reflect"
 
-// Item is one entry of a list on the stream, which stands or falls alone.
+// Item is one entry of a list on the stream. It is accepted or rejected on its own.
 type Item[T any] struct {
-	// Value is whole only if there are no Errors.
+	// Value is complete only if there are no Errors.
 	Value T
 	// ID is the entry's id, or a report's vehicle. It is empty when it could not
 	// be read, or when an earlier entry of the list has it.
 	ID string
-	// Path is where the entry stood, as in demands[3].
+	// Path is the entry's position in the message, as in demands[3].
 	Path string
-	// Errors are the entry's faults, with paths that start with Path.
+	// Errors are the entry's errors, with paths that start with Path.
 	Errors Errors
 }
 
 func (item *Item[T]) decode(s *scanner) {
-	others := s.faults
-	s.faults = nil
+	others := s.errs
+	s.errs = nil
 	s.value(reflect.ValueOf(&item.Value).Elem())
-	if s.broken {
-		others = append(others, s.faults[len(s.faults)-1])
+	if s.aborted {
+		others = append(others, s.errs[len(s.errs)-1])
 	}
-	s.itemFaults += len(s.faults)
-	item.Errors, s.faults = s.faults, others
+	s.itemErrors += len(s.errs)
+	item.Errors, s.errs = s.errs, others
 }
 
 // SetupInput is a [Setup] as it arrived.
@@ -47,7 +47,7 @@ type (
 )
 
 // DecodeSetup reads a [Setup] and checks what needs no [Scope]. The error, of
-// type [Errors], refuses the whole message: it is not JSON, or has a fault outside
+// type [Errors], refuses the whole message: it is not JSON, or has an error outside
 // its sites and vehicles.
 func DecodeSetup(data []byte) (*SetupInput, error) {
 	var in SetupInput
@@ -67,11 +67,11 @@ func DecodeSetup(data []byte) (*SetupInput, error) {
 	checkItems("sites", in.Sites, func(s *Site) (string, Errors) { return s.ID, s.check() })
 	checkItems("vehicles", in.Vehicles, func(v *Vehicle) (string, Errors) {
 		e := v.check()
-		e.ours("plan", len(v.Plan) > 0)
+		e.readOnly("plan", len(v.Plan) > 0)
 		return v.ID, e
 	})
-	refuseRepeats(in.Sites)
-	refuseRepeats(in.Vehicles)
+	refuseDuplicateIDs(in.Sites)
+	refuseDuplicateIDs(in.Vehicles)
 	return &in, nil
 }
 
@@ -83,12 +83,12 @@ func DecodeBatch(data []byte) ([]Item[Demand], error) {
 	}
 	checkItems("demands", in.Demands, func(d *Demand) (string, Errors) {
 		e := d.check()
-		e.ours("via", len(d.Via) > 0)
-		e.ours("stored", d.Stored)
-		e.ours("promised_pickup", !d.PromisedPickup.IsZero())
+		e.readOnly("via", len(d.Via) > 0)
+		e.readOnly("stored", d.Stored)
+		e.readOnly("promised_pickup", !d.PromisedPickup.IsZero())
 		return d.ID, e
 	})
-	refuseRepeats(in.Demands)
+	refuseDuplicateIDs(in.Demands)
 	return in.Demands, nil
 }
 
@@ -116,37 +116,38 @@ func decodeMessage(data []byte, into any) error {
 	return decode(data, into, "a message's bytes", MaxMessageBytes)
 }
 
-// checkItems completes decoded items, given a way to find a value's id and faults.
+// checkItems sets the ID, Path and Errors of decoded items. check returns a value's id
+// and errors.
 func checkItems[T any](list string, items []Item[T], check func(*T) (string, Errors)) {
 	for i := range items {
 		item := &items[i]
-		id, faults := check(&item.Value)
+		id, errs := check(&item.Value)
 		if checkID(id) == nil {
 			item.ID = id
 		}
 		if item.Errors == nil {
-			item.Errors = faults
+			item.Errors = errs
 		}
 		item.Path = indexed(list, i)
 		item.Errors.prefix(item.Path)
 	}
 }
 
-func refuseRepeats[T any](items []Item[T]) {
+func refuseDuplicateIDs[T any](items []Item[T]) {
 	seen := make(map[string]bool, len(items))
 	for i := range items {
 		item := &items[i]
 		if item.ID != "" && seen[item.ID] {
-			item.Errors.nest(item.Path, usedTwice(item.ID))
+			item.Errors.nest(item.Path, duplicateID(item.ID))
 			item.ID = ""
 		}
 		seen[item.ID] = true
 	}
 }
 
-// ours refuses a field that on the stream follows from plans and reports.
-func (e *Errors) ours(path string, given bool) {
+// readOnly refuses a field that, on the stream, Baton derives from plans and reports.
+func (e *Errors) readOnly(path string, given bool) {
 	if given {
-		e.addf(path, CodeInvalid, "is kept by Baton and cannot be set on the stream")
+		e.addf(path, CodeInvalid, "is maintained by Baton and cannot be set on the stream")
 	}
 }

@@ -24,14 +24,14 @@ const (
 		{"vehicle": "van"}, {"vehicle": "bus", "status": "broken"}, {"vehicle": "bus", "done": [{"type": "drop"}]}]}`
 )
 
-// wantItems compares each item's id and the paths of its faults.
+// wantItems compares each item's id and the paths of its errors.
 func wantItems[T any](t *testing.T, items []model.Item[T], err error, want ...string) {
 	t.Helper()
 	var got []string
 	for _, item := range items {
 		line := item.ID
-		for _, fault := range item.Errors {
-			line += " " + fault.Path
+		for _, err := range item.Errors {
+			line += " " + err.Path
 		}
 		got = append(got, line)
 	}
@@ -40,7 +40,7 @@ func wantItems[T any](t *testing.T, items []model.Item[T], err error, want ...st
 	}
 }
 
-func TestABadItemDoesNotTakeItsMessageWithIt(t *testing.T) {
+func TestABadItemDoesNotRejectItsMessage(t *testing.T) {
 	demands, err := model.DecodeBatch([]byte(batchSample))
 	wantItems(t, demands, err, "a", "b demands[1].colour", " demands[2]", " demands[3].id", "c demands[4].via", "d demands[5].max_ride_s", "e")
 
@@ -61,13 +61,13 @@ func TestABadItemDoesNotTakeItsMessageWithIt(t *testing.T) {
 	}
 }
 
-func TestAFaultOutsideTheItemsRefusesTheMessage(t *testing.T) {
+func TestAnErrorOutsideTheItemsRefusesTheMessage(t *testing.T) {
 	_, err := model.DecodeBatch([]byte(`{"demands": [{"id": "a", ` + trip + `}, {"id": "b`))
-	wantFault(t, err, "demands[1].id", model.CodeSyntax, "closing")
+	wantError(t, err, "demands[1].id", model.CodeSyntax, "closing")
 	_, err = model.DecodeBatch([]byte(`{}`))
-	wantFault(t, err, "demands", model.CodeMissing, "must be given")
+	wantError(t, err, "demands", model.CodeMissing, "must be given")
 	_, err = model.DecodeSetup([]byte(strings.Replace(setupSample, "30", "-30", 1)))
-	wantFault(t, err, "settings.lock_horizon_s", model.CodeInvalid, "negative")
+	wantError(t, err, "settings.lock_horizon_s", model.CodeInvalid, "negative")
 }
 
 func TestAReportMustFitItsFleet(t *testing.T) {
@@ -79,8 +79,8 @@ func TestAReportMustFitItsFleet(t *testing.T) {
 		"reports[0].at":           {At: now.AddDate(2, 0, 0)},
 		"reports[0].done[0].site": {Done: []model.Done{{Type: model.Drop, Demand: "a", Site: "mall"}}},
 	} {
-		if faults := scope.CheckReport(&report).Under("reports[0]"); len(faults) != 1 || faults[0].Path != path {
-			t.Errorf("got %v, want a fault at %s", faults, path)
+		if errs := scope.CheckReport(&report).Under("reports[0]"); len(errs) != 1 || errs[0].Path != path {
+			t.Errorf("got %v, want an error at %s", errs, path)
 		}
 	}
 }

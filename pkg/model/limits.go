@@ -25,29 +25,31 @@ const (
 	maxDimensions = 64 // in one load
 	maxErrors     = 100
 
-	// maxAhead bounds the times that something waits for. The end of a window
-	// may lie further off, as people write a distant date for "no deadline".
+	// maxAhead bounds how far in the future a "from" or a reported time may be. The
+	// end of a window may be later, since people write a distant date for "no
+	// deadline".
 	maxAhead = 366 * 24 * time.Hour
 	// Any two times of these years are less than a time.Duration apart.
 	firstYear, lastYear = 1970, 2199
 )
 
-// span is the range of one kind of number.
-type span struct {
+// valueRange is the valid range of one kind of number.
+type valueRange struct {
 	low, high float64
-	// limit names a bound that is ours. It is empty where the bound is nature's.
+	// limit names a range that Baton imposes. It is empty for a range that is
+	// inherent, such as that of latitudes.
 	limit string
 }
 
 var (
-	latitudes   = span{-90, 90, ""}
-	longitudes  = span{-180, 180, ""}
-	coordinates = span{-1e8, 1e8, "coordinates"}
-	seconds     = span{0, 1e9, "durations"}
-	metres      = span{0, 1e12, "distances and costs"}
-	amounts     = span{0, 1e12, "amounts"}
-	speeds      = span{0.1, 1e5, "speeds"}
-	factors     = span{0.001, 1000, "factors"}
-	transfers   = span{0, 100, "transfers"}
-	priorities  = span{-1e9, 1e9, "priorities"}
+	latitudes   = valueRange{-90, 90, ""}
+	longitudes  = valueRange{-180, 180, ""}
+	coordinates = valueRange{-1e8, 1e8, "coordinates"}
+	seconds     = valueRange{0, 1e9, "durations"}
+	metres      = valueRange{0, 1e12, "distances and costs"}
+	amounts     = valueRange{0, 1e12, "amounts"}
+	speeds      = valueRange{0.1, 1e5, "speeds"}
+	factors     = valueRange{0.001, 1000, "factors"}
+	transfers   = valueRange{0, 100, "transfers"}
+	priorities  = valueRange{-1e9, 1e9, "priorities"}
 )

@@ -20,7 +20,7 @@ func numbered(format string, n int) string {
 
 func TestEachLimitIsNamed(t *testing.T) {
 	const limit, from = model.CodeLimit, "2026-05-04T07:00:00Z"
-	for _, f := range []fault{
+	for _, f := range []badEdit{
 		{`"box"`, `"` + strings.Repeat("x", model.MaxIDBytes+1) + `"`, "demands[1].id", limit, "an id's bytes, which is 256"},
 		{`600`, strings.Repeat("[", 1e6), "settings.max_delay_s" + strings.Repeat("[0]", 30), limit, "nesting, which is 32"},
 		{`"seats": 3`, numbered(`"d%d": 1`, 65), "vehicles[0].capacity", limit, "dimensions, which is 64"},
@@ -35,16 +35,16 @@ func TestEachLimitIsNamed(t *testing.T) {
 	} {
 		f.check(t, sample)
 	}
-	wantFault(t, (&model.Problem{Demands: make([]model.Demand, model.MaxDemands+1)}).Validate(), "demands", limit, "demands, which is 100000")
+	wantError(t, (&model.Problem{Demands: make([]model.Demand, model.MaxDemands+1)}).Validate(), "demands", limit, "demands, which is 100000")
 
 	huge := make([]byte, model.MaxFileBytes+1)
 	_, err := model.DecodeProblem(huge)
-	wantFault(t, err, "", limit, "a file's bytes")
+	wantError(t, err, "", limit, "a file's bytes")
 	_, err = model.DecodeBatch(huge[:model.MaxMessageBytes+1])
-	wantFault(t, err, "", limit, "a message's bytes")
+	wantError(t, err, "", limit, "a message's bytes")
 }
 
-func TestWhatIsAtALimitPasses(t *testing.T) {
+func TestValuesAtALimitPass(t *testing.T) {
 	decode(t, strings.NewReplacer(
 		`"box"`, `"`+strings.Repeat("x", model.MaxIDBytes)+`"`,
 		`"seats": 3`, numbered(`"d%d": 1`, 64),
@@ -52,18 +52,18 @@ func TestWhatIsAtALimitPasses(t *testing.T) {
 	).Replace(sample))
 }
 
-func TestFaultsPastAHundredCostNothing(t *testing.T) {
+func TestErrorsPastAHundredCostNothing(t *testing.T) {
 	data := []byte("{" + numbered(`"field%d": 1`, 100_000) + "}")
 	var err error
 	if allocations := testing.AllocsPerRun(1, func() { _, err = model.DecodeProblem(data) }); allocations > 10_000 {
 		t.Errorf("refusing 100,000 fields took %v allocations", allocations)
 	}
-	if faults, _ := errors.AsType[model.Errors](err); len(faults) != 100 {
-		t.Errorf("got %d faults", len(faults))
+	if errs, _ := errors.AsType[model.Errors](err); len(errs) != 100 {
+		t.Errorf("got %d errors", len(errs))
 	}
 }
 
-func TestARiddledBatchGivesOneFaultForEachLaterDemand(t *testing.T) {
+func TestABatchFullOfErrorsGivesOneForEachLaterDemand(t *testing.T) {
 	items, err := model.DecodeBatch([]byte(`{"demands": [` + numbered(`{"a": 1, "b": 2, "id": "%d", "pickup": {}, "delivery": {}}`, 200) + `]}`))
 	if err != nil {
 		t.Fatal(err)

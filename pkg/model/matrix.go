@@ -57,7 +57,7 @@ func (m *Matrix) decode(s *scanner) {
 		}
 		row = row[:0]
 		s.list(func(int) {
-			if s.peek() == 'n' && s.word("null") {
+			if s.peek() == 'n' && s.literal("null") {
 				row = append(row, math.Inf(1))
 			} else {
 				row = append(row, s.float())
@@ -67,8 +67,8 @@ func (m *Matrix) decode(s *scanner) {
 	})
 }
 
-// check finds the faults of a matrix that should have n rows and columns.
-func (m Matrix) check(n int, values span) (e Errors) {
+// check finds the errors of a matrix that should have n rows and columns.
+func (m Matrix) check(n int, values valueRange) (e Errors) {
 	if len(m) != n {
 		e.addf("", CodeConflict, "has %d rows where distances_m has %d", len(m), n)
 		return e
@@ -78,7 +78,7 @@ func (m Matrix) check(n int, values span) (e Errors) {
 			e.addf(indexed("", i), CodeInvalid, "has %d values; a square matrix of %d rows needs %[2]d", len(row), n)
 		}
 		for j, value := range row {
-			if !values.holds(value) && !math.IsInf(value, 1) && len(e) < maxErrors {
+			if !values.contains(value) && !math.IsInf(value, 1) && len(e) < maxErrors {
 				e.number(indexed(indexed("", i), j), value, values)
 			}
 		}

@@ -20,21 +20,21 @@ type Problem struct {
 
 // Settings are the limits and prices that hold for a whole problem.
 type Settings struct {
-	// MaxDelayS is the most lateness allowed at any stop. Nil is no limit, and 0
-	// makes all windows hard.
+	// MaxDelayS is the maximum lateness at any stop. Nil means no limit, and 0 makes
+	// all windows hard.
 	MaxDelayS *float64 `json:"max_delay_s,omitempty"`
-	// MaxTransfers is how often one demand may change vehicle (2).
+	// MaxTransfers is how many times one demand may change vehicle (default 2).
 	MaxTransfers *int `json:"max_transfers,omitempty"`
-	// TransferCost is the metres that one transfer counts for.
+	// TransferCost is the cost of one transfer, in metres.
 	TransferCost float64 `json:"transfer_cost,omitempty"`
-	// Policy says which plan of the front is chosen (punctual).
+	// Policy selects the chosen plan of the front (default punctual).
 	Policy Policy `json:"policy,omitempty"`
-	// ReassignCost is the metres that must be saved before a pickup or collect
-	// leaves the vehicle in whose plan it stands. It steers the search and is no
-	// part of a plan's cost.
+	// ReassignCost is the saving, in metres, needed to move a planned pickup or
+	// collect to another vehicle. It guides the search and is not part of a plan's
+	// cost.
 	ReassignCost *float64 `json:"reassign_cost,omitempty"`
 	// MaxPickupShiftS is how far planning may move a pickup, either way, from its
-	// promised time. Nil is no limit.
+	// promised time. Nil means no limit.
 	MaxPickupShiftS *float64 `json:"max_pickup_shift_s,omitempty"`
 }
 
@@ -47,8 +47,8 @@ type Place struct {
 	Y    *float64 `json:"y,omitempty"`
 }
 
-// Window is a span of time, open at either end. From is hard: service waits
-// for it. To is soft, up to the limit on delay.
+// Window is a time window, of which either end may be left out. From is hard: service
+// waits for it. To is soft, up to the limit on delay.
 type Window struct {
 	From time.Time `json:"from,omitzero"`
 	To   time.Time `json:"to,omitzero"`
@@ -72,7 +72,7 @@ type Site struct {
 
 // Transfer makes a site a hub.
 type Transfer struct {
-	// Storage is the room for goods. With none, the two vehicles must meet.
+	// Storage is the capacity for goods. With none, the two vehicles must meet.
 	Storage Load `json:"storage,omitempty"`
 	// ServiceS is the time for a drop or a collect. Nil takes the demand's
 	// delivery service for a drop and its pickup service for a collect.
@@ -85,30 +85,32 @@ type Vehicle struct {
 	Start Place  `json:"start"`
 	// End is where the route ends. Nil ends it at its last stop.
 	End *Place `json:"end,omitempty"`
-	// Capacity has no room in a dimension that it does not name.
+	// Capacity is the maximum load by dimension. It is zero in a dimension that it
+	// does not name.
 	Capacity Load `json:"capacity,omitempty"`
 	// Shift is the working window.
 	Shift Window `json:"shift,omitzero"`
 	// MaxDurationS is the longest time from leaving the start to the route's end.
 	MaxDurationS *float64 `json:"max_duration_s,omitempty"`
-	// SpeedKmh is the speed under the geometric travel models (30).
+	// SpeedKmh is the speed under the geometric travel models (default 30).
 	SpeedKmh *float64 `json:"speed_kmh,omitempty"`
-	// SpeedFactor divides matrix and OSRM durations (1).
+	// SpeedFactor divides matrix and OSRM durations (default 1).
 	SpeedFactor *float64 `json:"speed_factor,omitempty"`
 	// Skills are what the vehicle offers to demands that require them.
 	Skills []string `json:"skills,omitempty"`
-	// FixedCost is the metres that using the vehicle counts for.
+	// FixedCost is the cost of using the vehicle, in metres.
 	FixedCost float64 `json:"fixed_cost,omitempty"`
 	// Onboard lists the demands already aboard.
 	Onboard []string `json:"onboard,omitempty"`
-	// Plan is the work that the vehicle has been told to do, in order. A demand
-	// whose whole remaining journey stands in the vehicles' plans is promised: it
-	// is served however late it has become, and new work never makes it later
-	// than its limits or than these plans would. Locked steps come first.
+	// Plan is the vehicle's current work, in order, with locked steps first. A demand
+	// whose remaining steps are all in the vehicles' plans is promised: it is served
+	// however late it has become, and new work never makes it later than its limits or
+	// than these plans would.
 	Plan []Step `json:"plan,omitempty"`
 }
 
-// Kind tells passengers, who wait anywhere, from goods, which need storage.
+// Kind distinguishes passengers, who can wait at any hub, from goods, which need
+// storage.
 type Kind string
 
 // The kinds of demand.
@@ -120,9 +122,9 @@ const (
 // Demand is a load to carry from one place to another. It is never split.
 type Demand struct {
 	ID string `json:"id"`
-	// Kind is passenger unless given.
+	// Kind defaults to passenger.
 	Kind Kind `json:"kind,omitempty"`
-	// Load is one seat unless given, or one parcel for goods.
+	// Load defaults to one seat, or to one parcel for goods.
 	Load     Load `json:"load,omitzero"`
 	Pickup   Task `json:"pickup"`
 	Delivery Task `json:"delivery"`
@@ -136,7 +138,7 @@ type Demand struct {
 	// PickedUpAt is when the ride began. On a demand that is neither aboard nor
 	// stored, it marks a load that must be picked up again, as after a breakdown.
 	PickedUpAt time.Time `json:"picked_up_at,omitzero"`
-	// Priority orders who is left out: higher goes last.
+	// Priority decides which demands are left unassigned: the lowest first.
 	Priority int `json:"priority,omitempty"`
 	// MaxTransfers overrides the setting of that name.
 	MaxTransfers *int `json:"max_transfers,omitempty"`
@@ -145,15 +147,15 @@ type Demand struct {
 	// Via lists the sites where the demand has already been dropped, in order.
 	// Each counts as one of its transfers and is not used again.
 	Via []string `json:"via,omitempty"`
-	// Stored says that the demand waits at the last site of Via, where goods take
-	// up room. Its journey goes on with a collect there, by any eligible vehicle.
+	// Stored says that the demand is waiting at the last site of Via, where goods
+	// occupy storage. Any eligible vehicle may collect it there.
 	Stored bool `json:"stored,omitempty"`
-	// PromisedPickup is the pickup time that was announced. Such a demand is left
-	// out only after every demand without one.
+	// PromisedPickup is the pickup time that was announced. A demand that has one is
+	// left unassigned only after every demand that has none.
 	PromisedPickup time.Time `json:"promised_pickup,omitzero"`
 }
 
-// Task is one end of a demand.
+// Task is a demand's pickup or delivery.
 type Task struct {
 	Place
 	Window Window `json:"window,omitzero"`

@@ -30,25 +30,25 @@ const matrixSample = `{
   "sites": [{"id": "a"}, {"id": "b"}], "vehicles": [{"id": "van", "start": {"site": "a"}}], "demands": []
 }`
 
-// fault is an edit to a valid text, with the one error that it must cause.
-type fault struct {
+// badEdit is an edit to a valid text, with the one error that it must cause.
+type badEdit struct {
 	old, new            string
 	path, code, message string
 }
 
-func (f fault) check(t *testing.T, text string) {
+func (f badEdit) check(t *testing.T, text string) {
 	t.Helper()
 	if !strings.Contains(text, f.old) {
 		t.Fatalf("the text has no %s", f.old)
 	}
 	_, err := model.DecodeProblem([]byte(strings.Replace(text, f.old, f.new, 1)))
-	wantFault(t, err, f.path, f.code, f.message)
+	wantError(t, err, f.path, f.code, f.message)
 }
 
-func wantFault(t *testing.T, err error, path, code, message string) {
+func wantError(t *testing.T, err error, path, code, message string) {
 	t.Helper()
-	faults, _ := errors.AsType[model.Errors](err)
-	if len(faults) != 1 || faults[0].Path != path || faults[0].Code != code || !strings.Contains(faults[0].Message, message) {
+	errs, _ := errors.AsType[model.Errors](err)
+	if len(errs) != 1 || errs[0].Path != path || errs[0].Code != code || !strings.Contains(errs[0].Message, message) {
 		t.Errorf("got %#v\nwant %s: %s: %s", err, path, code, message)
 	}
 }
@@ -64,7 +64,7 @@ func decode(tb testing.TB, text string) *model.Problem {
 
 func TestBadValuesAreNamed(t *testing.T) {
 	const from, window = `"2026-05-04T07:00:00Z"`, "demands[0].pickup.window"
-	for _, f := range []fault{
+	for _, f := range []badEdit{
 		{from, `7`, window + ".from", model.CodeWrongType, "must be a time such as"},
 		{from, `"2026-05-04T07:00:00"`, window + ".from", model.CodeInvalid, "no offset"},
 		{from, `"2026-05-04T07:00:00+0200"`, window + ".from", model.CodeInvalid, "needs a colon"},
@@ -103,7 +103,7 @@ func TestBadValuesAreNamed(t *testing.T) {
 }
 
 func TestBadMatricesAreNamed(t *testing.T) {
-	for _, f := range []fault{
+	for _, f := range []badEdit{
 		{`[3, 0]`, `[3]`, "travel.durations_s[1]", model.CodeInvalid, "square"},
 		{`, [3, 0]`, ``, "travel.durations_s", model.CodeConflict, "1 rows where distances_m has 2"},
 		{`[3, 0]`, `[-3, 0]`, "travel.durations_s[1][0]", model.CodeInvalid, "negative"},
@@ -117,16 +117,16 @@ func TestBadMatricesAreNamed(t *testing.T) {
 	}
 }
 
-func TestBadWorkUnderWayIsNamed(t *testing.T) {
+func TestBadCurrentPlansAreNamed(t *testing.T) {
 	const van, pickup = `"id": "van"`, `{"type": "pickup", "demand": "ann"}`
 	plan := func(steps string) string { return van + `, "plan": [` + steps + `]` }
-	for _, f := range []fault{
+	for _, f := range []badEdit{
 		{van, van + `, "onboard": ["bob"]`, "vehicles[0].onboard[0]", model.CodeUnknownID, `no demand "bob"`},
 		{van, van + `, "onboard": ["ann", "ann"]`, "vehicles[0].onboard[1]", model.CodeDuplicate, "already aboard"},
 		{van, plan(`{"type": "end", "demand": "ann"}`), "vehicles[0].plan[0].type", model.CodeInvalid, "must be pickup"},
 		{van, plan(`{"type": "delivery", "demand": "ann"}`), "vehicles[0].plan[0]", model.CodeConflict, "not aboard"},
 		{van, plan(pickup) + `, "onboard": ["ann"]`, "vehicles[0].plan[0]", model.CodeConflict, "already been picked up"},
-		{van, plan(pickup + `,` + pickup), "vehicles[0].plan[1]", model.CodeDuplicate, "already stands"},
+		{van, plan(pickup + `,` + pickup), "vehicles[0].plan[1]", model.CodeDuplicate, "already in a plan"},
 		{van, plan(pickup + `, {"type": "drop", "demand": "ann", "site": "shop"}`), "vehicles[0].plan[1].site", model.CodeConflict, "no transfer"},
 		{van, plan(pickup + `, {"type": "delivery", "demand": "ann", "locked": true}`), "vehicles[0].plan[1].locked", model.CodeConflict, "cannot follow"},
 		{van, plan(`{"type": "collect", "demand": "ann", "site": "yard", "locked": true}`), "vehicles[0].plan[0].locked", model.CodeConflict, "no locked drop"},
@@ -137,12 +137,12 @@ func TestBadWorkUnderWayIsNamed(t *testing.T) {
 	}
 }
 
-func TestBadSyntaxIsPlaced(t *testing.T) {
-	for _, f := range []fault{
+func TestSyntaxErrorsGiveTheirPosition(t *testing.T) {
+	for _, f := range []badEdit{
 		{`600}`, `600,}`, "settings", model.CodeSyntax, "no comma before '}' (line 3, column 35)"},
 		{`600}`, `600 /* ten minutes */}`, "settings", model.CodeSyntax, "no comments"},
 		{`600}`, `Infinity}`, "settings.max_delay_s", model.CodeSyntax, "no NaN or Infinity"},
-		{`600}`, `0600}`, "settings.max_delay_s", model.CodeSyntax, "spare 0"},
+		{`600}`, `0600}`, "settings.max_delay_s", model.CodeSyntax, "leading zero"},
 		{`600}`, `NaN}`, "settings.max_delay_s", model.CodeSyntax, "expected a value"},
 		{`"settings"`, `'settings'`, "", model.CodeSyntax, "double quotes"},
 		{`"lat": 52.36`, `"lat": 52,36`, "demands[0].pickup", model.CodeSyntax, "line 7"},
@@ -162,15 +162,15 @@ func TestMisspellingsSuggestTheRightName(t *testing.T) {
 		"windows": "window", "Window": "window", "widnow": "window", "time_window": "window",
 		"latitude": "lat", "lng": "lon", "service": "service_s", "serviceS": "service_s",
 	} {
-		fault{`"window"`, `"` + wrong + `"`, "demands[0].pickup." + wrong, model.CodeUnknownField, `did you mean "` + right + `"?`}.check(t, sample)
+		badEdit{`"window"`, `"` + wrong + `"`, "demands[0].pickup." + wrong, model.CodeUnknownField, `did you mean "` + right + `"?`}.check(t, sample)
 	}
-	fault{`"window"`, `"colour"`, "demands[0].pickup.colour", model.CodeUnknownField, "expected one of site, lat, lon"}.check(t, sample)
-	fault{`"goods"`, `"good"`, "demands[1].kind", model.CodeInvalid, `did you mean "goods"?`}.check(t, sample)
+	badEdit{`"window"`, `"colour"`, "demands[0].pickup.colour", model.CodeUnknownField, "expected one of site, lat, lon"}.check(t, sample)
+	badEdit{`"goods"`, `"good"`, "demands[1].kind", model.CodeInvalid, `did you mean "goods"?`}.check(t, sample)
 }
 
-func TestEveryFaultIsReportedAtOnce(t *testing.T) {
+func TestEveryErrorIsReportedAtOnce(t *testing.T) {
 	_, err := model.DecodeProblem([]byte(strings.ReplaceAll(sample, `"lon"`, `"long"`)))
-	if faults, _ := errors.AsType[model.Errors](err); len(faults) != 4 || faults[3].Path != "demands[1].delivery.long" {
+	if errs, _ := errors.AsType[model.Errors](err); len(errs) != 4 || errs[3].Path != "demands[1].delivery.long" {
 		t.Errorf("got %v", err)
 	}
 }
@@ -208,7 +208,7 @@ func TestEmptyIsNotAbsent(t *testing.T) {
 	}
 }
 
-func TestNullInAMatrixIsNoWay(t *testing.T) {
+func TestNullInAMatrixIsUnreachable(t *testing.T) {
 	want := model.Matrix{{0, 1.5}, {math.Inf(1), 0}}
 	if got := decode(t, matrixSample).Travel.DistancesM; !reflect.DeepEqual(got, want) {
 		t.Errorf("got %v", got)

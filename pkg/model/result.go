@@ -6,8 +6,8 @@ import "time"
 type Result struct {
 	// Chosen is the index in Front of the plan that the policy picks.
 	Chosen int `json:"chosen"`
-	// Front holds the plans that no other beats on all of cost and the three
-	// delays, among those that serve as much.
+	// Front holds the plans that no other dominates on cost and the three delays,
+	// among those that serve as much.
 	Front []Plan `json:"front"`
 	Stats Stats  `json:"stats"`
 }
@@ -17,13 +17,13 @@ type Plan struct {
 	Objectives Objectives   `json:"objectives"`
 	Routes     []Route      `json:"routes"`
 	Unassigned []Unassigned `json:"unassigned"`
-	// Estimated says that road times were wanted and some are estimates.
+	// Estimated says that some road times were unavailable and are estimates.
 	Estimated bool `json:"estimated,omitempty"`
 }
 
 // Objectives measure a plan.
 type Objectives struct {
-	// DistanceM is driven by all vehicles, those with no work included.
+	// DistanceM is the distance driven by all vehicles, including those with no work.
 	DistanceM float64 `json:"distance_m"`
 	// Cost is the distance plus fixed and transfer costs.
 	Cost float64 `json:"cost"`
@@ -46,7 +46,7 @@ type Route struct {
 // StopType says what happens at a stop.
 type StopType string
 
-// The types of stop. A drop leaves a load at a hub, and a collect takes it on.
+// The types of stop. A drop leaves a load at a hub, and a collect loads it there.
 const (
 	Start    StopType = "start"
 	Pickup   StopType = "pickup"
@@ -65,25 +65,25 @@ type Stop struct {
 	Arrival   time.Time `json:"arrival"`
 	Start     time.Time `json:"start"`
 	Departure time.Time `json:"departure"`
-	// DistanceM is driven from the stop before.
+	// DistanceM is the distance from the previous stop.
 	DistanceM float64 `json:"distance_m,omitempty"`
 	// Locked says that the stop keeps its vehicle and its place in the route.
 	Locked bool `json:"locked"`
 }
 
-// Step is a piece of work without its times.
+// Step is a stop without its times.
 type Step struct {
 	// Type is pickup, drop, collect or delivery.
 	Type   StopType `json:"type"`
 	Demand string   `json:"demand"`
 	// Site is given for a drop or a collect.
 	Site string `json:"site,omitempty"`
-	// Locked keeps the step on its vehicle, with nothing put before it.
+	// Locked keeps the step on its vehicle, and allows no insertion before it.
 	Locked bool `json:"locked,omitempty"`
 }
 
-// Outline is a plan without its times: the steps of each vehicle, by id. It
-// stays meaningful when the problem changes, which makes it a warm start.
+// Outline is a plan without its times: the steps of each vehicle, by id. It stays
+// meaningful when the problem changes, so it can be used as a warm start.
 type Outline map[string][]Step
 
 // Step returns the work done at the stop.

@@ -7,25 +7,25 @@ import (
 	"unicode/utf8"
 )
 
-// scanner reads JSON's grammar. It stands in for encoding/json, which stops at
-// the first fault, gives no path for it, lets a repeated key overwrite the first
-// and builds a list of any length before the length can be checked.
+// scanner parses JSON. It replaces encoding/json, which stops at the first error,
+// gives no path for it, lets a repeated key overwrite the first, and builds a list of
+// any length before the length can be checked.
 type scanner struct {
-	data   []byte
-	pos    int
-	depth  int
-	faults Errors
-	// itemFaults counts those that earlier items of a message have taken with them.
-	itemFaults int
-	// broken says that the text cannot be read on. The last fault says why, and
-	// pos is at the end so that every loop stops.
-	broken bool
+	data  []byte
+	pos   int
+	depth int
+	errs  Errors
+	// itemErrors counts the errors already moved to earlier items of the message.
+	itemErrors int
+	// aborted is true once the text cannot be parsed further. The last error says why,
+	// and pos is at the end so that every loop stops.
+	aborted bool
 }
 
-// full reports whether further faults are not worth finding. In a message that
-// is riddled with them, one for each item will do.
-func (s *scanner) full() bool {
-	return len(s.faults) >= maxErrors || len(s.faults) > 0 && s.itemFaults >= maxErrors
+// enoughErrors reports whether to stop looking for errors. Once a message has
+// maxErrors, one for each further item is enough.
+func (s *scanner) enoughErrors() bool {
+	return len(s.errs) >= maxErrors || len(s.errs) > 0 && s.itemErrors >= maxErrors
 }
 
 // peek returns the first byte of the next token, or 0 at the end.
@@ -47,8 +47,8 @@ func (s *scanner) take(c byte) bool {
 	return found
 }
 
-// word consumes the next token if it is the given literal.
-func (s *scanner) word(literal string) bool {
+// literal consumes the next token if it is the given literal.
+func (s *scanner) literal(literal string) bool {
 	found := s.peek() == literal[0] && bytes.HasPrefix(s.data[s.pos:], []byte(literal))
 	if found {
 		s.pos += len(literal)
@@ -56,17 +56,17 @@ func (s *scanner) word(literal string) bool {
 	return found
 }
 
-// stop gives up on the text, with a last fault that is kept however many came before.
-func (s *scanner) stop(code, message string) {
-	if s.broken {
+// abort stops parsing with a final error, which is kept even beyond maxErrors.
+func (s *scanner) abort(code, message string) {
+	if s.aborted {
 		return
 	}
 	before := s.data[:s.pos]
 	line := bytes.Count(before, []byte{'\n'}) + 1
 	column := utf8.RuneCount(before[bytes.LastIndexByte(before, '\n')+1:]) + 1
 	message += " (line " + strconv.Itoa(line) + ", column " + strconv.Itoa(column) + ")"
-	s.faults = append(s.faults, FieldError{Code: code, Message: message})
-	s.broken, s.pos = true, len(s.data)
+	s.errs = append(s.errs, FieldError{Code: code, Message: message})
+	s.aborted, s.pos = true, len(s.data)
 }
 
 func (s *scanner) expected(what string) {
@@ -81,39 +81,39 @@ func (s *scanner) expected(what string) {
 	case bytes.HasPrefix(rest, []byte("NaN")), bytes.HasPrefix(rest, []byte("Inf")):
 		found += "; JSON has no NaN or Infinity, so write null or leave the field out"
 	}
-	s.stop(CodeSyntax, "expected "+what+", found "+found)
+	s.abort(CodeSyntax, "expected "+what+", found "+found)
 }
 
-// list calls item at each item of the list that is next, which item must consume.
+// list reads a list. It calls item for each element, which item must consume.
 func (s *scanner) list(item func(i int)) {
 	for i := 0; s.next(i, ']'); i++ {
 		if i == maxListItems {
-			s.stop(CodeLimit, "over the limit on items in a list, which is "+strconv.Itoa(maxListItems))
+			s.abort(CodeLimit, "over the limit on items in a list, which is "+strconv.Itoa(maxListItems))
 			return
 		}
-		known := len(s.faults)
+		known := len(s.errs)
 		item(i)
-		if len(s.faults) > known {
-			s.faults[known:].prefix(indexed("", i))
+		if len(s.errs) > known {
+			s.errs[known:].prefix(indexed("", i))
 		}
 	}
 }
 
-// object calls member at each value of the object that is next, which member must consume.
+// object reads an object. It calls member for each value, which member must consume.
 func (s *scanner) object(member func(name []byte)) {
 	for i := 0; s.next(i, '}'); i++ {
 		if s.peek() != '"' {
 			s.expected("a field's name in double quotes")
 			return
 		}
-		name, known := s.text(), len(s.faults)
+		name, known := s.text(), len(s.errs)
 		if s.take(':') {
 			member(name)
 		} else {
 			s.expected("':'")
 		}
-		if len(s.faults) > known {
-			s.faults[known:].prefix(printable(string(name)))
+		if len(s.errs) > known {
+			s.errs[known:].prefix(printable(string(name)))
 		}
 	}
 }
@@ -122,8 +122,9 @@ func (s *scanner) object(member func(name []byte)) {
 func (s *scanner) next(i int, closer byte) bool {
 	if i == 0 {
 		s.pos++
-		if s.depth++; s.depth > maxNesting {
-			s.stop(CodeLimit, "over the limit on nesting, which is "+strconv.Itoa(maxNesting))
+		s.depth++
+		if s.depth > maxNesting {
+			s.abort(CodeLimit, "over the limit on nesting, which is "+strconv.Itoa(maxNesting))
 		}
 	}
 	switch {
@@ -133,12 +134,12 @@ func (s *scanner) next(i int, closer byte) bool {
 	case i > 0 && !s.take(','):
 		s.expected("',' or '" + string(closer) + "'")
 	case i > 0 && s.peek() == closer:
-		s.stop(CodeSyntax, "JSON allows no comma before '"+string(closer)+"'")
+		s.abort(CodeSyntax, "JSON allows no comma before '"+string(closer)+"'")
 	}
-	return !s.broken
+	return !s.aborted
 }
 
-// text reads the string that is next. The result may point into the input.
+// text reads a string. The result may point into the input.
 func (s *scanner) text() []byte {
 	begin, escaped := s.pos, false
 	for s.pos++; s.pos < len(s.data) && s.data[s.pos] != '"' && s.data[s.pos] >= ' '; s.pos++ {
@@ -154,7 +155,7 @@ func (s *scanner) text() []byte {
 	s.pos++
 	raw := s.data[begin+1 : s.pos-1]
 	if !utf8.Valid(raw) {
-		s.faults.addf("", CodeSyntax, "the text is not UTF-8")
+		s.errs.addf("", CodeSyntax, "the text is not UTF-8")
 	}
 	if !escaped {
 		return raw
@@ -162,14 +163,14 @@ func (s *scanner) text() []byte {
 	var unescaped string
 	if json.Unmarshal(s.data[begin:s.pos], &unescaped) != nil {
 		s.pos = begin
-		s.stop(CodeSyntax, `a string has a bad escape; a backslash is written \\`)
+		s.abort(CodeSyntax, `a string has a bad escape; a backslash is written \\`)
 	}
 	return []byte(unescaped)
 }
 
 func startsNumber(c byte) bool { return c == '-' || '0' <= c && c <= '9' }
 
-// number reads the number that is next.
+// number reads a JSON number.
 func (s *scanner) number() float64 {
 	begin := s.pos
 	negative := s.skipAny("-")
@@ -177,7 +178,7 @@ func (s *scanner) number() float64 {
 	mantissa, count := s.digits(0)
 	if count > 1 && s.data[first] == '0' {
 		s.pos = first
-		s.stop(CodeSyntax, "a number cannot start with a spare 0")
+		s.abort(CodeSyntax, "a number cannot have a leading zero")
 	}
 	decimals := 0
 	if s.skipAny(".") {
@@ -194,12 +195,12 @@ func (s *scanner) number() float64 {
 		}
 		return value
 	}
-	if s.broken {
+	if s.aborted {
 		return 0
 	}
 	value, err := strconv.ParseFloat(string(s.data[begin:s.pos]), 64)
 	if err != nil {
-		s.faults.addf("", CodeInvalid, "the number is too large")
+		s.errs.addf("", CodeInvalid, "the number is too large")
 		return 0
 	}
 	return value
@@ -207,7 +208,7 @@ func (s *scanner) number() float64 {
 
 var powersOfTen = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15}
 
-// digits reads one or more digits onto the end of value.
+// digits reads one or more digits and appends them to value.
 func (s *scanner) digits(value uint64) (longer uint64, count int) {
 	for _, c := range s.data[s.pos:] {
 		if c < '0' || c > '9' {
@@ -216,7 +217,8 @@ func (s *scanner) digits(value uint64) (longer uint64, count int) {
 		value = value*10 + uint64(c-'0')
 		count++
 	}
-	if s.pos += count; count == 0 {
+	s.pos += count
+	if count == 0 {
 		s.expected("a digit")
 	}
 	return value, count
@@ -246,18 +248,18 @@ func (s *scanner) skip() string {
 	case startsNumber(c):
 		s.number()
 		return "a number"
-	case s.word("true"), s.word("false"):
+	case s.literal("true"), s.literal("false"):
 		return "true or false"
-	case s.word("null"):
+	case s.literal("null"):
 		return "null"
 	}
 	s.expected("a value")
 	return ""
 }
 
-// wrongType consumes a value that is not what its field takes.
+// wrongType consumes a value of the wrong type and reports it.
 func (s *scanner) wrongType(want string) {
-	if found := s.skip(); !s.broken {
-		s.faults.addf("", CodeWrongType, "must be %s, not %s", want, found)
+	if found := s.skip(); !s.aborted {
+		s.errs.addf("", CodeWrongType, "must be %s, not %s", want, found)
 	}
 }

@@ -5,11 +5,10 @@ import (
 	"time"
 )
 
-// Scope is the fleet or problem in which a value must make sense. Its checks
-// add to those that decoding made. Their paths start at the value checked; see
-// [Errors.Under].
+// Scope is the fleet or problem against which a value is checked. Its checks add to
+// those made in decoding. Their paths start at the value checked; see [Errors.Under].
 type Scope struct {
-	// Model is haversine unless given.
+	// Model defaults to haversine.
 	Model TravelModel
 	// Site returns the site with an id, or nil.
 	Site func(id string) *Site
@@ -17,7 +16,7 @@ type Scope struct {
 	Now time.Time
 }
 
-// CheckMatrix checks that a matrix model has a row for each of so many sites.
+// CheckMatrix checks that a matrix model has one row for each site.
 func (t *Travel) CheckMatrix(sites int) (e Errors) {
 	if t.Model == MatrixModel && len(t.DistancesM) != sites {
 		e.addf("distances_m", CodeConflict, "has %d rows for %d sites", len(t.DistancesM), sites)
@@ -25,13 +24,13 @@ func (t *Travel) CheckMatrix(sites int) (e Errors) {
 	return e
 }
 
-// CheckSite checks that the travel model can place a site.
+// CheckSite checks that a site has the coordinates that the travel model needs.
 func (s Scope) CheckSite(site *Site) (e Errors) {
 	if s.Model != MatrixModel {
 		place := site.Place()
 		e = s.checkCoordinates(&place)
 	}
-	s.ahead(&e, "open.from", site.Open.From)
+	s.checkNotTooFarAhead(&e, "open.from", site.Open.From)
 	return e
 }
 
@@ -41,7 +40,7 @@ func (s Scope) CheckVehicle(v *Vehicle) (e Errors) {
 	if v.End != nil {
 		e.nest("end", s.checkPlace(v.End))
 	}
-	s.ahead(&e, "shift.from", v.Shift.From)
+	s.checkNotTooFarAhead(&e, "shift.from", v.Shift.From)
 	return e
 }
 
@@ -50,24 +49,24 @@ func (s Scope) CheckVehicle(v *Vehicle) (e Errors) {
 func (s Scope) CheckDemand(d *Demand) (e Errors) {
 	e.nest("pickup", s.checkPlace(&d.Pickup.Place))
 	e.nest("delivery", s.checkPlace(&d.Delivery.Place))
-	s.ahead(&e, "pickup.window.from", d.Pickup.Window.From)
-	s.ahead(&e, "delivery.window.from", d.Delivery.Window.From)
-	s.ahead(&e, "picked_up_at", d.PickedUpAt)
+	s.checkNotTooFarAhead(&e, "pickup.window.from", d.Pickup.Window.From)
+	s.checkNotTooFarAhead(&e, "delivery.window.from", d.Delivery.Window.From)
+	s.checkNotTooFarAhead(&e, "picked_up_at", d.PickedUpAt)
 	for i, id := range d.Via {
 		e.nestItem("via", i, s.checkSiteID(id))
 	}
 	return e
 }
 
-// CheckReport checks a report's time and sites. Coordinates beside a site, or
-// under the matrix model, are a driver's GPS fix: no fault, and of no use.
+// CheckReport checks a report's time and sites. It ignores coordinates that come with
+// a site or under the matrix model, since they are only the driver's GPS fix.
 func (s Scope) CheckReport(r *Report) (e Errors) {
 	if r.Site != "" {
 		e.nest("site", s.checkSiteID(r.Site))
 	} else if r.Place != (Place{}) && s.Model != MatrixModel {
 		e = s.checkCoordinates(&r.Place)
 	}
-	s.ahead(&e, "at", r.At)
+	s.checkNotTooFarAhead(&e, "at", r.At)
 	for i, done := range r.Done {
 		if done.Site != "" {
 			e.nestItem("done", i, s.checkSiteID(done.Site).Under("site"))
@@ -110,7 +109,7 @@ func (s Scope) checkCoordinates(p *Place) (e Errors) {
 	return e
 }
 
-func (s Scope) ahead(e *Errors, path string, t time.Time) {
+func (s Scope) checkNotTooFarAhead(e *Errors, path string, t time.Time) {
 	if !s.Now.IsZero() && t.After(s.Now.Add(maxAhead)) {
 		e.overLimit(path, "days ahead", int(maxAhead/(24*time.Hour)))
 	}

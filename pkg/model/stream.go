@@ -22,12 +22,12 @@ const (
 	EventClock Clock = "events"
 )
 
-// FleetSettings are a problem's settings and those that only a stream has.
+// FleetSettings are a problem's settings plus those that apply only on the stream.
 type FleetSettings struct {
 	Settings
-	// Clock is wall unless given.
+	// Clock defaults to wall.
 	Clock Clock `json:"clock,omitempty"`
-	// LockHorizonS is how far ahead stops keep their vehicle and order (120).
+	// LockHorizonS is how far ahead stops keep their vehicle and order (default 120).
 	LockHorizonS *float64 `json:"lock_horizon_s,omitempty"`
 	// MaxWaitS is the longest wait of a demand whose pickup window has no end.
 	MaxWaitS *float64 `json:"max_wait_s,omitempty"`
@@ -60,7 +60,7 @@ const (
 	OutOfService VehicleStatus = "out_of_service"
 )
 
-// Report is a driver's word on where the vehicle is and what it has done.
+// Report is a driver's update on the vehicle's position and finished stops.
 type Report struct {
 	Vehicle string    `json:"vehicle"`
 	At      time.Time `json:"at,omitzero"`
@@ -83,13 +83,15 @@ type RouteUpdate struct {
 	Fleet   string `json:"fleet"`
 	Version uint64 `json:"version"`
 	Vehicle string `json:"vehicle"`
-	// Stops run from where the vehicle is taken to be. None withdraws its work.
+	// Stops is the route from the vehicle's estimated position. An empty list
+	// withdraws its work.
 	Stops []Stop `json:"stops"`
-	// MoreStops counts those left off the end of a route too long for one message.
+	// MoreStops counts the stops omitted from the end of a route that is too long for
+	// one message.
 	MoreStops int `json:"more_stops,omitempty"`
 }
 
-// State is how far a demand has come.
+// State is a demand's progress.
 type State string
 
 // The states of a demand.
@@ -103,11 +105,11 @@ const (
 	StateRejected   State = "rejected"
 )
 
-// The reasons that only a status gives.
+// The reasons that appear only in a status.
 const (
-	// NoShow is why a demand that was not at its pickup is cancelled.
+	// NoShow means that the demand was cancelled because it was not at its pickup.
 	NoShow Reason = "no_show"
-	// Stranded is a load on its way that no vehicle can take further.
+	// Stranded means that the demand was picked up and no vehicle can take it further.
 	Stranded Reason = "stranded"
 )
 
@@ -143,18 +145,18 @@ type PlanUpdate struct {
 	Fleet      string     `json:"fleet"`
 	Version    uint64     `json:"version"`
 	Objectives Objectives `json:"objectives"`
-	// Front measures the plans among which this one was chosen.
+	// Front holds the objectives of the plans from which this one was chosen.
 	Front []Objectives `json:"front"`
 	// Chosen is the index in Front of the plan that the policy picked.
 	Chosen int `json:"chosen"`
 	// Changed lists the vehicles whose routes this version sent.
 	Changed []string `json:"changed"`
-	// Estimated says that road times were wanted and some are estimates.
+	// Estimated says that some road times were unavailable and are estimates.
 	Estimated bool `json:"estimated,omitempty"`
 	// At is the fleet's time when the plan was accepted.
 	At time.Time `json:"at,omitzero"`
-	// PhasesMS is the milliseconds that each phase of this plan's making took, up
-	// to this message. The phases are named as the spans of its trace.
+	// PhasesMS is the time that each phase of planning took, in milliseconds, up to
+	// this message. Each phase has the name of its span in the trace.
 	PhasesMS map[string]float64 `json:"phases_ms,omitempty"`
 	// TraceID names that trace.
 	TraceID string `json:"trace_id,omitempty"`
@@ -162,7 +164,7 @@ type PlanUpdate struct {
 
 // Rejection is the body of baton.out.<fleet>.rejected.
 type Rejection struct {
-	// Subject and Sequence name the input at fault.
+	// Subject and Sequence identify the rejected input.
 	Subject  string `json:"subject"`
 	Sequence uint64 `json:"sequence"`
 	Errors   Errors `json:"errors"`

@@ -16,28 +16,29 @@ const EarthRadiusM = 6_371_008.8
 
 // Travel says how far apart places are.
 type Travel struct {
-	// Model is haversine unless given.
+	// Model defaults to haversine.
 	Model TravelModel `json:"model,omitempty"`
-	// Detour multiplies haversine distances (1.3).
+	// Detour multiplies haversine distances (default 1.3).
 	Detour *float64 `json:"detour,omitempty"`
 	// DistancesM is square, in the order of the sites, for the matrix model.
 	DistancesM Matrix `json:"distances_m,omitempty"`
 	// DurationsS is laid out like DistancesM.
 	DurationsS Matrix `json:"durations_s,omitempty"`
-	// Roads answers for the osrm model. The process that solves or verifies sets
-	// it, since a server's address is never a message's to give.
+	// Roads supplies travel for the osrm model. The process that solves or verifies
+	// sets it, since a message must never choose a server's address.
 	Roads Roads `json:"-"`
 }
 
-// Matrix holds a value from each site (the row) to each site (the column).
-// Where there is no way it holds +Inf, which is null in JSON.
+// Matrix holds a value from each site (the row) to each site (the column). An
+// unreachable pair holds +Inf, which is null in JSON.
 type Matrix [][]float64
 
 // Roads is a table of road travel that is already in memory. It is safe for
 // concurrent use, and its answers do not change.
 type Roads interface {
-	// Index returns the number by which Leg knows a point.
+	// Index returns a point's index for use with Leg.
 	Index(lat, lon float64) int
-	// Leg returns the way between two points, or +Inf twice where there is none.
+	// Leg returns the distance and time between two points. Both are +Inf if the
+	// second is unreachable.
 	Leg(from, to int) (metres, seconds float64)
 }
