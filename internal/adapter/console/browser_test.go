@@ -14,7 +14,8 @@ import (
 	"github.com/baton-dispatch/baton/internal/lab/testenv"
 )
 
-// chromium starts a browser. Where there is none, CI fails and others skip.
+// chromium starts a browser. If none is installed, the test fails in CI and is skipped
+// elsewhere.
 func chromium(t *testing.T) context.Context {
 	t.Helper()
 	for _, name := range []string{"chromium", "chromium-browser", "google-chrome"} {
@@ -38,8 +39,8 @@ func chromium(t *testing.T) context.Context {
 	return nil
 }
 
-// tab is one open page. Any error that it logs fails the test, which includes
-// whatever its content security policy had to refuse.
+// tab is one open page. Any error that it logs fails the test, including a content security
+// policy violation.
 type tab struct {
 	t   *testing.T
 	ctx context.Context
@@ -75,8 +76,8 @@ func (p *tab) do(steps ...chromedp.Action[chromedp.Void]) {
 	testenv.Must(p.t, chromedp.Do(p.ctx, steps...))
 }
 
-// until waits for a script to return all the wanted strings.
-func (p *tab) until(script string, argument string, wanted ...string) {
+// waitFor waits for a script to return all the wanted strings.
+func (p *tab) waitFor(script string, argument string, wanted ...string) {
 	p.t.Helper()
 	var got string
 	defer func() {
@@ -92,16 +93,16 @@ func (p *tab) until(script string, argument string, wanted ...string) {
 	})
 }
 
-// shows waits for texts in the element that a selector names.
-func (p *tab) shows(selector string, texts ...string) {
+// waitForText waits for texts in the element that a selector names.
+func (p *tab) waitForText(selector string, texts ...string) {
 	p.t.Helper()
-	p.until(`(selector) => document.querySelector(selector)?.textContent ?? ""`, selector, texts...)
+	p.waitFor(`(selector) => document.querySelector(selector)?.textContent ?? ""`, selector, texts...)
 }
 
-// pointsOut moves the pointer all over a canvas, and waits for texts in its tips.
-func (p *tab) pointsOut(selector string, texts ...string) {
+// checkTooltips moves the pointer all over a canvas, and waits for texts in its tips.
+func (p *tab) checkTooltips(selector string, texts ...string) {
 	p.t.Helper()
-	p.until(`(selector) => {
+	p.waitFor(`(selector) => {
 		const frame = document.querySelector(selector), box = frame.getBoundingClientRect(), tips = new Set();
 		for (let clientY = box.top; clientY < box.bottom; clientY += 12) {
 			for (let clientX = box.left; clientX < box.right; clientX += 12) {
@@ -113,10 +114,10 @@ func (p *tab) pointsOut(selector string, texts ...string) {
 	}`, selector, texts...)
 }
 
-// linksRows waits for the timeline to have, or not to have, amber between its first two rows.
-func (p *tab) linksRows(want string) {
+// checkTransferLink waits for the timeline to have, or not to have, amber between its first two rows.
+func (p *tab) checkTransferLink(want string) {
 	p.t.Helper()
-	p.until(`(selector) => {
+	p.waitFor(`(selector) => {
 		const canvas = document.querySelector(selector), { data } = canvas.getContext("2d").getImageData(0, 47, canvas.width, 1);
 		return data.some((red, i) => i % 4 === 0 && red - data[i + 2] > 100) ? "yes" : "no";
 	}`, "#timeline-canvas", want)

@@ -1,8 +1,7 @@
-// Package console shows plans to people: live in a browser, as one HTML file,
-// or as GeoJSON.
+// Package console displays plans: live in a browser, as a single HTML file, or as GeoJSON.
 //
-// The live console only reads, and only from NATS, so any replica can serve it.
-// It holds no subscription and runs no goroutine while no page is open.
+// The live console is read-only and reads only from NATS, so any replica can serve it. It has
+// no subscription or goroutine while no page is open.
 package console
 
 import (
@@ -24,8 +23,8 @@ import (
 const (
 	// maxViewers bounds the open pages, since each has a consumer of its own.
 	maxViewers = 32
-	// patience bounds one request to NATS and one write to a browser.
-	patience = 15 * time.Second
+	// ioTimeout bounds one request to NATS and one write to a browser.
+	ioTimeout = 15 * time.Second
 )
 
 // Options are the console's flags.
@@ -38,15 +37,15 @@ type Options struct {
 type Config struct {
 	Options
 	JetStream jetstream.JetStream
-	// Snapshot returns a fleet's present problem, which gives what the outputs do
-	// not: its hubs, its idle vehicles and its clock.
+	// Snapshot returns a fleet's current problem. It supplies what the outputs lack: the hubs,
+	// the idle vehicles and the fleet's time.
 	Snapshot func(ctx context.Context, fleet string) (*model.Problem, error)
 	Log      *slog.Logger
 }
 
 type console struct {
 	Config
-	// closed ends the feeds, for which a graceful shutdown would wait for ever.
+	// closed ends the feeds, which would otherwise block a graceful shutdown.
 	closed  <-chan struct{}
 	viewers chan struct{}
 }
@@ -62,18 +61,18 @@ func New(ctx context.Context, config Config) (http.Handler, error) {
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET /{$}", func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("Content-Type", "text/html; charset=utf-8")
-		_, _ = w.Write(index) // A browser that has left needs no answer.
+		_, _ = w.Write(index) // Fails only if the browser has disconnected.
 	})
 	mux.HandleFunc("GET /console/{folder}/{file}", serveAsset)
 	mux.HandleFunc("GET /console/fleets", c.serveJSON(c.fleets))
 	mux.HandleFunc("GET /console/demand", c.serveJSON(c.status))
 	mux.HandleFunc("GET /console/feed", c.serveFeed)
-	return guard(mux, config.Hosts, policy), nil
+	return withSecurityChecks(mux, config.Hosts, policy), nil
 }
 
 func (c *console) serveJSON(read func(context.Context, jetstream.Stream, *http.Request) (any, error)) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
-		ctx, cancel := context.WithTimeout(r.Context(), patience)
+		ctx, cancel := context.WithTimeout(r.Context(), ioTimeout)
 		defer cancel()
 		var answer any
 		outputs, err := c.JetStream.Stream(ctx, subject.OutStream)
@@ -116,7 +115,7 @@ func (*console) fleets(ctx context.Context, outputs jetstream.Stream, _ *http.Re
 func (*console) status(ctx context.Context, outputs jetstream.Stream, r *http.Request) (any, error) {
 	var status json.RawMessage
 	fleet, id := r.FormValue("fleet"), r.FormValue("id")
-	if !nameable(fleet) || !nameable(id) {
+	if !validSubjectID(fleet) || !validSubjectID(id) {
 		return status, nil
 	}
 	last, err := outputs.GetLastMsgForSubject(ctx, subject.Demand(fleet, id))
@@ -130,6 +129,6 @@ func (*console) status(ctx context.Context, outputs jetstream.Stream, r *http.Re
 	return status, nil
 }
 
-// nameable reports whether id can stand in a subject. NATS drops a connection
-// that sends an overlong one, and the services share this connection.
-func nameable(id string) bool { return id != "" && len(id) <= 256 }
+// validSubjectID reports whether id can be used in a subject. NATS drops a connection that
+// sends an overlong subject, and the services share this connection.
+func validSubjectID(id string) bool { return id != "" && len(id) <= 256 }

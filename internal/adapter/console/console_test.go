@@ -16,7 +16,7 @@ import (
 )
 
 // open sends a request and leaves its body to be read until the test ends.
-func (s *stage) open(method, host, path string) (int, io.Reader) {
+func (s *testConsole) open(method, host, path string) (int, io.Reader) {
 	s.t.Helper()
 	request, err := http.NewRequestWithContext(s.t.Context(), method, s.URL+path, http.NoBody)
 	testenv.Must(s.t, err)
@@ -29,9 +29,9 @@ func (s *stage) open(method, host, path string) (int, io.Reader) {
 
 var feedPath = "/console/feed?fleet=" + url.QueryEscape(town)
 
-func TestAnswers(t *testing.T) {
-	s := newStage(t, Options{Hosts: []string{"dispatch.example.org"}})
-	s.publishRelay()
+func TestEndpoints(t *testing.T) {
+	s := newTestConsole(t, Options{Hosts: []string{"dispatch.example.org"}})
+	s.publishTransferPlan()
 	demand := "/console/demand?fleet=" + url.QueryEscape(town) + "&id="
 	for _, c := range []struct {
 		method, host, path string
@@ -58,24 +58,24 @@ func TestAnswers(t *testing.T) {
 }
 
 func TestFeedBeginsWithTheRetainedPlan(t *testing.T) {
-	s := newStage(t, Options{})
-	s.publishRelay()
+	s := newTestConsole(t, Options{})
+	s.publishTransferPlan()
 	s.publish(subject.Vehicle("elsewhere", "van"), model.RouteUpdate{Vehicle: "van"})
 	s.publish(subject.Plan("elsewhere"), model.PlanUpdate{})
 	_, body := s.open("GET", "", feedPath)
 	var seen frame
-	for events := bufio.NewScanner(body); (seen.Plans == nil || seen.Scene == nil) && events.Scan(); {
+	for events := bufio.NewScanner(body); (seen.Plans == nil || seen.View == nil) && events.Scan(); {
 		if data, ok := strings.CutPrefix(events.Text(), "data: "); ok {
 			testenv.Must(t, json.Unmarshal([]byte(data), &seen))
 		}
 	}
-	if len(seen.Plans) != 1 || len(seen.Routes) != 2 || len(seen.Scene.Hubs) != 1 || seen.Tally.Open[model.StateUnassigned] != 1 {
+	if len(seen.Plans) != 1 || len(seen.Routes) != 2 || len(seen.View.Hubs) != 1 || seen.Demands.Open[model.StateUnassigned] != 1 {
 		t.Errorf("got %+v", seen)
 	}
 }
 
 func TestFeedsAreBoundedAndEndAtShutdown(t *testing.T) {
-	s := newStage(t, Options{})
+	s := newTestConsole(t, Options{})
 	var feeds []io.Reader
 	for range maxViewers {
 		status, body := s.open("GET", "", feedPath)
@@ -94,8 +94,8 @@ func TestFeedsAreBoundedAndEndAtShutdown(t *testing.T) {
 	}
 }
 
-func TestDigestHoldsRoutesBackUntilTheyAgree(t *testing.T) {
-	d := newDigest()
+func TestFrameBufferHoldsRoutesUntilTheirPlan(t *testing.T) {
+	d := newFrameBuffer()
 	route, plan := subject.Name{Kind: subject.KindVehicle, ID: "van"}, subject.Name{Kind: subject.KindPlan}
 	for version := range 2 * maxPlans {
 		d.add(route, []byte(strconv.Itoa(version)))
@@ -103,26 +103,26 @@ func TestDigestHoldsRoutesBackUntilTheyAgree(t *testing.T) {
 	}
 	d.add(route, []byte(`"ahead"`))
 	d.add(plan, []byte(`not JSON`))
-	if f := d.take(); len(f.Plans) != maxPlans || len(f.Routes) != 1 || string(f.Routes[0]) != strconv.Itoa(2*maxPlans-1) {
+	if f := d.flush(); len(f.Plans) != maxPlans || len(f.Routes) != 1 || string(f.Routes[0]) != strconv.Itoa(2*maxPlans-1) {
 		t.Errorf("got %d plans and the routes %s", len(f.Plans), f.Routes)
 	}
-	if f := d.take(); f.Plans != nil || f.Routes != nil {
+	if f := d.flush(); f.Plans != nil || f.Routes != nil {
 		t.Errorf("a frame repeats %+v", f)
 	}
 }
 
-func TestDigestForgetsFinishedDemands(t *testing.T) {
-	d := newDigest()
-	for _, status := range []brief{
+func TestFrameBufferDropsFinishedDemands(t *testing.T) {
+	d := newFrameBuffer()
+	for _, status := range []statusSummary{
 		{Demand: "a", State: model.StateUnassigned},
 		{Demand: "b", State: model.StatePlanned},
 		{Demand: "c", State: model.StateUnassigned, Final: true},
 		{Demand: "a", State: model.StatePlanned},
 		{Demand: "b", State: model.StateDelivered, Final: true},
 	} {
-		d.count(status)
+		d.recordStatus(status)
 	}
-	got, _ := json.Marshal(d.take().Tally)
+	got, _ := json.Marshal(d.flush().Demands)
 	if want := `{"open":{"planned":1},"unassigned":[{"demand":"c","state":"unassigned","reason":"","final":true}]}`; string(got) != want {
 		t.Errorf("got %s, want %s", got, want)
 	}

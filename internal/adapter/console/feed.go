@@ -15,18 +15,18 @@ import (
 
 const (
 	frameInterval = 500 * time.Millisecond
-	// A snapshot is read every sceneInterval, or less often if it would take more
-	// than one part in sceneRest of the time.
-	sceneInterval = time.Second
-	sceneRest     = 30
-	// consumerLinger is how long NATS keeps the consumer of a page that has closed.
-	consumerLinger = 10 * time.Second
+	// The pause between two snapshot reads is viewInterval or, if that is longer,
+	// viewBackoffFactor times the duration of the last read.
+	viewInterval      = time.Second
+	viewBackoffFactor = 30
+	// consumerInactiveThreshold is how long NATS keeps the consumer of a page that has closed.
+	consumerInactiveThreshold = 10 * time.Second
 )
 
 // serveFeed sends a fleet's frames as server-sent events until the page closes.
 func (c *console) serveFeed(w http.ResponseWriter, r *http.Request) {
 	fleet := r.FormValue("fleet")
-	if !nameable(fleet) {
+	if !validSubjectID(fleet) {
 		http.Error(w, "fleet: want a fleet's id", http.StatusBadRequest)
 		return
 	}
@@ -38,26 +38,26 @@ func (c *console) serveFeed(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 
-	news := newDigest()
-	outputs, err := c.follow(r.Context(), fleet, news)
+	buffer := newFrameBuffer()
+	outputs, err := c.follow(r.Context(), fleet, buffer)
 	if err != nil {
 		c.unavailable(w, r, err)
 		return
 	}
 	defer outputs.Stop()
 
-	var scenes sync.WaitGroup
-	defer scenes.Wait()
+	var polling sync.WaitGroup
+	defer polling.Wait()
 	ctx, cancel := context.WithCancel(r.Context())
 	defer cancel()
-	scenes.Go(func() { c.readScenes(ctx, fleet, news) })
+	polling.Go(func() { c.pollSnapshots(ctx, fleet, buffer) })
 
 	w.Header().Set("Content-Type", "text/event-stream")
-	w.Header().Set("X-Accel-Buffering", "no") // Or nginx would hold frames back.
+	w.Header().Set("X-Accel-Buffering", "no") // Stops nginx from buffering frames.
 	frames := time.NewTicker(frameInterval)
 	defer frames.Stop()
-	// Without NATS the feed ends, so that the page stops saying that it is live.
-	for c.JetStream.Conn().IsConnected() && send(w, news.take()) == nil {
+	// End the feed when NATS is disconnected, so that the page stops showing "Live".
+	for c.JetStream.Conn().IsConnected() && send(w, buffer.flush()) == nil {
 		select {
 		case <-frames.C:
 		case <-outputs.Closed():
@@ -70,14 +70,14 @@ func (c *console) serveFeed(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
-// follow adds the fleet's retained outputs to news, and then each new one.
-func (c *console) follow(ctx context.Context, fleet string, news *digest) (jetstream.ConsumeContext, error) {
-	ctx, cancel := context.WithTimeout(ctx, patience)
+// follow adds the fleet's retained outputs to buffer, and then each new output.
+func (c *console) follow(ctx context.Context, fleet string, buffer *frameBuffer) (jetstream.ConsumeContext, error) {
+	ctx, cancel := context.WithTimeout(ctx, ioTimeout)
 	defer cancel()
 	consumer, err := c.JetStream.OrderedConsumer(ctx, subject.OutStream, jetstream.OrderedConsumerConfig{
 		FilterSubjects:    []string{subject.Out(fleet)},
 		DeliverPolicy:     jetstream.DeliverLastPerSubjectPolicy,
-		InactiveThreshold: consumerLinger,
+		InactiveThreshold: consumerInactiveThreshold,
 		MaxResetAttempts:  1, // The page reconnects by itself.
 	})
 	if err != nil {
@@ -85,38 +85,38 @@ func (c *console) follow(ctx context.Context, fleet string, news *digest) (jetst
 	}
 	return consumer.Consume(func(message jetstream.Msg) {
 		if name, err := subject.Parse(message.Subject()); err == nil {
-			news.add(name, message.Data())
+			buffer.add(name, message.Data())
 		}
 	})
 }
 
-func (c *console) readScenes(ctx context.Context, fleet string, news *digest) {
+func (c *console) pollSnapshots(ctx context.Context, fleet string, buffer *frameBuffer) {
 	for {
 		began := time.Now()
-		attempt, cancel := context.WithTimeout(ctx, patience)
+		attempt, cancel := context.WithTimeout(ctx, ioTimeout)
 		problem, err := c.Snapshot(attempt, fleet)
 		cancel()
 		if err != nil {
 			c.Log.DebugContext(ctx, "the console has no snapshot", "fleet", fleet, "error", err)
 		} else {
-			news.setScene(newScene(problem))
+			buffer.setView(newFleetView(problem))
 		}
 		select {
-		case <-time.After(min(max(sceneInterval, sceneRest*time.Since(began)), time.Minute)):
+		case <-time.After(min(max(viewInterval, viewBackoffFactor*time.Since(began)), time.Minute)):
 		case <-ctx.Done():
 			return
 		}
 	}
 }
 
-// send writes one event. An empty frame is sent too, as a sign of life.
+// send writes one event. An empty frame serves as a heartbeat.
 func send(w http.ResponseWriter, f frame) error {
 	body, err := json.Marshal(f)
 	if err != nil {
 		return err
 	}
 	control := http.NewResponseController(w)
-	_ = control.SetWriteDeadline(time.Now().Add(patience)) // A writer with no deadlines still works.
+	_ = control.SetWriteDeadline(time.Now().Add(ioTimeout)) // A writer with no deadlines still works.
 	if _, err := fmt.Fprintf(w, "data: %s\n\n", body); err != nil {
 		return err
 	}

@@ -32,9 +32,9 @@ var eight = time.Date(2026, 3, 2, 8, 0, 0, 0, time.UTC)
 
 func at(lat, lon float64) model.Place { return model.Place{Lat: &lat, Lon: &lon} }
 
-// relay returns a solve in which two vans hand a parcel over, a third vehicle
+// transferReport returns a solve in which two vans hand a parcel over, a third vehicle
 // is idle, and a piano is left out. The front's other plan has no transfer.
-func relay() *Report {
+func transferReport() *Report {
 	site := model.Site{ID: hub, Lat: new(47.64), Lon: new(6.86), Transfer: &model.Transfer{}}
 	from, to := at(47.63, 6.83), at(47.65, 6.89)
 	westStart, eastStart := at(47.62, 6.82), at(47.66, 6.90)
@@ -43,7 +43,7 @@ func relay() *Report {
 		return model.Stop{Type: kind, Demand: demand, Place: place, Arrival: then, Start: then, Departure: then, DistanceM: float64(min(minute, 1) * 1000)}
 	}
 	start, pickup, delivery := stop(model.Start, "", westStart, 0), stop(model.Pickup, parcel, from, 5), stop(model.Delivery, parcel, to, 30)
-	left := []model.Unassigned{{Demand: piano, Reason: model.NoCapacity, Message: why}}
+	unassigned := []model.Unassigned{{Demand: piano, Reason: model.NoCapacity, Message: why}}
 	return &Report{
 		Title: town,
 		Problem: &model.Problem{
@@ -58,21 +58,21 @@ func relay() *Report {
 		Result: &model.Result{Chosen: 1, Front: []model.Plan{{
 			Objectives: model.Objectives{DistanceM: 2000, Cost: 2000, TotalDelayS: 90, Vehicles: 1},
 			Routes:     []model.Route{{Vehicle: west, Stops: []model.Stop{start, pickup, delivery}}},
-			Unassigned: left,
+			Unassigned: unassigned,
 		}, {
 			Objectives: model.Objectives{DistanceM: 4000, Cost: 4000, Vehicles: 2, Transfers: 1},
 			Routes: []model.Route{
 				{Vehicle: west, Stops: []model.Stop{start, pickup, stop(model.Drop, parcel, site.Place(), 12)}},
 				{Vehicle: east, Stops: []model.Stop{stop(model.Start, "", eastStart, 0), stop(model.Collect, parcel, site.Place(), 20), delivery}},
 			},
-			Unassigned: left,
+			Unassigned: unassigned,
 		}}},
 		PhasesMS: map[string]float64{"repair": 20, "search": 780, "highs": 100},
 	}
 }
 
-// stage is a live console on a real NATS server, whose outputs the test writes.
-type stage struct {
+// testConsole is a live console on a real NATS server, whose outputs the test writes.
+type testConsole struct {
 	*httptest.Server
 	t  *testing.T
 	js jetstream.JetStream
@@ -80,7 +80,7 @@ type stage struct {
 	shutDown func()
 }
 
-func newStage(t *testing.T, options Options) *stage {
+func newTestConsole(t *testing.T, options Options) *testConsole {
 	t.Helper()
 	js, err := jetstream.New(testenv.Connect(t, testenv.NATS(t)))
 	testenv.Must(t, err)
@@ -88,15 +88,15 @@ func newStage(t *testing.T, options Options) *stage {
 	testenv.Must(t, err)
 
 	ctx, cancel := context.WithCancel(t.Context())
-	snapshot := func(context.Context, string) (*model.Problem, error) { return relay().Problem, nil }
+	snapshot := func(context.Context, string) (*model.Problem, error) { return transferReport().Problem, nil }
 	handler, err := New(ctx, Config{Options: options, JetStream: js, Snapshot: snapshot, Log: slog.New(slog.DiscardHandler)})
 	testenv.Must(t, err)
-	s := &stage{httptest.NewServer(handler), t, js, cancel}
+	s := &testConsole{httptest.NewServer(handler), t, js, cancel}
 	t.Cleanup(s.Close)
 	return s
 }
 
-func (s *stage) publish(to string, message any) {
+func (s *testConsole) publish(to string, message any) {
 	s.t.Helper()
 	body, err := json.Marshal(message)
 	testenv.Must(s.t, err)
@@ -104,10 +104,10 @@ func (s *stage) publish(to string, message any) {
 	testenv.Must(s.t, err)
 }
 
-// publishRelay sends the fixture's chosen plan as version 1.
-func (s *stage) publishRelay() {
+// publishTransferPlan sends the fixture's chosen plan as version 1.
+func (s *testConsole) publishTransferPlan() {
 	s.t.Helper()
-	report := relay()
+	report := transferReport()
 	front := report.Result.Front
 	plan := front[report.Result.Chosen]
 	var legs []model.Leg

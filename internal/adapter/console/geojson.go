@@ -32,9 +32,9 @@ func CheckGeoJSON(problem *model.Problem) error {
 	return nil
 }
 
-// WriteGeoJSON writes the chosen plan as a feature collection: a line for each
-// route and a point for each stop, hub and unassigned pickup. The property
-// "kind" tells them apart. What has no coordinates has a null geometry.
+// WriteGeoJSON writes the chosen plan as a feature collection: a line for each route and a
+// point for each stop, hub and unassigned pickup. The property "kind" tells them apart. A
+// feature without coordinates has a null geometry.
 func (r *Report) WriteGeoJSON(w io.Writer) error {
 	features := []feature{}
 	add := func(g *geometry, p properties) { features = append(features, feature{"Feature", g, p}) }
@@ -47,15 +47,15 @@ func (r *Report) WriteGeoJSON(w io.Writer) error {
 			add(point(route.Stops[i].Place), stopProperties(route, i))
 		}
 	}
-	for _, hub := range newScene(r.Problem).Hubs {
+	for _, hub := range newFleetView(r.Problem).Hubs {
 		add(point(hub.Place()), properties{"kind": "hub", "site": hub.ID})
 	}
 	pickups := map[string]model.Place{}
 	for _, demand := range trips(r.Problem) {
 		pickups[demand.ID] = demand.Pickup.Place
 	}
-	for _, left := range plan.Unassigned {
-		add(point(pickups[left.Demand]), properties{"kind": "unassigned", "demand": left.Demand, "reason": left.Reason, "message": left.Message})
+	for _, unassigned := range plan.Unassigned {
+		add(point(pickups[unassigned.Demand]), properties{"kind": "unassigned", "demand": unassigned.Demand, "reason": unassigned.Reason, "message": unassigned.Message})
 	}
 	return json.NewEncoder(w).Encode(map[string]any{"type": "FeatureCollection", "features": features})
 }
@@ -69,26 +69,26 @@ func line(route model.Route) (*geometry, properties) {
 			points = append(points, at.Coordinates)
 		}
 	}
-	about := properties{"kind": "route", "vehicle": route.Vehicle, "distance_m": metres}
+	props := properties{"kind": "route", "vehicle": route.Vehicle, "distance_m": metres}
 	if len(points) < 2 {
-		return nil, about
+		return nil, props
 	}
-	return &geometry{"LineString", points}, about
+	return &geometry{"LineString", points}, props
 }
 
 func stopProperties(route model.Route, i int) properties {
 	stop := &route.Stops[i]
-	about := properties{
+	props := properties{
 		"kind": "stop", "vehicle": route.Vehicle, "sequence": i, "type": stop.Type,
 		"arrival": stop.Arrival, "start": stop.Start, "departure": stop.Departure,
 	}
 	if stop.Demand != "" {
-		about["demand"] = stop.Demand
+		props["demand"] = stop.Demand
 	}
 	if stop.Site != "" {
-		about["site"] = stop.Site
+		props["site"] = stop.Site
 	}
-	return about
+	return props
 }
 
 // point returns a place as longitude and latitude, or as x and y, or nil.

@@ -13,7 +13,7 @@ import (
 
 func TestGeoJSONHoldsTheChosenPlan(t *testing.T) {
 	var file bytes.Buffer
-	testenv.Must(t, relay().WriteGeoJSON(&file))
+	testenv.Must(t, transferReport().WriteGeoJSON(&file))
 	var collection struct{ Features []feature }
 	testenv.Must(t, json.Unmarshal(file.Bytes(), &collection))
 	var got []string

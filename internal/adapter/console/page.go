@@ -26,22 +26,22 @@ type page struct {
 	Styles  []template.URL
 	Leaflet template.URL
 	Main    template.URL
-	// Boot is the data with which the scripts begin.
-	Boot boot
-	// A report has no headers and no files beside it, so it also needs these.
+	// Boot is the scripts' initial data.
+	Boot bootData
+	// A report is a single file with no HTTP headers, so it also needs these.
 	Policy, Nonce string
 	ImportMap     template.HTML
 }
 
-type boot struct {
-	Tiles  string  `json:"tiles"`
-	Credit string  `json:"credit"`
-	Report *report `json:"report,omitempty"`
+type bootData struct {
+	Tiles  string      `json:"tiles"`
+	Credit string      `json:"credit"`
+	Report *reportData `json:"report,omitempty"`
 }
 
 // newPage returns a page that finds each asset at the address that link gives.
 func newPage(m Map, link func(name string) template.URL) page {
-	p := page{Main: link("web/main.js"), Boot: boot{Tiles: m.Tiles, Credit: m.TilesCredit}}
+	p := page{Main: link("web/main.js"), Boot: bootData{Tiles: m.Tiles, Credit: m.TilesCredit}}
 	if _, err := fs.Stat(assets, "leaflet/leaflet.js"); err == nil {
 		p.Leaflet, p.Styles = link("leaflet/leaflet.js"), []template.URL{link("leaflet/leaflet.css")}
 	}

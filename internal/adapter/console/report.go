@@ -25,10 +25,10 @@ type Report struct {
 	PhasesMS map[string]float64
 }
 
-// report is a Report as the scripts read it.
-type report struct {
+// reportData is the JSON form of a Report that the scripts read.
+type reportData struct {
 	Title    string             `json:"title"`
-	Scene    *scene             `json:"scene"`
+	View     *fleetView         `json:"scene"`
 	Demands  []trip             `json:"demands"`
 	Result   *model.Result      `json:"result"`
 	PhasesMS map[string]float64 `json:"phases_ms"`
@@ -45,17 +45,18 @@ type trip struct {
 // no network unless it has tiles.
 func (r *Report) WriteHTML(w io.Writer) error {
 	p := newPage(r.Map, inline)
-	p.Boot.Report = &report{r.Title, newScene(r.Problem), trips(r.Problem), r.Result, r.PhasesMS}
+	p.Boot.Report = &reportData{r.Title, newFleetView(r.Problem), trips(r.Problem), r.Result, r.PhasesMS}
 
-	// A file has no server to draw a fresh nonce. The hash of the data serves
-	// instead, as no text in the data can contain it.
+	// A static file cannot have a fresh nonce per request. The data's hash is used instead,
+	// because text in the data cannot contain it.
 	hash := sha256.New()
 	if err := json.NewEncoder(hash).Encode(p.Boot); err != nil {
 		return err
 	}
 	p.Nonce = hex.EncodeToString(hash.Sum(nil))
 	var err error
-	if p.Policy, err = r.contentPolicy("'nonce-" + p.Nonce + "'"); err != nil {
+	p.Policy, err = r.contentPolicy("'nonce-" + p.Nonce + "'")
+	if err != nil {
 		return err
 	}
 
@@ -69,7 +70,7 @@ func (r *Report) WriteHTML(w io.Writer) error {
 			imports[name] = string(address)
 		}
 	}
-	// Package template would escape an import map as if it were prose.
+	// html/template would escape an import map as HTML text.
 	encoded, _ := json.Marshal(map[string]any{"imports": imports}) // Strings cannot fail.
 	p.ImportMap = template.HTML(`<script type="importmap" nonce="` + p.Nonce + `">` + string(encoded) + `</script>`)
 	return pageTemplate.Execute(w, p)
@@ -84,7 +85,7 @@ func inline(name string) template.URL {
 }
 
 func trips(problem *model.Problem) []trip {
-	sites := newAtlas(problem)
+	sites := newSiteIndex(problem)
 	all := make([]trip, len(problem.Demands))
 	for i := range all {
 		demand := &problem.Demands[i]

@@ -29,58 +29,58 @@ func TestViewsInChromium(t *testing.T) {
 	t.Run("without Leaflet", func(t *testing.T) {
 		assets = withoutLeaflet{}
 		defer func() { assets = embedded }()
-		page := openFile(browser, t, relay())
-		page.shows("#map-note", "Plain map")
-		page.pointsOut("#map", "Hub "+hub, "Pickup "+parcel)
+		page := openFile(browser, t, transferReport())
+		page.waitForText("#map-note", "Plain map")
+		page.checkTooltips("#map", "Hub "+hub, "Pickup "+parcel)
 	})
 	t.Run("without coordinates", func(t *testing.T) {
 		problem := &model.Problem{Vehicles: []model.Vehicle{{ID: "van", Start: model.Place{Site: "depot"}}}}
 		page := openFile(browser, t, &Report{Problem: problem, Result: &model.Result{Front: []model.Plan{{}}}})
-		page.shows("#map-empty", "no coordinates")
-		page.shows("#figures", "Working0 of 1")
+		page.waitForText("#map-empty", "no coordinates")
+		page.waitForText("#figures", "Working0 of 1")
 	})
 }
 
-// showsRelay checks every view of the fixture's chosen plan.
-func (p *tab) showsRelay() {
+// checkTransferViews checks every view of the fixture's chosen plan.
+func (p *tab) checkTransferViews() {
 	p.t.Helper()
-	p.shows("#figures", "Working2 of 3", "Unassigned1", "Transfers1", "Distance4 km")
-	p.pointsOut("#map", "Hub "+hub+"1 transfer", "Pickup "+parcel, west, "spareIdle")
-	p.pointsOut("#timeline", "Drop "+parcel+" at "+hub+west+" · 08:12:00", "Collect "+parcel)
-	p.linksRows("yes")
-	p.shows("#front-note", "2 plans")
-	p.shows("#front circle.chosen", "Cost 4 km")
-	p.shows("#latency-note", "800 ms")
-	p.shows("#latency", "Search780 ms", "HiGHS100 ms")
+	p.waitForText("#figures", "Working2 of 3", "Unassigned1", "Transfers1", "Distance4 km")
+	p.checkTooltips("#map", "Hub "+hub+"1 transfer", "Pickup "+parcel, west, "spareIdle")
+	p.checkTooltips("#timeline", "Drop "+parcel+" at "+hub+west+" · 08:12:00", "Collect "+parcel)
+	p.checkTransferLink("yes")
+	p.waitForText("#front-note", "2 plans")
+	p.waitForText("#front circle.chosen", "Cost 4 km")
+	p.waitForText("#latency-note", "800 ms")
+	p.waitForText("#latency", "Search780 ms", "HiGHS100 ms")
 
 	p.do(chromedp.Click(chromedp.CSS("#found button")))
-	p.shows("#found", piano+"Unassigned", "Capacity: "+why)
+	p.waitForText("#found", piano+"Unassigned", "Capacity: "+why)
 	p.search(parcel)
-	p.shows("#found", parcel+"Planned", "08:12:00Drop at "+hub+west, "08:30:00Delivery"+east)
+	p.waitForText("#found", parcel+"Planned", "08:12:00Drop at "+hub+west, "08:30:00Delivery"+east)
 	p.search("PIA")
-	p.shows("#found", "No demand or vehicle has the id “PIA”", piano)
-	p.until(`(selector) => document.querySelector(selector) ? "parsed" : "absent"`, "#parsed", "absent")
+	p.waitForText("#found", "No demand or vehicle has the id “PIA”", piano)
+	p.waitFor(`(selector) => document.querySelector(selector) ? "parsed" : "absent"`, "#parsed", "absent")
 }
 
 func testLive(browser context.Context, t *testing.T) {
 	t.Helper()
-	s := newStage(t, Options{})
+	s := newTestConsole(t, Options{})
 	page := openTab(browser, t, s.URL)
-	page.shows("#link", "Waiting for a fleet")
-	s.publishRelay()
-	page.shows("#link", "Live")
-	page.shows("#picker", town)
-	page.showsRelay()
+	page.waitForText("#link", "Waiting for a fleet")
+	s.publishTransferPlan()
+	page.waitForText("#link", "Live")
+	page.waitForText("#picker", town)
+	page.checkTransferViews()
 
 	page.search(parcel)
 	s.publish(subject.Vehicle(town, east), model.RouteUpdate{Version: 2, Vehicle: east})
 	s.publish(subject.Demand(town, parcel), model.Status{Demand: parcel, State: model.StateStored, Late: true})
 	s.publish(subject.Plan(town), model.PlanUpdate{Version: 2})
-	page.shows("#figures", "Working1 of 3", "At hubs1")
-	page.shows("#found", "StoredLate")
-	page.shows("#front-note", "version 1 · 2 plans")
-	page.shows("#latency-note", "version 1 · 800 ms")
-	page.linksRows("no")
+	page.waitForText("#figures", "Working1 of 3", "At hubs1")
+	page.waitForText("#found", "StoredLate")
+	page.waitForText("#front-note", "version 1 · 2 plans")
+	page.waitForText("#latency-note", "version 1 · 800 ms")
+	page.checkTransferLink("no")
 }
 
 func openFile(browser context.Context, t *testing.T, report *Report) *tab {
@@ -94,12 +94,12 @@ func openFile(browser context.Context, t *testing.T, report *Report) *tab {
 
 func testFile(browser context.Context, t *testing.T) {
 	t.Helper()
-	page := openFile(browser, t, relay())
-	page.shows("#clock", town)
-	page.showsRelay()
+	page := openFile(browser, t, transferReport())
+	page.waitForText("#clock", town)
+	page.checkTransferViews()
 	page.do(chromedp.Click(chromedp.CSS(`#front [data-id="0"]`)))
-	page.shows("#figures", "Working1 of 3", "Total delay90 s")
-	page.linksRows("no")
+	page.waitForText("#figures", "Working1 of 3", "Total delay90 s")
+	page.checkTransferLink("no")
 }
 
 func testTiles(browser context.Context, t *testing.T) {
@@ -113,10 +113,10 @@ func testTiles(browser context.Context, t *testing.T) {
 		_ = png.Encode(w, image.NewGray(image.Rect(0, 0, 1, 1)))
 	}))
 	t.Cleanup(tiles.Close)
-	s := newStage(t, Options{Map: Map{Tiles: tiles.URL + "/{z}/{x}/{y}.png", TilesCredit: markup}})
-	s.publishRelay()
+	s := newTestConsole(t, Options{Map: Map{Tiles: tiles.URL + "/{z}/{x}/{y}.png", TilesCredit: markup}})
+	s.publishTransferPlan()
 	page := openTab(browser, t, s.URL)
-	page.shows(".credit", markup)
+	page.waitForText(".credit", markup)
 	testenv.Eventually(t, "a request for a tile", asked.Load)
 }
 

@@ -92,29 +92,29 @@ func (e *encoder) name(name string) {
 }
 
 func decode(entry []byte) ([]model.Outline, error) {
-	line, rest, whole := bytes.Cut(entry, []byte("\n"))
-	digits, ours := bytes.CutPrefix(line, []byte(magic))
+	line, rest, found := bytes.Cut(entry, []byte("\n"))
+	digits, hasMagic := bytes.CutPrefix(line, []byte(magic))
 	version, err := strconv.ParseUint(string(digits), 10, 32)
 	switch {
-	case !whole || !ours || err != nil || version == 0:
+	case !found || !hasMagic || err != nil || version == 0:
 		return nil, fmt.Errorf("%w: it has no header", ErrCorrupt)
 	case version > formatVersion:
-		return nil, newer(version)
+		return nil, newerFormatError(version)
 	case len(rest) < crc32.Size || binary.BigEndian.Uint32(rest) != crc32.ChecksumIEEE(rest[crc32.Size:]):
 		return nil, fmt.Errorf("%w: its checksum is wrong", ErrCorrupt)
 	}
 	return decodeBody(rest[crc32.Size:])
 }
 
-func newer(version uint64) error {
+func newerFormatError(version uint64) error {
 	return fmt.Errorf("%w: its format is %d and this release reads %d", ErrNewer, version, formatVersion)
 }
 
-// decoder reads zeros once it has met a fault, so that callers check only at the end.
+// decoder returns zeros after its first error, so that callers check only at the end.
 type decoder struct {
 	rest   []byte
 	names  []string
-	faulty bool
+	failed bool
 }
 
 func decodeBody(body []byte) ([]model.Outline, error) {
@@ -133,7 +133,7 @@ func decodeBody(body []byte) ([]model.Outline, error) {
 			front[i][vehicle] = d.steps()
 		}
 	}
-	if d.faulty || len(d.rest) > 0 {
+	if d.failed || len(d.rest) > 0 {
 		return nil, fmt.Errorf("%w: its body is malformed", ErrCorrupt)
 	}
 	return front, nil
@@ -142,7 +142,7 @@ func decodeBody(body []byte) ([]model.Outline, error) {
 func (d *decoder) steps() []model.Step {
 	steps := make([]model.Step, d.count())
 	for i := range steps {
-		flags := d.below(2 * siteFlag)
+		flags := d.uvarintBelow(2 * siteFlag)
 		steps[i] = model.Step{Type: stepTypes[flags&typeMask], Demand: d.name(), Locked: flags&lockedFlag != 0}
 		if flags&siteFlag != 0 {
 			steps[i].Site = d.name()
@@ -151,30 +151,30 @@ func (d *decoder) steps() []model.Step {
 	return steps
 }
 
-func (d *decoder) below(limit int) int {
+func (d *decoder) uvarintBelow(limit int) int {
 	n, size := binary.Uvarint(d.rest)
 	if size <= 0 || n >= uint64(limit) {
-		d.faulty, d.rest = true, nil
+		d.failed, d.rest = true, nil
 		return 0
 	}
 	d.rest = d.rest[size:]
 	return int(n)
 }
 
-// count reads a number of items. Each takes a byte or more, which bounds what a
-// false count can allocate.
+// count reads a number of items. Each item takes at least one byte, which bounds what a
+// corrupt count can allocate.
 func (d *decoder) count() int {
-	n := d.below(len(d.rest))
+	n := d.uvarintBelow(len(d.rest))
 	if n > len(d.rest) {
-		d.faulty, d.rest = true, nil
+		d.failed, d.rest = true, nil
 		return 0
 	}
 	return n
 }
 
 func (d *decoder) name() string {
-	i := d.below(len(d.names))
-	if d.faulty {
+	i := d.uvarintBelow(len(d.names))
+	if d.failed {
 		return ""
 	}
 	return d.names[i]

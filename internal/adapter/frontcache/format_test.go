@@ -22,12 +22,12 @@ func version1(tb testing.TB) []byte {
 }
 
 func TestVersion1Opens(t *testing.T) {
-	if got, err := decode(version1(t)); err != nil || !reflect.DeepEqual(got, relay()) {
-		t.Errorf("decode = %v, %v; want %v", got, err, relay())
+	if got, err := decode(version1(t)); err != nil || !reflect.DeepEqual(got, sampleFront()) {
+		t.Errorf("decode = %v, %v; want %v", got, err, sampleFront())
 	}
 }
 
-func TestAnyFrontSurvivesEncoding(t *testing.T) {
+func TestEncodingRoundTrips(t *testing.T) {
 	step := rapid.Custom(func(t *rapid.T) model.Step {
 		return model.Step{
 			Type: rapid.SampledFrom(stepTypes).Draw(t, "type"), Locked: rapid.Bool().Draw(t, "locked"),
@@ -47,7 +47,7 @@ func TestAnyFrontSurvivesEncoding(t *testing.T) {
 	})
 }
 
-func TestDamageIsNoticed(t *testing.T) {
+func TestCorruptionIsDetected(t *testing.T) {
 	entry := version1(t)
 	for i := range entry {
 		if _, err := decode(entry[:i]); !errors.Is(err, ErrCorrupt) {

@@ -1,5 +1,5 @@
-// Package frontcache caches each fleet's latest front, from which the next solve
-// starts. Losing an entry costs a cold start and nothing else.
+// Package frontcache caches each fleet's latest front, to warm-start the next solve. Losing an
+// entry only causes a cold start.
 package frontcache
 
 import (
@@ -10,8 +10,8 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// Cache holds one front a fleet. It is safe for concurrent use and keeps no
-// reference to what it is given or gives. After any error, plan from cold.
+// Cache holds one front per fleet. It is safe for concurrent use and retains no reference to
+// its arguments or results. After any error, the caller should start cold.
 type Cache interface {
 	// Load returns the fleet's front, or nil and no error if there is none.
 	Load(ctx context.Context, fleet string) ([]model.Outline, error)

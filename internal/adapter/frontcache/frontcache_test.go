@@ -13,8 +13,8 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// relay returns a front with every kind of step.
-func relay() []model.Outline {
+// sampleFront returns a front with every kind of step.
+func sampleFront() []model.Outline {
 	return []model.Outline{{
 		"van-1": {{Type: model.Pickup, Demand: "r1", Locked: true}, {Type: model.Drop, Demand: "r1", Site: "gare é"}},
 		"van-2": {{Type: model.Collect, Demand: "r1", Site: "gare é"}, {Type: model.Delivery, Demand: "r1"}},
@@ -24,7 +24,7 @@ func relay() []model.Outline {
 	}}
 }
 
-func single(demand string) []model.Outline {
+func singleDemandFront(demand string) []model.Outline {
 	return []model.Outline{{"van": {{Type: model.Delivery, Demand: demand}}}}
 }
 
@@ -52,38 +52,38 @@ var contract = map[string]func(*testing.T, Cache){
 	},
 	"the last front stored comes back": func(t *testing.T, cache Cache) {
 		t.Helper()
-		testenv.Must(t, cache.Store(t.Context(), "city", single("old")))
-		testenv.Must(t, cache.Store(t.Context(), "city", relay()))
-		wantFront(t, cache, "city", relay())
+		testenv.Must(t, cache.Store(t.Context(), "city", singleDemandFront("old")))
+		testenv.Must(t, cache.Store(t.Context(), "city", sampleFront()))
+		wantFront(t, cache, "city", sampleFront())
 	},
 	"fleets are kept apart": func(t *testing.T, cache Cache) {
 		t.Helper()
 		fleets := []string{"city", "City", "city:2", "*", "a b\r\n", "\xff"}
 		for _, fleet := range fleets {
-			testenv.Must(t, cache.Store(t.Context(), fleet, single(fleet)))
+			testenv.Must(t, cache.Store(t.Context(), fleet, singleDemandFront(fleet)))
 		}
 		for _, fleet := range fleets {
-			wantFront(t, cache, fleet, single(fleet))
+			wantFront(t, cache, fleet, singleDemandFront(fleet))
 		}
 	},
 	"callers share nothing with it": func(t *testing.T, cache Cache) {
 		t.Helper()
-		given := relay()
+		given := sampleFront()
 		testenv.Must(t, cache.Store(t.Context(), "city", given))
 		given[0]["van-1"][0].Demand = "changed"
 		loaded, err := cache.Load(t.Context(), "city")
 		testenv.Must(t, err)
 		loaded[0]["van-2"][0].Demand = "changed"
-		wantFront(t, cache, "city", relay())
+		wantFront(t, cache, "city", sampleFront())
 	},
 	"a front with a false step is refused": func(t *testing.T, cache Cache) {
 		t.Helper()
-		testenv.Must(t, cache.Store(t.Context(), "city", relay()))
+		testenv.Must(t, cache.Store(t.Context(), "city", sampleFront()))
 		err := cache.Store(t.Context(), "city", []model.Outline{{"van": {{Type: model.End}}}})
 		if err == nil || !strings.Contains(err.Error(), `"van"`) {
 			t.Errorf("Store = %v, want an error that names the vehicle", err)
 		}
-		wantFront(t, cache, "city", relay())
+		wantFront(t, cache, "city", sampleFront())
 	},
 	"a front may be over a megabyte": func(t *testing.T, cache Cache) {
 		t.Helper()
@@ -102,12 +102,12 @@ var contract = map[string]func(*testing.T, Cache){
 	"two owners at once leave a whole front": func(t *testing.T, cache Cache) {
 		t.Helper()
 		var owners sync.WaitGroup
-		for _, front := range [][]model.Outline{relay(), single("r2")} {
+		for _, front := range [][]model.Outline{sampleFront(), singleDemandFront("r2")} {
 			owners.Go(func() {
 				for range 50 {
 					stored := cache.Store(t.Context(), "city", front)
 					got, err := cache.Load(t.Context(), "city")
-					if stored != nil || err != nil || !reflect.DeepEqual(got, relay()) && !reflect.DeepEqual(got, single("r2")) {
+					if stored != nil || err != nil || !reflect.DeepEqual(got, sampleFront()) && !reflect.DeepEqual(got, singleDemandFront("r2")) {
 						t.Errorf("Store = %v; Load = %v, %v", stored, got, err)
 					}
 				}
@@ -127,12 +127,12 @@ func TestContract(t *testing.T) {
 func TestMemoryForgetsIdleFleets(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		cache := NewMemory()
-		testenv.Must(t, cache.Store(t.Context(), "gone", relay()))
+		testenv.Must(t, cache.Store(t.Context(), "gone", sampleFront()))
 		time.Sleep(Expiry - time.Second) // The clock is virtual.
-		wantFront(t, cache, "gone", relay())
+		wantFront(t, cache, "gone", sampleFront())
 		time.Sleep(time.Second)
 		wantFront(t, cache, "gone", nil)
-		testenv.Must(t, cache.Store(t.Context(), "new", relay()))
+		testenv.Must(t, cache.Store(t.Context(), "new", sampleFront()))
 		if len(cache.entries) != 1 {
 			t.Errorf("%d entries are held, want 1", len(cache.entries))
 		}

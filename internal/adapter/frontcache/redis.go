@@ -37,12 +37,12 @@ return 0`
 // Key is the Redis key of a fleet's front.
 func Key(fleet string) string { return "baton:front:" + fleet }
 
-// Redis is a Cache that replicas share. Once a call has timed out or failed to
-// connect, calls fail at once until a background probe gets a prompt answer.
+// Redis is a Cache that replicas share. It has a circuit breaker: after a timeout or a failed
+// connection, calls fail immediately until a background probe succeeds.
 type Redis struct {
 	client  *redis.Client
 	timeout time.Duration
-	outage  atomic.Pointer[error] // its cause; nil while Redis answers
+	outage  atomic.Pointer[error] // the error that opened the breaker; nil while Redis answers
 	closed  chan struct{}
 }
 
@@ -62,8 +62,8 @@ func WithTracing(provider trace.TracerProvider) Option {
 	return func(c *redisConfig) { c.tracing = append(c.tracing, redisotel.WithTracerProvider(provider)) }
 }
 
-// silenceClient stops go-redis from writing plain text among the JSON logs. What
-// it would say reaches the caller as errors.
+// silenceClient stops go-redis from writing plain text among the JSON logs. The same failures
+// reach the caller as errors.
 var silenceClient = sync.OnceFunc(logging.Disable)
 
 // NewRedis returns a cache at a redis:// or rediss:// URL, which may hold a user
@@ -88,7 +88,7 @@ func NewRedis(address string, options ...Option) (*Redis, error) {
 	return r, nil
 }
 
-func clientOptions(address string, secure *tls.Config) (*redis.Options, error) {
+func clientOptions(address string, tlsConfig *tls.Config) (*redis.Options, error) {
 	opts, err := redis.ParseURL(address)
 	if err != nil { // Its text may quote the password.
 		return nil, errors.New("the Redis address is not a URL like redis://user:password@host:6379/0?read_timeout=150ms; percent-encode the password")
@@ -98,10 +98,10 @@ func clientOptions(address string, secure *tls.Config) (*redis.Options, error) {
 	opts.MaxRetries, opts.DialerRetries = 1, 1 // one retry replaces a connection that a restart broke
 	opts.DisableIdentity = true
 	opts.MaintNotificationsConfig = &maintnotifications.Config{Mode: maintnotifications.ModeDisabled}
-	if secure != nil {
+	if tlsConfig != nil {
 		host, _, _ := net.SplitHostPort(opts.Addr)
-		opts.TLSConfig = secure.Clone()
-		opts.TLSConfig.ServerName = cmp.Or(secure.ServerName, host)
+		opts.TLSConfig = tlsConfig.Clone()
+		opts.TLSConfig.ServerName = cmp.Or(tlsConfig.ServerName, host)
 	}
 	return opts, nil
 }
@@ -139,7 +139,7 @@ func (r *Redis) Store(ctx context.Context, fleet string, front []model.Outline) 
 	case err != nil:
 		return fmt.Errorf("%w: %w", ErrUnavailable, err)
 	case found != 0:
-		return newer(found)
+		return newerFormatError(found)
 	}
 	return nil
 }
@@ -154,7 +154,7 @@ func (r *Redis) call(ctx context.Context, command func(context.Context) error) e
 	defer cancel()
 	err := command(limited)
 	if err == nil || errors.As(err, new(redis.Error)) {
-		return err // Redis answered, even if it said no
+		return err // Redis answered, possibly with an error reply
 	}
 	if effective, _ := limited.Deadline(); ctx.Err() != nil || effective.Before(deadline) && !time.Now().Before(effective) {
 		return err // the caller gave up first
@@ -165,8 +165,8 @@ func (r *Redis) call(ctx context.Context, command func(context.Context) error) e
 	return err
 }
 
-// probe ends the outage once Redis answers. It has no deadline but the timeout
-// of each read, so a slow handshake is paid for here and not by a round.
+// probe ends the outage once Redis answers. Only the per-read timeout limits it, so a slow
+// handshake completes here instead of delaying a round.
 func (r *Redis) probe(ctx context.Context) {
 	ctx = trace.ContextWithSpanContext(ctx, trace.SpanContextFromContext(ctx).WithTraceFlags(0)) // unsampled
 	for {

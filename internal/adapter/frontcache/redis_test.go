@@ -23,12 +23,12 @@ func wantError(t *testing.T, cache Cache, kind error) {
 
 func awaitStore(t *testing.T, cache Cache) {
 	t.Helper()
-	testenv.Eventually(t, "the cache to work", func() bool { return cache.Store(t.Context(), "city", relay()) == nil })
+	testenv.Eventually(t, "the cache to work", func() bool { return cache.Store(t.Context(), "city", sampleFront()) == nil })
 }
 
 func TestRedisEntryExpires(t *testing.T) {
 	cache := openRedis(t, testenv.Redis(t))
-	testenv.Must(t, cache.Store(t.Context(), "city", relay()))
+	testenv.Must(t, cache.Store(t.Context(), "city", sampleFront()))
 	if left := cache.client.TTL(t.Context(), Key("city")).Val(); left < Expiry/2 || left > Expiry {
 		t.Errorf("the entry lives for %s, want %s", left, Expiry)
 	}
@@ -39,7 +39,7 @@ func TestNewerFormatIsLeftUntouched(t *testing.T) {
 	cache := openRedis(t, testenv.Redis(t))
 	testenv.Must(t, cache.client.Set(t.Context(), Key("city"), entry, 0).Err())
 	wantError(t, cache, ErrNewer)
-	if err := cache.Store(t.Context(), "city", relay()); !errors.Is(err, ErrNewer) || !strings.Contains(err.Error(), "format is 2") {
+	if err := cache.Store(t.Context(), "city", sampleFront()); !errors.Is(err, ErrNewer) || !strings.Contains(err.Error(), "format is 2") {
 		t.Errorf("Store = %v, want a refusal that names the format", err)
 	}
 	if got := cache.client.Get(t.Context(), Key("city")).Val(); got != entry {
@@ -60,8 +60,8 @@ func TestCorruptEntryIsReplaced(t *testing.T) {
 			testenv.Must(t, cache.client.Del(t.Context(), Key("city")).Err())
 			testenv.Must(t, cache.client.Do(t.Context(), command...).Err())
 			wantError(t, cache, ErrCorrupt)
-			testenv.Must(t, cache.Store(t.Context(), "city", relay()))
-			wantFront(t, cache, "city", relay())
+			testenv.Must(t, cache.Store(t.Context(), "city", sampleFront()))
+			wantFront(t, cache, "city", sampleFront())
 		})
 	}
 }
@@ -72,12 +72,12 @@ func TestRedisMayStartLate(t *testing.T) {
 	server.Kill()
 	cache := openRedis(t, "redis://"+server.Addr+"?read_timeout=30s")
 	wantError(t, cache, ErrUnavailable)
-	if err := cache.Store(t.Context(), "city", relay()); !errors.Is(err, ErrUnavailable) {
+	if err := cache.Store(t.Context(), "city", sampleFront()); !errors.Is(err, ErrUnavailable) {
 		t.Fatalf("Store = %v", err)
 	}
 	testenv.Must(t, server.Start())
 	awaitStore(t, cache)
-	wantFront(t, cache, "city", relay())
+	wantFront(t, cache, "city", sampleFront())
 }
 
 func TestSlowRedisCostsOneTimeout(t *testing.T) {
@@ -97,7 +97,7 @@ func TestSlowRedisCostsOneTimeout(t *testing.T) {
 	awaitStore(t, cache)
 }
 
-func TestCallerWhoGivesUpIsNoOutage(t *testing.T) {
+func TestCallerCancellationIsNotAnOutage(t *testing.T) {
 	cache := openRedis(t, testenv.Redis(t))
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
@@ -110,7 +110,7 @@ func TestCallerWhoGivesUpIsNoOutage(t *testing.T) {
 func TestRedisSpansHoldNoArguments(t *testing.T) {
 	spans := tracetest.NewSpanRecorder()
 	cache := openRedis(t, testenv.Redis(t), WithTracing(sdktrace.NewTracerProvider(sdktrace.WithSpanProcessor(spans))))
-	testenv.Must(t, cache.Store(t.Context(), "city", single("rider-secret")))
+	testenv.Must(t, cache.Store(t.Context(), "city", singleDemandFront("rider-secret")))
 	if len(spans.Ended()) == 0 {
 		t.Fatal("no span was made")
 	}

@@ -15,8 +15,8 @@ import (
 	"github.com/tetratelabs/wazero/experimental"
 )
 
-// npm always holds the pin, so the package builds without HiGHS. `make highs`
-// installs the solver beside it.
+// The npm folder always holds the package files that pin the version, so this package builds
+// without HiGHS. `make highs` installs the solver there.
 //
 //go:embed npm
 var npm embed.FS
@@ -27,10 +27,10 @@ const (
 )
 
 var (
-	shared     *engine
-	errCompile error
-	compiling  sync.Once
-	compiled   = make(chan struct{})
+	sharedEngine *engine
+	errCompile   error
+	compiling    sync.Once
+	compiled     = make(chan struct{})
 )
 
 // Warm starts compiling HiGHS in the background, unless that has begun. It
@@ -39,7 +39,7 @@ func Warm() {
 	compiling.Do(func() {
 		go func() {
 			defer close(compiled)
-			shared, errCompile = compile(context.Background(), npm, cacheDir())
+			sharedEngine, errCompile = compile(context.Background(), npm, cacheDir())
 		}()
 	})
 }
@@ -98,7 +98,7 @@ func compile(ctx context.Context, files fs.FS, cacheDir string) (*engine, error)
 	}
 	e := &engine{symbols: readSymbols(string(loader))}
 	ctx = experimental.WithCompilationWorkers(ctx, max(1, runtime.GOMAXPROCS(0)/2))
-	// The cache only saves time, so one that is unwritable or damaged is passed over.
+	// The cache only saves time, so ignore one that is unwritable or corrupt.
 	if cacheDir != "" {
 		cache, err := wazero.NewCompilationCacheWithDir(cacheDir)
 		if err == nil && e.load(ctx, wasm, wazero.NewRuntimeConfig().WithCompilationCache(cache)) == nil {
@@ -113,7 +113,8 @@ func compile(ctx context.Context, files fs.FS, cacheDir string) (*engine, error)
 
 func (e *engine) load(ctx context.Context, wasm []byte, config wazero.RuntimeConfig) (err error) {
 	e.runtime = wazero.NewRuntimeWithConfig(ctx, config)
-	if e.module, err = e.runtime.CompileModule(ctx, wasm); err == nil {
+	e.module, err = e.runtime.CompileModule(ctx, wasm)
+	if err == nil {
 		err = e.provideImports(ctx)
 	}
 	if err != nil {
@@ -122,14 +123,14 @@ func (e *engine) load(ctx context.Context, wasm []byte, config wazero.RuntimeCon
 	return err
 }
 
-// symbols undo the minifying of the module's names, which only the package's
-// JavaScript loader records.
+// symbols maps between the module's minified names and their C names. Only the npm package's
+// JavaScript loader records that mapping.
 type symbols struct {
 	imports map[string]string // the C name, by short name
 	exports map[string]string // the short name, by C name
 }
 
-// constructors stands in symbols.exports for the function that must run first.
+// constructors is the key in symbols.exports of the function that must run first.
 const constructors = "constructors"
 
 func readSymbols(loader string) symbols {

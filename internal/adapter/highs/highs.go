@@ -1,10 +1,9 @@
 // Package highs solves mixed-integer linear programs with HiGHS, compiled to
 // WebAssembly and run in this process by wazero.
 //
-// A [Model] goes into [Minimize] and a [Solution] comes out. Nothing else
-// crosses, so a native binding could take this one's place. Each solve runs in
-// an instance of its own: any number may run at once, and a fault in one
-// touches no other.
+// The whole interface is [Minimize], from a [Model] to a [Solution], so a native binding could
+// replace this one. Each solve has its own module instance: solves may run concurrently, and a
+// trap in one does not affect the others.
 package highs
 
 import (
@@ -22,14 +21,14 @@ var (
 
 const defaultMemory = 1 << 30
 
-// Options steer one solve. The zero value runs to a proof.
+// Options configure one solve. The zero value solves to optimality.
 type Options struct {
-	// Nodes limits the branch-and-bound tree. Unlike a deadline, it repeats exactly.
+	// Nodes limits the branch-and-bound tree. Unlike a deadline, it is deterministic.
 	Nodes int
 	// Start is a known solution. HiGHS completes a partial one and ignores one
 	// that is infeasible.
 	Start map[Var]float64
-	// Relaxed lets binary variables take fractions, which leaves a linear program.
+	// Relaxed solves the LP relaxation: binary variables may take fractional values.
 	Relaxed bool
 	// Memory caps the solver's memory in bytes (1 GiB).
 	Memory int
@@ -45,8 +44,8 @@ type Solution struct {
 	Reduced []float64
 	// Objective is the value of that solution, or +Inf.
 	Objective float64
-	// Bound is a value that no solution is below: +Inf for an infeasible model,
-	// and -Inf when the solve ended before it had one.
+	// Bound is a lower bound on the objective: +Inf for an infeasible model, and -Inf if the
+	// solve ended before it had one.
 	Bound float64
 	// Proven says that the search was complete: the solution is optimal, or there is none.
 	Proven bool
@@ -55,7 +54,7 @@ type Solution struct {
 // Found reports whether there is a solution.
 func (s *Solution) Found() bool { return s.Values != nil }
 
-// Value returns what an expression comes to in the solution.
+// Value evaluates an expression at the solution.
 func (s *Solution) Value(e Expr) float64 {
 	value := e.Constant
 	for _, term := range e.Terms {
@@ -68,28 +67,29 @@ func (s *Solution) Value(e Expr) float64 {
 // or when ctx ends, it returns the best solution so far and no error. The first
 // call waits for HiGHS to be compiled.
 func Minimize(ctx context.Context, m *Model, objective Expr, opts Options) (Solution, error) {
-	nothing := Solution{Objective: math.Inf(1), Bound: math.Inf(-1)}
+	noSolution := Solution{Objective: math.Inf(1), Bound: math.Inf(-1)}
 	err := Wait(ctx)
 	select {
-	case <-ctx.Done(): // An ended context is a limit like the others.
-		return nothing, nil
+	case <-ctx.Done(): // Cancellation counts as reaching a limit.
+		return noSolution, nil
 	default:
 	}
 	if err != nil {
-		return nothing, err
+		return noSolution, err
 	}
 	if m.Vars() == 0 {
-		return m.constant(objective), nil
+		return m.solveConstant(objective), nil
 	}
-	solution, err := shared.solve(ctx, m, objective, opts)
+	solution, err := sharedEngine.solve(ctx, m, objective, opts)
 	if err != nil {
-		return nothing, err
+		return noSolution, err
 	}
 	return solution, nil
 }
 
-// constant solves a model with no variables, on which HiGHS gives no verdict.
-func (m *Model) constant(objective Expr) Solution {
+// solveConstant solves a model with no variables, which HiGHS reports as neither optimal nor
+// infeasible.
+func (m *Model) solveConstant(objective Expr) Solution {
 	for row := range m.rowStart {
 		if m.rowLower[row] > 0 || m.rowUpper[row] < 0 {
 			return Solution{Objective: math.Inf(1), Bound: math.Inf(1), Proven: true}

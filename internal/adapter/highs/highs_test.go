@@ -57,7 +57,7 @@ func marketSplit() (m *Model, miss Expr, start map[Var]float64) {
 	return m, miss, start
 }
 
-func TestSolvesAtOnceAreEachProven(t *testing.T) {
+func TestConcurrentSolvesAreOptimal(t *testing.T) {
 	m, loss := knapsack()
 	var solves sync.WaitGroup
 	for range 4 {
@@ -110,7 +110,7 @@ func TestLimitsGiveTheBestSoFar(t *testing.T) {
 	ctx, cancel := context.WithTimeout(t.Context(), 100*time.Millisecond)
 	defer cancel()
 	// Minimize would not begin at all, should a stalled machine use up the time first.
-	s, err := shared.solve(ctx, m, miss, Options{Start: start})
+	s, err := sharedEngine.solve(ctx, m, miss, Options{Start: start})
 	check("time", s, err)
 	s, err = Minimize(t.Context(), m, miss, Options{Nodes: 5})
 	check("nodes", s, err)
@@ -119,11 +119,11 @@ func TestLimitsGiveTheBestSoFar(t *testing.T) {
 	}
 	ctx, cancel = context.WithCancel(t.Context())
 	defer time.AfterFunc(100*time.Millisecond, cancel).Stop()
-	s, err = shared.solve(ctx, m, miss, Options{Start: start})
+	s, err = sharedEngine.solve(ctx, m, miss, Options{Start: start})
 	check("cancellation", s, err)
 }
 
-func TestFaultEndsOneSolveOnly(t *testing.T) {
+func TestTrapFailsOnlyItsOwnSolve(t *testing.T) {
 	var large Model
 	for range 1 << 20 {
 		large.Binary()
@@ -149,7 +149,7 @@ func TestBuildWithoutHiGHSSaysHowToGetIt(t *testing.T) {
 	}
 }
 
-func TestUselessCacheIsPassedOver(t *testing.T) {
+func TestUnusableCacheIsIgnored(t *testing.T) {
 	// The smallest module with an import and a function spares compiling HiGHS again.
 	files := fstest.MapFS{loaderPath: {}, wasmPath: {Data: []byte(
 		"\x00asm\x01\x00\x00\x00\x01\x04\x01\x60\x00\x00\x02\x07\x01\x01a\x01a\x00\x00\x03\x02\x01\x00\x0a\x04\x01\x02\x00\x0b")}}

@@ -11,16 +11,16 @@ import (
 
 const (
 	pageSize = 1 << 16
-	// forever is the time limit that HiGHS is always given. See instance.clock.
-	forever = 1000 * time.Hour
+	// nominalTimeLimit is the time limit that HiGHS is always given. See instance.clock.
+	nominalTimeLimit = 1000 * time.Hour
 )
 
-// instanceKey finds, in the context of a call, the instance that made it.
+// instanceKey is the context key of the instance that makes a call.
 type instanceKey struct{}
 
-// provideImports gives the module the little of an operating system that it
-// uses with output off. Any other import, such as throwing an exception or
-// opening a file, ends that solve with an error.
+// provideImports implements the few system calls that HiGHS makes when its output is off. Any
+// other import, such as throwing an exception or opening a file, ends that solve with an
+// error.
 func (e *engine) provideImports(ctx context.Context) error {
 	imports := e.module.ImportedFunctions()
 	moduleName, _, _ := imports[0].Import()
@@ -30,7 +30,7 @@ func (e *engine) provideImports(ctx context.Context) error {
 		name := e.symbols.imports[short]
 		serve := func(ctx context.Context, module api.Module, stack []uint64) {
 			in, _ := ctx.Value(instanceKey{}).(*instance)
-			in.serve(name, module.Memory(), stack)
+			in.handleImport(name, module.Memory(), stack)
 		}
 		host.NewFunctionBuilder().
 			WithGoModuleFunction(api.GoModuleFunc(serve), function.ParamTypes(), function.ResultTypes()).
@@ -40,9 +40,9 @@ func (e *engine) provideImports(ctx context.Context) error {
 	return err
 }
 
-// serve answers one import. The stack holds its arguments and takes its result.
+// handleImport answers one import. The stack holds its arguments and takes its result.
 // wazero turns a panic here into the error of the call that is running.
-func (in *instance) serve(name string, memory api.Memory, stack []uint64) {
+func (in *instance) handleImport(name string, memory api.Memory, stack []uint64) {
 	switch name {
 	case "emscripten_get_now", "emscripten_date_now":
 		stack[0] = api.EncodeF64(in.clock().Seconds() * 1000)
@@ -64,21 +64,21 @@ func (in *instance) serve(name string, memory api.Memory, stack []uint64) {
 	}
 }
 
-// clock is the time as HiGHS sees it. Once the solve should stop, every reading
-// is past the time limit of the one before, so HiGHS winds up as at any limit
-// and keeps its best solution. wazero's own way to interrupt a call would lose
-// that solution, and makes all code five times slower.
+// clock is the time that HiGHS sees. Once the solve should stop, each reading jumps ahead by
+// the whole time limit, so HiGHS stops as it does at any limit and keeps its best solution.
+// Interrupting the call through wazero would lose that solution, and enabling that makes all
+// code five times slower.
 func (in *instance) clock() time.Duration {
 	select {
 	case <-in.stop:
-		in.skipped = min(in.skipped+forever, 2000*forever)
+		in.clockOffset = min(in.clockOffset+nominalTimeLimit, 2000*nominalTimeLimit)
 	default:
 	}
-	return time.Since(in.began) + in.skipped
+	return time.Since(in.began) + in.clockOffset
 }
 
-// grow enlarges the memory to at least size bytes, by half again where the cap
-// allows, since each growth copies it.
+// grow enlarges the memory to at least size bytes. It grows by 50% if the cap allows, since
+// each growth copies the memory.
 func (in *instance) grow(memory api.Memory, size int64) {
 	have, limit := int64(memory.Size()), int64(in.memoryCap)
 	if size <= limit {

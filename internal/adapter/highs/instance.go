@@ -39,10 +39,10 @@ type instance struct {
 	highs   uint64          // the solver's address
 	err     error
 
-	memoryCap int
-	stop      <-chan struct{}
-	began     time.Time
-	skipped   time.Duration
+	memoryCap   int
+	stop        <-chan struct{}
+	began       time.Time
+	clockOffset time.Duration
 }
 
 func (e *engine) solve(ctx context.Context, m *Model, objective Expr, opts Options) (Solution, error) {
@@ -58,9 +58,9 @@ func (e *engine) solve(ctx context.Context, m *Model, objective Expr, opts Optio
 	in.call(constructors)
 	in.highs = in.call("Highs_create")
 	in.configure(opts)
-	in.pass(m, objective, opts.Relaxed)
-	in.start(opts.Start)
-	in.do("Highs_run")
+	in.passModel(m, objective, opts.Relaxed)
+	in.setStart(opts.Start)
+	in.callChecked("Highs_run")
 	solution := in.solution(m)
 	if in.err != nil {
 		return Solution{}, fmt.Errorf("%w: %w", ErrFault, in.err)
@@ -70,10 +70,10 @@ func (e *engine) solve(ctx context.Context, m *Model, objective Expr, opts Optio
 
 func (in *instance) configure(opts Options) {
 	set := func(name, value string) {
-		in.do("Highs_setStringOptionValue", in.text(name), in.text(value))
+		in.callChecked("Highs_setStringOptionValue", in.cString(name), in.cString(value))
 	}
 	set("output_flag", "false")
-	set("time_limit", fmt.Sprint(forever.Seconds()))
+	set("time_limit", fmt.Sprint(nominalTimeLimit.Seconds()))
 	set("mip_rel_gap", "0")
 	if opts.Nodes > 0 {
 		set("mip_max_nodes", strconv.Itoa(opts.Nodes))
@@ -83,7 +83,7 @@ func (in *instance) configure(opts Options) {
 	}
 }
 
-func (in *instance) pass(m *Model, objective Expr, relaxed bool) {
+func (in *instance) passModel(m *Model, objective Expr, relaxed bool) {
 	integer := m.integer
 	if relaxed {
 		integer = make([]int32, m.Vars())
@@ -92,13 +92,13 @@ func (in *instance) pass(m *Model, objective Expr, relaxed bool) {
 	for _, term := range objective.Terms {
 		cost[term.Var] += term.By
 	}
-	in.do("Highs_passMip", uint64(m.Vars()), uint64(len(m.rowStart)), uint64(len(m.index)),
+	in.callChecked("Highs_passMip", uint64(m.Vars()), uint64(len(m.rowStart)), uint64(len(m.index)),
 		rowwise, minimize, api.EncodeF64(objective.Constant),
-		in.put(cost), in.put(m.lower), in.put(m.upper), in.put(m.rowLower), in.put(m.rowUpper),
-		in.put(m.rowStart), in.put(m.index), in.put(m.value), in.put(integer))
+		in.write(cost), in.write(m.lower), in.write(m.upper), in.write(m.rowLower), in.write(m.rowUpper),
+		in.write(m.rowStart), in.write(m.index), in.write(m.value), in.write(integer))
 }
 
-func (in *instance) start(known map[Var]float64) {
+func (in *instance) setStart(known map[Var]float64) {
 	if len(known) == 0 {
 		return
 	}
@@ -107,7 +107,7 @@ func (in *instance) start(known map[Var]float64) {
 	for i, v := range vars {
 		values[i] = known[v]
 	}
-	in.do("Highs_setSparseSolution", uint64(len(vars)), in.put(vars), in.put(values))
+	in.callChecked("Highs_setSparseSolution", uint64(len(vars)), in.write(vars), in.write(values))
 }
 
 func (in *instance) solution(m *Model) Solution {
@@ -125,10 +125,10 @@ func (in *instance) solution(m *Model) Solution {
 	var state int32
 	if in.info("Highs_getIntInfoValue", "primal_solution_status", &state); state == solutionFeasible {
 		s.Values, s.Reduced = make([]float64, m.Vars()), make([]float64, m.Vars())
-		values, reduced := in.put(s.Values), in.put(s.Reduced)
-		in.do("Highs_getSolution", values, reduced, 0, 0)
-		in.get(values, s.Values)
-		in.get(reduced, s.Reduced)
+		values, reduced := in.write(s.Values), in.write(s.Reduced)
+		in.callChecked("Highs_getSolution", values, reduced, 0, 0)
+		in.read(values, s.Values)
+		in.read(reduced, s.Reduced)
 		s.Objective = api.DecodeF64(in.call("Highs_getObjectiveValue", in.highs))
 	}
 	var nodes int64 // negative when no tree search began
@@ -140,15 +140,15 @@ func (in *instance) solution(m *Model) Solution {
 	return s
 }
 
-// info reads one of the solver's figures. One that it does not have is left as it was.
+// info reads a HiGHS info value. If HiGHS does not have it, value is left unchanged.
 func (in *instance) info(getter, name string, value any) {
-	address := in.put(value)
-	in.call(getter, in.highs, in.text(name), address)
-	in.get(address, value)
+	address := in.write(value)
+	in.call(getter, in.highs, in.cString(name), address)
+	in.read(address, value)
 }
 
-// do calls a function of the solver that returns a status.
-func (in *instance) do(name string, args ...uint64) {
+// callChecked calls a function of the solver that returns a status.
+func (in *instance) callChecked(name string, args ...uint64) {
 	if api.DecodeI32(in.call(name, append([]uint64{in.highs}, args...)...)) == statusError {
 		in.err = errors.New(name + " returned an error")
 	}
@@ -175,9 +175,9 @@ func (in *instance) call(name string, args ...uint64) uint64 {
 	return results[0]
 }
 
-// put copies numbers into the module's memory and returns their address. The
-// memory goes with the instance, so nothing is freed.
-func (in *instance) put(numbers any) uint64 {
+// write copies numbers into the module's memory and returns their address. Nothing is freed,
+// because the memory is discarded with the instance.
+func (in *instance) write(numbers any) uint64 {
 	data, err := binary.Append(nil, binary.LittleEndian, numbers)
 	in.err = cmp.Or(in.err, err)
 	address := api.DecodeU32(in.call("malloc", uint64(len(data)+1)))
@@ -187,9 +187,9 @@ func (in *instance) put(numbers any) uint64 {
 	return uint64(address)
 }
 
-func (in *instance) text(s string) uint64 { return in.put(append([]byte(s), 0)) }
+func (in *instance) cString(s string) uint64 { return in.write(append([]byte(s), 0)) }
 
-func (in *instance) get(address uint64, numbers any) {
+func (in *instance) read(address uint64, numbers any) {
 	if in.err == nil {
 		data, _ := in.module.Memory().Read(uint32(address), uint32(binary.Size(numbers)))
 		_, in.err = binary.Decode(data, binary.LittleEndian, numbers)

@@ -103,7 +103,7 @@ func (m *Model) Binary() Var {
 // Vars returns the number of variables.
 func (m *Model) Vars() int { return len(m.lower) }
 
-// Range returns the least and the greatest value that the bounds of its variables leave to e.
+// Range returns the minimum and maximum of e within the bounds of its variables.
 func (m *Model) Range(e Expr) (least, greatest float64) {
 	least, greatest = e.Constant, e.Constant
 	for _, term := range e.merged() {
@@ -114,14 +114,13 @@ func (m *Model) Range(e Expr) (least, greatest float64) {
 }
 
 // AtMost requires a ≤ b.
-func (m *Model) AtMost(a, b Expr) { m.between(math.Inf(-1), a.Minus(b), 0) }
+func (m *Model) AtMost(a, b Expr) { m.addRow(math.Inf(-1), a.Minus(b), 0) }
 
 // Equal requires a = b.
-func (m *Model) Equal(a, b Expr) { m.between(0, a.Minus(b), 0) }
+func (m *Model) Equal(a, b Expr) { m.addRow(0, a.Minus(b), 0) }
 
-// AtMostIf requires a ≤ b where when is 1, and nothing where it is 0 or less.
-// The big M is the smallest that the bounds of the variables allow, so those
-// must be finite.
+// AtMostIf adds a big-M constraint: a ≤ b must hold if when is 1, and need not if when is 0 or
+// less. M is the smallest that the variables' bounds allow, so those must be finite.
 func (m *Model) AtMostIf(when, a, b Expr) {
 	excess := a.Minus(b)
 	if _, bigM := m.Range(excess); bigM > 0 && (len(when.Terms) > 0 || when.Constant > 0) {
@@ -129,7 +128,7 @@ func (m *Model) AtMostIf(when, a, b Expr) {
 	}
 }
 
-func (m *Model) between(lower float64, e Expr, upper float64) {
+func (m *Model) addRow(lower float64, e Expr, upper float64) {
 	m.rowLower, m.rowUpper = append(m.rowLower, lower-e.Constant), append(m.rowUpper, upper-e.Constant)
 	m.rowStart = append(m.rowStart, int32(len(m.index)))
 	for _, term := range e.merged() {

@@ -8,9 +8,10 @@ import (
 	"golang.org/x/sync/errgroup"
 )
 
-// fetch gives a batch of a table's places their points, or leaves the table as it was.
+// fetch requests the legs to and from a batch of a table's places. On an error it leaves the
+// table unchanged.
 func (c *Client) fetch(ctx context.Context, t *Table, batch []int) error {
-	fresh, known, slots := t.allot(batch)
+	fresh, known, slots := t.assignSlots(batch)
 	if err := c.snap(ctx, fresh); err != nil {
 		return err
 	}
@@ -24,16 +25,16 @@ func (c *Client) fetch(ctx context.Context, t *Table, batch []int) error {
 			p.in, arriving = make([]cell, slots), append(arriving, p)
 		}
 	}
-	// A point keeps its legs in from round to round, even while nothing visits it.
+	// Keep a point's incoming legs up to date even in rounds in which nothing visits it.
 	targets := slices.DeleteFunc(slices.Clone(known), func(p place) bool { return p.in == nil })
 
 	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(parallel)
+	group.SetLimit(maxInFlight)
 	for _, block := range [][2][]place{{leaving, append(targets, arriving...)}, {known, arriving}} {
-		side := int(c.side.Load())
+		side := int(c.maxTableSize.Load())
 		for sources := range slices.Chunk(block[0], side) {
 			for destinations := range slices.Chunk(block[1], side) {
-				group.Go(func() error { return c.fill(ctx, sources, destinations) })
+				group.Go(func() error { return c.fetchTile(ctx, sources, destinations) })
 			}
 		}
 	}
@@ -46,9 +47,10 @@ func (c *Client) fetch(ctx context.Context, t *Table, batch []int) error {
 	return nil
 }
 
-// allot returns copies of a batch's places with new points in the lowest free
-// slots, the places already on the road, and the number of slots that all span.
-func (t *Table) allot(batch []int) (fresh, known []place, slots int) {
+// assignSlots gives each place of a batch a new point in the lowest free slot. It returns
+// copies of those places, the on-road places fetched earlier, and the number of slots that
+// both need.
+func (t *Table) assignSlots(batch []int) (fresh, known []place, slots int) {
 	taken := map[int]bool{}
 	for _, p := range t.places {
 		if p.onRoad() {
@@ -69,16 +71,16 @@ func (t *Table) allot(batch []int) (fresh, known []place, slots int) {
 	return fresh, known, max(slots, slot)
 }
 
-// snap finds which places are off the road. OSRM puts any position on some road,
-// however far away, unless it was started with a radius: it then refuses the whole
-// request, and halving finds the places at fault.
+// snap marks the places that are off-road. OSRM snaps any position to a road, however far
+// away, unless it was started with a radius. In that case it refuses the whole request, and
+// snap bisects to find the places responsible.
 func (c *Client) snap(ctx context.Context, places []place) error {
-	answer, err := c.ask(ctx, places[:1], places)
+	response, err := c.requestTable(ctx, places[:1], places)
 	switch half := len(places) / 2; {
 	case err == nil:
 		for i, p := range places {
-			lon, lat := answer.Destinations[i].Location[0], answer.Destinations[i].Location[1]
-			p.offRoad = p.metresTo(positionAt(lat, lon)) > c.snapM
+			lon, lat := response.Destinations[i].Location[0], response.Destinations[i].Location[1]
+			p.offRoad = p.position.metresTo(positionAt(lat, lon)) > c.snapM
 		}
 	case half > 0 && (errors.Is(err, errNoSegment) || errors.Is(err, errTooBig)):
 		if err = c.snap(ctx, places[:half]); err == nil {
@@ -90,15 +92,15 @@ func (c *Client) snap(ctx context.Context, places []place) error {
 	return err
 }
 
-// fill fetches one tile, in parts if the server or a proxy finds it too big.
-func (c *Client) fill(ctx context.Context, sources, destinations []place) error {
-	answer, err := c.ask(ctx, sources, destinations)
+// fetchTile fetches one tile, in parts if the server or a proxy finds it too big.
+func (c *Client) fetchTile(ctx context.Context, sources, destinations []place) error {
+	response, err := c.requestTable(ctx, sources, destinations)
 	if longer := max(len(sources), len(destinations)); errors.Is(err, errTooBig) && longer > 1 {
 		side := (longer + 1) / 2
-		c.side.Store(min(c.side.Load(), int32(side)))
+		c.maxTableSize.Store(min(c.maxTableSize.Load(), int32(side)))
 		for someSources := range slices.Chunk(sources, side) {
 			for someDestinations := range slices.Chunk(destinations, side) {
-				if err := c.fill(ctx, someSources, someDestinations); err != nil {
+				if err := c.fetchTile(ctx, someSources, someDestinations); err != nil {
 					return err
 				}
 			}
@@ -110,7 +112,7 @@ func (c *Client) fill(ctx context.Context, sources, destinations []place) error 
 	}
 	for i, from := range sources {
 		for j, to := range destinations {
-			*between(from.point, to.point) = newCell(answer.Distances[i][j], answer.Durations[i][j])
+			*cellBetween(from.point, to.point) = newCell(response.Distances[i][j], response.Durations[i][j])
 		}
 	}
 	return nil

@@ -7,13 +7,13 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// Legs are the part of a table that one result drives. They travel with it as
-// JSON, so that another process verifies it against the roads that it was planned
-// on, whatever the server says by then. They implement [model.Roads].
+// Legs is the part of a table that one result uses. It is sent with the result as JSON, so
+// that another process can verify the result against the road times that it was planned with,
+// even if the server's data has changed. It implements [model.Roads].
 type Legs struct {
-	list  []leg
-	index map[position]int
-	byEnd map[[2]int]int
+	list        []leg
+	index       map[position]int
+	byEndpoints map[[2]int]int
 }
 
 type leg struct {
@@ -27,7 +27,7 @@ type leg struct {
 func (t *Table) Legs(p *model.Problem, r *model.Result) *Legs {
 	l := newLegs()
 	for i := range r.Front {
-		for from, to := range drives(p, &r.Front[i]) {
+		for from, to := range planLegs(p, &r.Front[i]) {
 			if metres, seconds := t.Leg(t.index[from], t.index[to]); !math.IsInf(metres, 1) {
 				l.add(leg{from, to, metres, seconds})
 			}
@@ -36,23 +36,23 @@ func (t *Table) Legs(p *model.Problem, r *model.Result) *Legs {
 	return l
 }
 
-func newLegs() *Legs { return &Legs{index: map[position]int{}, byEnd: map[[2]int]int{}} }
+func newLegs() *Legs { return &Legs{index: map[position]int{}, byEndpoints: map[[2]int]int{}} }
 
-func (l *Legs) add(way leg) {
+func (l *Legs) add(item leg) {
 	var ends [2]int
-	for i, at := range [...]position{way.From, way.To} {
+	for i, at := range [...]position{item.From, item.To} {
 		if _, seen := l.index[at]; !seen {
 			l.index[at] = len(l.index)
 		}
 		ends[i] = l.index[at]
 	}
-	if _, seen := l.byEnd[ends]; !seen {
-		l.byEnd[ends] = len(l.list)
-		l.list = append(l.list, way)
+	if _, seen := l.byEndpoints[ends]; !seen {
+		l.byEndpoints[ends] = len(l.list)
+		l.list = append(l.list, item)
 	}
 }
 
-// Index returns the number by which Leg knows a point, or -1.
+// Index returns a point's index for Leg, or -1.
 func (l *Legs) Index(lat, lon float64) int {
 	if i, ok := l.index[positionAt(lat, lon)]; ok {
 		return i
@@ -60,9 +60,9 @@ func (l *Legs) Index(lat, lon float64) int {
 	return -1
 }
 
-// Leg returns a leg that the result drives, and +Inf twice for any other.
+// Leg returns a leg that the result uses. For any other, both values are +Inf.
 func (l *Legs) Leg(from, to int) (metres, seconds float64) {
-	if i, ok := l.byEnd[[2]int{from, to}]; ok {
+	if i, ok := l.byEndpoints[[2]int{from, to}]; ok {
 		return l.list[i].Metres, l.list[i].Seconds
 	}
 	return math.Inf(1), math.Inf(1)
@@ -83,8 +83,8 @@ func (l *Legs) UnmarshalJSON(data []byte) error {
 		return err
 	}
 	*l = *newLegs()
-	for _, way := range list {
-		l.add(way)
+	for _, item := range list {
+		l.add(item)
 	}
 	return nil
 }

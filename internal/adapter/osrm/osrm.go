@@ -1,8 +1,8 @@
 // Package osrm gets road distances and times from an OSRM server.
 //
-// [Client.Table] asks only for the legs of points that the same fleet's last
-// problem did not have. What the server does not answer is estimated, so there
-// is always a table to plan with. No error of this package holds a coordinate.
+// [Client.Table] requests only the legs of points that the same fleet's previous problem did
+// not have. Legs that the server does not supply are estimated, so there is always a table to
+// plan with. This package's errors never contain a coordinate.
 package osrm
 
 import (
@@ -25,17 +25,18 @@ const (
 	// maxCachedCells bounds the tables kept for all fleets, at 8 bytes a cell.
 	maxCachedCells = 64 << 20
 	maxCachedKeys  = 10_000
-	// defaultSide is OSRM's default for --max-table-size. The 200 coordinates of
+	// defaultMaxTableSize is OSRM's default for --max-table-size. The 200 coordinates of
 	// such a table also fit in the 8 KB at which proxies cut a URL.
-	defaultSide  = 100
-	defaultSnapM = 500
-	// parallel is the number of requests in flight for one table.
-	parallel       = 4
+	defaultMaxTableSize = 100
+	defaultSnapM        = 500
+	// maxInFlight is the number of requests in flight for one table.
+	maxInFlight    = 4
 	requestTimeout = 10 * time.Second
-	// After a failure the server is left alone for minPause or, if that is longer,
-	// pauseFactor times what the attempt took, so one that hangs stalls few rounds.
-	minPause    = 2 * time.Second
-	pauseFactor = 3
+	// After a failure, no request is sent for minBackoff or for backoffFactor times the
+	// duration of the attempt, whichever is longer. A server that hangs thus stalls few
+	// rounds.
+	minBackoff    = 2 * time.Second
+	backoffFactor = 3
 )
 
 // ErrNoServer says that road times were wanted from a client that has no server.
@@ -44,7 +45,7 @@ var ErrNoServer = errors.New("the osrm travel model needs a server: give --osrm 
 // Options are the command-line flags that name a server.
 type Options struct {
 	URL   string  `name:"osrm" env:"BATON_OSRM" placeholder:"URL" help:"OSRM server for the osrm travel model."`
-	SnapM float64 `name:"osrm-snap" env:"BATON_OSRM_SNAP" placeholder:"METRES" help:"Farthest that a place may be from a road (500)."`
+	SnapM float64 `name:"osrm-snap" env:"BATON_OSRM_SNAP" placeholder:"METRES" help:"Maximum distance from a place to a road (500)."`
 }
 
 // Client fetches and keeps tables. It is safe for concurrent use.
@@ -52,20 +53,21 @@ type Client struct {
 	server *url.URL
 	http   *http.Client
 	snapM  float64
-	// side is the most sources, and destinations, that the server is thought to take.
-	side atomic.Int32
+	// maxTableSize is the current estimate of the server's limit on sources, and on
+	// destinations.
+	maxTableSize atomic.Int32
 
 	maxPoints, maxCells int
 	now                 func() time.Time
 
 	mu sync.Mutex
-	// cache is in order of use, the latest last.
-	cache   []cached
+	// cache is an LRU list, most recently used last.
+	cache   []cacheEntry
 	failure error
 	retryAt time.Time
 }
 
-type cached struct {
+type cacheEntry struct {
 	key   string
 	table *Table
 }
@@ -73,7 +75,7 @@ type cached struct {
 // New returns a client. One with no URL gives estimates alone.
 func New(o Options) (*Client, error) {
 	c := &Client{snapM: o.SnapM, maxPoints: maxPoints, maxCells: maxCachedCells, now: time.Now}
-	c.side.Store(defaultSide)
+	c.maxTableSize.Store(defaultMaxTableSize)
 	if o.SnapM == 0 {
 		c.snapM = defaultSnapM
 	} else if !(o.SnapM > 0) {
@@ -87,7 +89,7 @@ func New(o Options) (*Client, error) {
 		return nil, errors.New("--osrm must be an address such as http://localhost:5000")
 	}
 	transport := http.DefaultTransport.(*http.Transport).Clone()
-	transport.MaxIdleConnsPerHost = parallel
+	transport.MaxIdleConnsPerHost = maxInFlight
 	c.server, c.http = server, &http.Client{Transport: transport, Timeout: requestTimeout}
 	return c, nil
 }
@@ -96,34 +98,34 @@ func New(o Options) (*Client, error) {
 // for the next call with the same key. The table can always be used: an error
 // only says why some of it is estimated.
 func (c *Client) Table(ctx context.Context, key string, p *model.Problem) (*Table, error) {
-	t, missing := newTable(p, c.take(key))
-	err := c.complete(ctx, t, missing)
+	t, missing := newTable(p, c.cacheTake(key))
+	err := c.fetchMissing(ctx, t, missing)
 	t.partial = err != nil
-	c.keep(key, t)
+	c.cachePut(key, t)
 	return t, err
 }
 
-// complete fetches the missing places in batches, each of which stands by itself,
-// so that what was fetched before a failure or a deadline is not asked for again.
-func (c *Client) complete(ctx context.Context, t *Table, missing []int) error {
+// fetchMissing fetches the missing places in independent batches, so that those finished
+// before a failure or a deadline are not requested again.
+func (c *Client) fetchMissing(ctx context.Context, t *Table, missing []int) error {
 	if len(missing) == 0 {
 		return nil
 	}
 	if err := c.unavailable(); err != nil {
 		return err
 	}
-	room := min(len(missing), c.maxPoints-(len(t.places)-len(missing)))
-	for batch := range slices.Chunk(missing[:room], defaultSide) {
+	allowed := min(len(missing), c.maxPoints-(len(t.places)-len(missing)))
+	for batch := range slices.Chunk(missing[:allowed], defaultMaxTableSize) {
 		began := c.now()
 		if err := c.fetch(ctx, t, batch); err != nil {
 			err = fmt.Errorf("OSRM at %s: %w", c.server.Host, err)
 			if !errors.Is(ctx.Err(), context.Canceled) {
-				c.pause(err, c.now().Sub(began))
+				c.backOff(err, c.now().Sub(began))
 			}
 			return err
 		}
 	}
-	if room < len(missing) {
+	if allowed < len(missing) {
 		return fmt.Errorf("%d places are over the limit on places with road times, which is %d", len(t.places), c.maxPoints)
 	}
 	return nil
@@ -141,17 +143,17 @@ func (c *Client) unavailable() error {
 	return nil
 }
 
-func (c *Client) pause(failure error, took time.Duration) {
+func (c *Client) backOff(failure error, took time.Duration) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.failure, c.retryAt = failure, c.now().Add(max(minPause, pauseFactor*took))
+	c.failure, c.retryAt = failure, c.now().Add(max(minBackoff, backoffFactor*took))
 }
 
-// take removes a key's table from the cache, and returns it or an empty one.
-func (c *Client) take(key string) *Table {
+// cacheTake removes a key's table from the cache, and returns it or an empty one.
+func (c *Client) cacheTake(key string) *Table {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	i := slices.IndexFunc(c.cache, func(e cached) bool { return e.key == key })
+	i := slices.IndexFunc(c.cache, func(e cacheEntry) bool { return e.key == key })
 	if i < 0 {
 		return &Table{}
 	}
@@ -160,9 +162,9 @@ func (c *Client) take(key string) *Table {
 	return t
 }
 
-// keep caches a table, and lets go of those used longest ago to make room.
-func (c *Client) keep(key string, t *Table) {
-	c.take(key) // A call beside this one may have put it back.
+// cachePut caches a table, and evicts the least recently used tables to make room.
+func (c *Client) cachePut(key string, t *Table) {
+	c.cacheTake(key) // A concurrent call may have cached this key again.
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	first, cells := len(c.cache), t.cells
@@ -170,5 +172,5 @@ func (c *Client) keep(key string, t *Table) {
 		first--
 		cells += c.cache[first].table.cells
 	}
-	c.cache = append(slices.Delete(c.cache, 0, first), cached{key, t})
+	c.cache = append(slices.Delete(c.cache, 0, first), cacheEntry{key, t})
 }

@@ -40,7 +40,7 @@ func trips(start spot, stops ...spot) *model.Problem {
 	return p
 }
 
-func scatter(random *rand.Rand, n int) []spot {
+func randomPoints(random *rand.Rand, n int) []spot {
 	spots := make([]spot, n)
 	for i := range spots {
 		spots[i] = spot{Lat: float64(47e6+random.IntN(1e6)) / 1e6, Lon: float64(6e6+random.IntN(1e6)) / 1e6}
@@ -59,7 +59,7 @@ func connect(t *testing.T, url string) *Client {
 	return c
 }
 
-func whole(t *testing.T, c *Client, key string, p *model.Problem) *Table {
+func completeTable(t *testing.T, c *Client, key string, p *model.Problem) *Table {
 	t.Helper()
 	table, err := c.Table(t.Context(), key, p)
 	if err != nil {
@@ -72,7 +72,7 @@ func legOf(roads model.Roads, from, to spot) (metres, seconds float64) {
 	return roads.Leg(roads.Index(from.Lat, from.Lon), roads.Index(to.Lat, to.Lon))
 }
 
-// wantRoads compares every leg that a vehicle could drive with the stand-in's map.
+// wantRoads compares every leg that a vehicle could drive with the fake server's map.
 func wantRoads(t *testing.T, table *Table, start spot, stops []spot) {
 	t.Helper()
 	for _, from := range append(slices.Clone(stops), start) {
@@ -93,8 +93,8 @@ func wantEstimate(t *testing.T, table *Table, from, to spot) {
 	}
 }
 
-// driving is a result in which the vehicle passes the given spots.
-func driving(spots ...spot) *model.Result {
+// resultVisiting is a result in which the vehicle passes the given spots.
+func resultVisiting(spots ...spot) *model.Result {
 	route := model.Route{Vehicle: "van"}
 	for _, s := range spots {
 		route.Stops = append(route.Stops, model.Stop{Place: at(s)})
@@ -102,8 +102,8 @@ func driving(spots ...spot) *model.Result {
 	return &model.Result{Front: []model.Plan{{Routes: []model.Route{route}}}}
 }
 
-func marked(table *Table, p *model.Problem, spots ...spot) bool {
-	result := driving(spots...)
+func isEstimated(table *Table, p *model.Problem, spots ...spot) bool {
+	result := resultVisiting(spots...)
 	table.Mark(p, result)
 	return result.Front[0].Estimated
 }
@@ -115,22 +115,22 @@ func TestADegreeOfLatitudeIs111Km(t *testing.T) {
 }
 
 func TestTilesStayWithinTheDefaultLimits(t *testing.T) {
-	server, stops := osrmtest.Start(t), scatter(seeded(), 250)
-	wantRoads(t, whole(t, connect(t, server.URL), "", trips(depot, stops...)), depot, stops)
+	server, stops := osrmtest.Start(t), randomPoints(seeded(), 250)
+	wantRoads(t, completeTable(t, connect(t, server.URL), "", trips(depot, stops...)), depot, stops)
 	if refused := server.Refused.Load(); refused > 0 {
 		t.Errorf("%d requests were over a limit", refused)
 	}
 }
 
-func TestTheLongestAddressFitsAProxy(t *testing.T) {
-	far := slices.Repeat([]place{{position: positionAt(-89.123456, -179.123456)}}, defaultSide)
-	if n := len(connect(t, "http://localhost:5000").address(far, far)); n > 8000 {
+func TestLongestURLFitsProxyLimit(t *testing.T) {
+	far := slices.Repeat([]place{{position: positionAt(-89.123456, -179.123456)}}, defaultMaxTableSize)
+	if n := len(connect(t, "http://localhost:5000").tableURL(far, far)); n > 8000 {
 		t.Errorf("it has %d bytes", n)
 	}
 }
 
 func TestAddressKeepsThePathAndQuery(t *testing.T) {
-	got := connect(t, "https://maps.test/car/?key=k").address([]place{{position: positionAt(47.5, 6.5)}}, []place{{}})
+	got := connect(t, "https://maps.test/car/?key=k").tableURL([]place{{position: positionAt(47.5, 6.5)}}, []place{{}})
 	want := "https://maps.test/car/table/v1/driving/6.500000,47.500000;0.000000,0.000000" +
 		"?key=k&annotations=duration,distance&generate_hints=false&sources=0&destinations=1"
 	if got != want {
@@ -139,15 +139,15 @@ func TestAddressKeepsThePathAndQuery(t *testing.T) {
 }
 
 func TestTilesShrinkToASmallerLimit(t *testing.T) {
-	server, stops := osrmtest.Start(t), scatter(seeded(), 60)
+	server, stops := osrmtest.Start(t), randomPoints(seeded(), 60)
 	server.MaxSide.Store(20)
-	wantRoads(t, whole(t, connect(t, server.URL), "", trips(depot, stops...)), depot, stops)
+	wantRoads(t, completeTable(t, connect(t, server.URL), "", trips(depot, stops...)), depot, stops)
 }
 
-func TestAsksOnlyForWhatIsNew(t *testing.T) {
-	server, stops := osrmtest.Start(t), scatter(seeded(), 42)
+func TestOnlyNewLegsAreRequested(t *testing.T) {
+	server, stops := osrmtest.Start(t), randomPoints(seeded(), 42)
 	c := connect(t, server.URL)
-	whole(t, c, "a", trips(depot, stops[:40]...))
+	completeTable(t, c, "a", trips(depot, stops[:40]...))
 	for _, step := range []struct {
 		name  string
 		p     *model.Problem
@@ -159,7 +159,7 @@ func TestAsksOnlyForWhatIsNew(t *testing.T) {
 		{"a demand is done", trips(market, stops[2:]...), 0},
 	} {
 		server.Cells.Store(0)
-		whole(t, c, "a", step.p)
+		completeTable(t, c, "a", step.p)
 		if got := server.Cells.Load(); got != step.cells {
 			t.Errorf("%s: asked for %d legs, want %d", step.name, got, step.cells)
 		}
@@ -168,8 +168,8 @@ func TestAsksOnlyForWhatIsNew(t *testing.T) {
 
 func TestTablesStayRightAndSmallAsPlacesComeAndGo(t *testing.T) {
 	server, random := osrmtest.Start(t), seeded()
-	c, pool := connect(t, server.URL), scatter(random, 40)
-	first := whole(t, c, "a", trips(depot, pool[:20]...))
+	c, pool := connect(t, server.URL), randomPoints(random, 40)
+	first := completeTable(t, c, "a", trips(depot, pool[:20]...))
 	firstStops := slices.Clone(pool[:20])
 	for range 100 {
 		// A place may be a start in one round, a stop in the next, or both.
@@ -179,7 +179,7 @@ func TestTablesStayRightAndSmallAsPlacesComeAndGo(t *testing.T) {
 		}
 		start := pool[18+random.IntN(4)]
 		p := trips(start, pool[:20]...)
-		table := whole(t, c, "a", p)
+		table := completeTable(t, c, "a", p)
 		wantRoads(t, table, start, pool[:20])
 		if most := 2 * 21 * 21; table.cells > most {
 			t.Fatalf("the table has grown to %d cells, past %d", table.cells, most)
@@ -190,17 +190,17 @@ func TestTablesStayRightAndSmallAsPlacesComeAndGo(t *testing.T) {
 
 func TestABadPlaceCostsOnlyItsOwnLegs(t *testing.T) {
 	for _, strict := range []bool{false, true} {
-		server, good := osrmtest.Start(t), scatter(seeded(), 6)
+		server, good := osrmtest.Start(t), randomPoints(seeded(), 6)
 		server.Strict.Store(strict)
 		p := trips(depot, append(slices.Clone(good), swapped, island)...)
-		table := whole(t, connect(t, server.URL), "", p)
+		table := completeTable(t, connect(t, server.URL), "", p)
 		wantRoads(t, table, depot, good)
-		for _, way := range [][2]spot{{depot, swapped}, {swapped, good[0]}, {depot, island}} {
-			if metres, seconds := legOf(table, way[0], way[1]); !math.IsInf(metres, 1) || !math.IsInf(seconds, 1) {
-				t.Errorf("strict %v: %v is %v m and %v s, want no way", strict, way, metres, seconds)
+		for _, item := range [][2]spot{{depot, swapped}, {swapped, good[0]}, {depot, island}} {
+			if metres, seconds := legOf(table, item[0], item[1]); !math.IsInf(metres, 1) || !math.IsInf(seconds, 1) {
+				t.Errorf("strict %v: %v is %v m and %v s, want no way", strict, item, metres, seconds)
 			}
 		}
-		if marked(table, p, depot, good[0], good[1]) {
+		if isEstimated(table, p, depot, good[0], good[1]) {
 			t.Error("a plan on known roads is marked as estimated")
 		}
 	}
@@ -213,35 +213,35 @@ func TestTheSnapBoundIsASetting(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if metres, _ := legOf(whole(t, c, "", trips(depot, shore, market)), depot, shore); math.IsInf(metres, 1) == reachable {
+		if metres, _ := legOf(completeTable(t, c, "", trips(depot, shore, market)), depot, shore); math.IsInf(metres, 1) == reachable {
 			t.Errorf("with a bound of %v the leg is %v m", bound, metres)
 		}
 	}
 }
 
-func TestWhatCannotBeRefusedIsEstimated(t *testing.T) {
+func TestMandatoryPlacesAreEstimated(t *testing.T) {
 	c, lake := connect(t, osrmtest.Start(t).URL), spot{Lat: 46.9, Lon: 6.5}
 
 	p := trips(lake, depot, market, swapped, market)
-	table := whole(t, c, "", p)
+	table := completeTable(t, c, "", p)
 	wantEstimate(t, table, lake, depot)
 	if metres, _ := legOf(table, lake, swapped); !math.IsInf(metres, 1) {
 		t.Errorf("a vehicle off the road reaches a bad place in %v m", metres)
 	}
-	if !marked(table, p, lake, depot, market) {
+	if !isEstimated(table, p, lake, depot, market) {
 		t.Error("the plan is not marked")
 	}
 
 	p = trips(depot, market, island)
 	p.Vehicles[0].Onboard = []string{"0"}
-	wantEstimate(t, whole(t, c, "", p), depot, island)
+	wantEstimate(t, completeTable(t, c, "", p), depot, island)
 }
 
-func TestEstimatesWhileDownAndRoadsAfter(t *testing.T) {
-	server, stops, now := osrmtest.Start(t), scatter(seeded(), 6), time.Now()
+func TestEstimatesAreUsedOnlyDuringAnOutage(t *testing.T) {
+	server, stops, now := osrmtest.Start(t), randomPoints(seeded(), 6), time.Now()
 	c := connect(t, server.URL)
 	c.now = func() time.Time { return now }
-	whole(t, c, "a", trips(depot, stops[:4]...))
+	completeTable(t, c, "a", trips(depot, stops[:4]...))
 
 	server.Budget.Store(0)
 	server.Requests.Store(0)
@@ -253,7 +253,7 @@ func TestEstimatesWhileDownAndRoadsAfter(t *testing.T) {
 		}
 		wantRoads(t, table, depot, stops[:4])
 		wantEstimate(t, table, stops[0], stops[5])
-		if !marked(table, p, depot) {
+		if !isEstimated(table, p, depot) {
 			t.Error("the plan is not marked")
 		}
 	}
@@ -262,16 +262,16 @@ func TestEstimatesWhileDownAndRoadsAfter(t *testing.T) {
 	}
 
 	server.Budget.Store(math.MaxInt64)
-	now = now.Add(minPause)
-	table := whole(t, c, "a", p)
+	now = now.Add(minBackoff)
+	table := completeTable(t, c, "a", p)
 	wantRoads(t, table, depot, stops)
-	if marked(table, p, depot, stops[4], stops[5]) {
+	if isEstimated(table, p, depot, stops[4], stops[5]) {
 		t.Error("the plan is still marked")
 	}
 }
 
 func TestBatchesBeforeAFailureAreKept(t *testing.T) {
-	server, stops := osrmtest.Start(t), scatter(seeded(), 120)
+	server, stops := osrmtest.Start(t), randomPoints(seeded(), 120)
 	server.Budget.Store(4) // The first batch takes two requests, and the second four.
 	table, err := connect(t, server.URL).Table(t.Context(), "", trips(depot, stops...))
 	if err == nil {
@@ -281,14 +281,14 @@ func TestBatchesBeforeAFailureAreKept(t *testing.T) {
 	wantEstimate(t, table, stops[0], stops[99])
 }
 
-func TestCancellationIsNoFailureOfTheServer(t *testing.T) {
+func TestCancellationDoesNotTriggerBackoff(t *testing.T) {
 	c, p := connect(t, osrmtest.Start(t).URL), trips(depot, market, depot)
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	if _, err := c.Table(ctx, "", p); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
-	whole(t, c, "", p)
+	completeTable(t, c, "", p)
 }
 
 func TestBadAnswersGiveEstimatesAndLeakNoCoordinates(t *testing.T) {
@@ -332,7 +332,7 @@ func TestBadOptionsAreNamed(t *testing.T) {
 }
 
 func TestPlacesPastTheLimitAreEstimated(t *testing.T) {
-	c, stops := connect(t, osrmtest.Start(t).URL), scatter(seeded(), 8)
+	c, stops := connect(t, osrmtest.Start(t).URL), randomPoints(seeded(), 8)
 	c.maxPoints = 5
 	for range 2 {
 		table, err := c.Table(t.Context(), "", trips(depot, stops...))
@@ -344,30 +344,30 @@ func TestPlacesPastTheLimitAreEstimated(t *testing.T) {
 	}
 }
 
-func TestTheCacheDropsTheFleetUsedLongestAgo(t *testing.T) {
-	server, p := osrmtest.Start(t), trips(depot, scatter(seeded(), 10)...)
+func TestCacheEvictsLeastRecentlyUsedFleet(t *testing.T) {
+	server, p := osrmtest.Start(t), trips(depot, randomPoints(seeded(), 10)...)
 	c := connect(t, server.URL)
-	c.maxCells = 2 * whole(t, c, "a", p).cells
-	var fetched string
+	c.maxCells = 2 * completeTable(t, c, "a", p).cells
+	var mustPickUp string
 	for _, key := range []string{"b", "a", "c", "a", "b"} {
 		server.Requests.Store(0)
-		if whole(t, c, key, p); server.Requests.Load() > 0 {
-			fetched += key
+		if completeTable(t, c, key, p); server.Requests.Load() > 0 {
+			mustPickUp += key
 		}
 	}
-	if fetched != "bcb" {
-		t.Errorf("fetched for %q, want bcb", fetched)
+	if mustPickUp != "bcb" {
+		t.Errorf("fetched for %q, want bcb", mustPickUp)
 	}
 }
 
-func TestLegsCarryAResultsRoadsToAnotherProcess(t *testing.T) {
-	stops := scatter(seeded(), 2)
+func TestLegsRoundTripAsJSON(t *testing.T) {
+	stops := randomPoints(seeded(), 2)
 	p := trips(depot, stops...)
 	p.Sites = []model.Site{{ID: "market", Lat: &market.Lat, Lon: &market.Lon}}
 	p.Vehicles = append(p.Vehicles, model.Vehicle{ID: "idle", Start: at(depot), End: &model.Place{Site: "market"}})
-	table := whole(t, connect(t, osrmtest.Start(t).URL), "", p)
+	table := completeTable(t, connect(t, osrmtest.Start(t).URL), "", p)
 
-	data, err := json.Marshal(table.Legs(p, driving(depot, stops[0], stops[0], stops[1])))
+	data, err := json.Marshal(table.Legs(p, resultVisiting(depot, stops[0], stops[0], stops[1])))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -375,10 +375,10 @@ func TestLegsCarryAResultsRoadsToAnotherProcess(t *testing.T) {
 	if err := json.Unmarshal(data, &legs); err != nil {
 		t.Fatal(err)
 	}
-	for _, way := range [][2]spot{{depot, stops[0]}, {stops[0], stops[0]}, {stops[0], stops[1]}, {depot, market}} {
-		metres, seconds := legOf(&legs, way[0], way[1])
-		if wantM, wantS := osrmtest.Leg(way[0], way[1]); metres != wantM || seconds != wantS {
-			t.Errorf("%v is %v m and %v s, want %v and %v", way, metres, seconds, wantM, wantS)
+	for _, item := range [][2]spot{{depot, stops[0]}, {stops[0], stops[0]}, {stops[0], stops[1]}, {depot, market}} {
+		metres, seconds := legOf(&legs, item[0], item[1])
+		if wantM, wantS := osrmtest.Leg(item[0], item[1]); metres != wantM || seconds != wantS {
+			t.Errorf("%v is %v m and %v s, want %v and %v", item, metres, seconds, wantM, wantS)
 		}
 	}
 	if metres, _ := legOf(&legs, stops[1], stops[0]); !math.IsInf(metres, 1) {

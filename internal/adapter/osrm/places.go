@@ -22,52 +22,52 @@ func (p position) metresTo(q position) float64 {
 	return 2 * model.EarthRadiusM * math.Asin(math.Sqrt(min(1, north*north+math.Cos(latP)*math.Cos(latQ)*east*east)))
 }
 
-// gazetteer gives the positions of a problem's sites.
-type gazetteer map[string]position
+// siteIndex gives the positions of a problem's sites.
+type siteIndex map[string]position
 
-func newGazetteer(p *model.Problem) gazetteer {
-	g := make(gazetteer, len(p.Sites))
+func newSiteIndex(p *model.Problem) siteIndex {
+	s := make(siteIndex, len(p.Sites))
 	for i := range p.Sites {
-		g[p.Sites[i].ID] = positionAt(*p.Sites[i].Lat, *p.Sites[i].Lon)
+		s[p.Sites[i].ID] = positionAt(*p.Sites[i].Lat, *p.Sites[i].Lon)
 	}
-	return g
+	return s
 }
 
-func (g gazetteer) find(p *model.Place) position {
+func (s siteIndex) positionOf(p *model.Place) position {
 	if p.Site != "" {
-		return g[p.Site]
+		return s[p.Site]
 	}
 	return positionAt(*p.Lat, *p.Lon)
 }
 
-// placesOf lists the places that a plan can use, each once: those of vehicles and
-// hubs first, so that a limit on places falls on the last demands.
+// placesOf lists the distinct places that a plan can use. Those of vehicles and hubs come
+// first, so that the limit on places cuts off only the last demands.
 func placesOf(p *model.Problem) ([]place, map[position]int) {
 	var places []place
-	index, sites := map[position]int{}, newGazetteer(p)
-	add := func(at position, visited, firm bool) {
+	index, sites := map[position]int{}, newSiteIndex(p)
+	add := func(at position, visited, mandatory bool) {
 		i, seen := index[at]
 		if !seen {
 			i, index[at] = len(places), len(places)
 			places = append(places, place{position: at})
 		}
 		places[i].visited = places[i].visited || visited
-		places[i].firm = places[i].firm || firm
+		places[i].mandatory = places[i].mandatory || mandatory
 	}
 	// A load that is aboard, or whose loading is locked, must be delivered.
-	fetched, delivered := map[string]bool{}, map[string]bool{}
+	mustPickUp, mustDeliver := map[string]bool{}, map[string]bool{}
 	for i := range p.Vehicles {
 		v := &p.Vehicles[i]
-		add(sites.find(&v.Start), false, true)
+		add(sites.positionOf(&v.Start), false, true)
 		if v.End != nil {
-			add(sites.find(v.End), true, true)
+			add(sites.positionOf(v.End), true, true)
 		}
 		for _, id := range v.Onboard {
-			delivered[id] = true
+			mustDeliver[id] = true
 		}
 		for _, step := range v.Plan {
-			fetched[step.Demand] = fetched[step.Demand] || step.Locked && step.Type == model.Pickup
-			delivered[step.Demand] = delivered[step.Demand] || step.Locked
+			mustPickUp[step.Demand] = mustPickUp[step.Demand] || step.Locked && step.Type == model.Pickup
+			mustDeliver[step.Demand] = mustDeliver[step.Demand] || step.Locked
 			if step.Site != "" {
 				add(sites[step.Site], true, step.Locked)
 			}
@@ -80,8 +80,8 @@ func placesOf(p *model.Problem) ([]place, map[position]int) {
 	}
 	for i := range p.Demands {
 		d := &p.Demands[i]
-		add(sites.find(&d.Pickup.Place), true, fetched[d.ID])
-		add(sites.find(&d.Delivery.Place), true, delivered[d.ID])
+		add(sites.positionOf(&d.Pickup.Place), true, mustPickUp[d.ID])
+		add(sites.positionOf(&d.Delivery.Place), true, mustDeliver[d.ID])
 		if d.Stored {
 			add(sites[d.Via[len(d.Via)-1]], true, false)
 		}
@@ -89,21 +89,21 @@ func placesOf(p *model.Problem) ([]place, map[position]int) {
 	return places, index
 }
 
-// drives yields the ends of every leg that a plan drives, those of vehicles with
-// no work included.
-func drives(p *model.Problem, plan *model.Plan) iter.Seq2[position, position] {
+// planLegs yields the endpoints of every leg of a plan, including the start-to-end legs of
+// idle vehicles.
+func planLegs(p *model.Problem, plan *model.Plan) iter.Seq2[position, position] {
 	return func(yield func(from, to position) bool) {
-		sites, working := newGazetteer(p), make(map[string]bool, len(plan.Routes))
+		sites, working := newSiteIndex(p), make(map[string]bool, len(plan.Routes))
 		for _, route := range plan.Routes {
 			working[route.Vehicle] = true
 			for i := 1; i < len(route.Stops); i++ {
-				if !yield(sites.find(&route.Stops[i-1].Place), sites.find(&route.Stops[i].Place)) {
+				if !yield(sites.positionOf(&route.Stops[i-1].Place), sites.positionOf(&route.Stops[i].Place)) {
 					return
 				}
 			}
 		}
 		for i := range p.Vehicles {
-			if v := &p.Vehicles[i]; v.End != nil && !working[v.ID] && !yield(sites.find(&v.Start), sites.find(v.End)) {
+			if v := &p.Vehicles[i]; v.End != nil && !working[v.ID] && !yield(sites.positionOf(&v.Start), sites.positionOf(v.End)) {
 				return
 			}
 		}

@@ -16,27 +16,27 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// maxAnswerBytes is many times the size of a full tile.
-const maxAnswerBytes = 8 << 20
+// maxResponseBytes is many times the size of a full tile.
+const maxResponseBytes = 8 << 20
 
 var (
 	errTooBig    = errors.New("it refuses even the smallest table as too big")
 	errNoSegment = errors.New("it finds no road near a place that it found before")
 )
 
-// answer is a response of OSRM's table service.
-type answer struct {
+// tableResponse is a response of OSRM's table service.
+type tableResponse struct {
 	Code         string       `json:"code"`
 	Distances    model.Matrix `json:"distances"`
 	Durations    model.Matrix `json:"durations"`
 	Destinations []struct {
-		// Location is the longitude and latitude of the road that was taken for a place.
+		// Location is the longitude and latitude to which a place was snapped.
 		Location [2]float64 `json:"location"`
 	} `json:"destinations"`
 }
 
-func (c *Client) ask(ctx context.Context, sources, destinations []place) (*answer, error) {
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, c.address(sources, destinations), http.NoBody)
+func (c *Client) requestTable(ctx context.Context, sources, destinations []place) (*tableResponse, error) {
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, c.tableURL(sources, destinations), http.NoBody)
 	if err != nil {
 		return nil, withoutURL(err)
 	}
@@ -45,11 +45,11 @@ func (c *Client) ask(ctx context.Context, sources, destinations []place) (*answe
 		return nil, withoutURL(err)
 	}
 	defer response.Body.Close()
-	body, err := io.ReadAll(io.LimitReader(response.Body, maxAnswerBytes))
+	body, err := io.ReadAll(io.LimitReader(response.Body, maxResponseBytes))
 	if err != nil {
 		return nil, withoutURL(err)
 	}
-	var a answer
+	var a tableResponse
 	switch unreadable := json.Unmarshal(body, &a) != nil; {
 	case a.Code == "TooBig", response.StatusCode == http.StatusRequestURITooLong:
 		return nil, errTooBig
@@ -61,15 +61,15 @@ func (c *Client) ask(ctx context.Context, sources, destinations []place) (*answe
 		return nil, fmt.Errorf("it answers %.40q", a.Code)
 	case a.Distances == nil:
 		return nil, errors.New("it gives no distances, which needs OSRM 5.18 or later")
-	case !a.fits(len(sources), len(destinations)):
+	case !a.hasSize(len(sources), len(destinations)):
 		return nil, errors.New("its table is not of the size asked for")
 	}
 	return &a, nil
 }
 
-// address lists sources and then destinations, longitude first. A server runs one
-// profile and ignores the name given for it.
-func (c *Client) address(sources, destinations []place) string {
+// tableURL lists the sources and then the destinations, longitude first. A server runs one
+// profile and ignores the profile name in the URL.
+func (c *Client) tableURL(sources, destinations []place) string {
 	var coordinates, indices []string
 	for i, p := range slices.Concat(sources, destinations) {
 		coordinates = append(coordinates, fmt.Sprintf("%.6f,%.6f", float64(p.position[1])/1e6, float64(p.position[0])/1e6))
@@ -92,16 +92,16 @@ func withoutURL(err error) error {
 	return err
 }
 
-func (a *answer) fits(rows, columns int) bool {
+func (a *tableResponse) hasSize(rows, columns int) bool {
 	return len(a.Destinations) == columns && len(a.Distances) == rows && len(a.Durations) == rows &&
 		!slices.ContainsFunc(slices.Concat(a.Distances, a.Durations), func(row []float64) bool { return len(row) != columns })
 }
 
-// newCell takes a negative value, which no road has, for zero.
+// newCell rounds a leg to a cell, and clamps negative values to zero.
 func newCell(metres, seconds float64) cell {
 	decimetres, deciseconds := math.Round(max(0, metres)*10), math.Round(max(0, seconds)*10)
 	if max(decimetres, deciseconds) >= math.MaxUint32 {
-		return noWay
+		return noRoute
 	}
 	return cell{uint32(decimetres), uint32(deciseconds)}
 }

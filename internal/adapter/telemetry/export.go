@@ -66,18 +66,18 @@ func otlpSetting(name string) string {
 	return cmp.Or(os.Getenv("OTEL_EXPORTER_OTLP_TRACES_"+name), os.Getenv("OTEL_EXPORTER_OTLP_"+name))
 }
 
-// routeSDKErrors sends the SDK's complaints to the log, failed exports at most
-// once a minute.
+// routeSDKErrors sends the SDK's errors to the log. Failed exports are logged at most once a
+// minute.
 func routeSDKErrors(log *slog.Logger) {
-	seldom := &rate.Sometimes{Interval: time.Minute}
+	throttle := &rate.Sometimes{Interval: time.Minute}
 	otel.SetErrorHandler(otel.ErrorHandlerFunc(func(err error) {
-		seldom.Do(func() { log.Warn("spans were not exported", "error", err) })
+		throttle.Do(func() { log.Warn("spans were not exported", "error", err) })
 	}))
 	otel.SetLogger(logr.New(settingsSink{log}))
 }
 
-// settingsSink takes what the SDK says of a malformed variable and leaves out
-// the details, which quote values such as the token in OTEL_EXPORTER_OTLP_HEADERS.
+// settingsSink logs the SDK's reports of malformed variables without their details, which can
+// quote secrets such as the token in OTEL_EXPORTER_OTLP_HEADERS.
 type settingsSink struct{ log *slog.Logger }
 
 func (s settingsSink) Error(_ error, step string, _ ...any) {

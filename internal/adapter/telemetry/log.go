@@ -13,7 +13,8 @@ func newLogger(w io.Writer, level slog.Level) *slog.Logger {
 	return slog.New(traceHandler{slog.NewJSONHandler(w, &slog.HandlerOptions{Level: level, ReplaceAttr: scrubAttr})})
 }
 
-// scrubAttr covers the errors of libraries, which quote what they were given.
+// scrubAttr redacts URLs and coordinates in every attribute, because library errors often
+// quote their input.
 func scrubAttr(_ []string, attr slog.Attr) slog.Attr {
 	switch value := attr.Value.Any().(type) {
 	case string:

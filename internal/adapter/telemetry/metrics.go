@@ -50,10 +50,10 @@ func newMetrics() *Metrics {
 		unassigned: gauge("baton_unassigned_demands", "Open demands that the current plan leaves out."),
 		objective:  gauge("baton_plan_objective", "Objectives of the current plan.", "objective"),
 		version:    gauge("baton_plan_version", "Version of the current plan."),
-		inputs:     counter("baton_inputs_total", "Input messages taken in.", "kind"),
-		rejected:   counter("baton_rejected_total", "Faults found in inputs."),
+		inputs:     counter("baton_inputs_total", "Input messages received.", "kind"),
+		rejected:   counter("baton_rejected_total", "Errors found in inputs."),
 		warmStarts: counter("baton_warm_starts_total", "Reads of the front cache.", "result"),
-		stale:      counter("baton_stale_proposals_total", "Proposals that later events overtook, in whole or in part."),
+		stale:      counter("baton_stale_proposals_total", "Proposals that later events made wholly or partly stale."),
 		panics:     counter("baton_solver_panics_total", "Solves that panicked."),
 		unverified: counter("baton_failed_verifications_total", "Plans that failed verification and were not published."),
 		setAside:   counter("baton_set_aside_total", "Messages that could never be processed."),
@@ -74,9 +74,9 @@ func observe(histogram prometheus.Observer, d time.Duration, span trace.SpanCont
 // label makes a fleet's id safe as a label: the client panics on bad UTF-8.
 func label(fleet string) string { return strings.ToValidUTF8(fleet, "\uFFFD") }
 
-// touch starts the counters of rare events at zero, since Prometheus sees no
-// increase in a series that is born at one.
-func (m *Metrics) touch(fleet string) {
+// initCounters starts the counters of rare events at zero, since Prometheus sees no increase
+// in a series whose first sample is 1.
+func (m *Metrics) initCounters(fleet string) {
 	for _, counter := range []*prometheus.CounterVec{m.rejected, m.stale, m.panics, m.unverified, m.setAside} {
 		counter.WithLabelValues(label(fleet))
 	}
@@ -84,11 +84,11 @@ func (m *Metrics) touch(fleet string) {
 
 // Input counts a message of a kind such as "demands".
 func (m *Metrics) Input(fleet, kind string) {
-	m.touch(fleet)
+	m.initCounters(fleet)
 	m.inputs.WithLabelValues(label(fleet), label(kind)).Inc()
 }
 
-// Rejected counts faults found in an input.
+// Rejected counts the errors found in an input.
 func (m *Metrics) Rejected(fleet string, n int) {
 	m.rejected.WithLabelValues(label(fleet)).Add(float64(n))
 }
@@ -120,11 +120,11 @@ func WarmResult(front []model.Outline, err error) string {
 
 // WarmStart counts a read of the front cache by its [WarmResult].
 func (m *Metrics) WarmStart(fleet, result string) {
-	m.touch(fleet)
+	m.initCounters(fleet)
 	m.warmStarts.WithLabelValues(label(fleet), result).Inc()
 }
 
-// StaleProposal counts a proposal that later events overtook.
+// StaleProposal counts a proposal that later events made stale.
 func (m *Metrics) StaleProposal(fleet string) { m.stale.WithLabelValues(label(fleet)).Inc() }
 
 // SolverPanic counts a solve that panicked.
@@ -139,7 +139,7 @@ func (m *Metrics) SetAside(fleet string) { m.setAside.WithLabelValues(label(flee
 // Plan describes the plan that was just published.
 func (m *Metrics) Plan(fleet string, version uint64, o model.Objectives, unassigned int) {
 	fleet = label(fleet)
-	m.touch(fleet)
+	m.initCounters(fleet)
 	m.version.WithLabelValues(fleet).Set(float64(version))
 	m.unassigned.WithLabelValues(fleet).Set(float64(unassigned))
 	for name, value := range map[string]float64{

@@ -5,7 +5,7 @@ import (
 	"strings"
 )
 
-const hidden = "xxxxx"
+const redacted = "xxxxx"
 
 var (
 	urlInText  = regexp.MustCompile(`[A-Za-z][A-Za-z0-9+.-]*://[^\s"]+`)
@@ -14,9 +14,9 @@ var (
 	coordinate = regexp.MustCompile(`-?\d+\.\d+,-?\d+\.\d+`)
 )
 
-// Redact hides the credentials and the query of a URL, or of each in a
-// comma-separated list. The user goes too, since NATS puts tokens there. It does
-// not parse, because a URL that is malformed is the likeliest to be logged.
+// Redact hides the credentials and the query of a URL, or of each URL in a comma-separated
+// list. It hides the user name too, since NATS puts tokens there. It does not parse the URL,
+// because malformed URLs are the most likely to be logged.
 func Redact(urls string) string {
 	if at := nextURL.FindStringIndex(urls); at != nil {
 		return Redact(urls[:at[0]]) + "," + Redact(strings.TrimSpace(urls[at[0]+1:]))
@@ -24,16 +24,15 @@ func Redact(urls string) string {
 	prefix := scheme.FindString(urls)
 	rest := urls[len(prefix):]
 	if at := strings.LastIndexByte(rest, '@'); at >= 0 {
-		rest = hidden + rest[at:]
+		rest = redacted + rest[at:]
 	}
 	if path, _, found := strings.Cut(rest, "?"); found {
-		rest = path + "?" + hidden
+		rest = path + "?" + redacted
 	}
 	return prefix + rest
 }
 
-// scrub redacts the URLs in a text, and pairs of coordinates such as a routing
-// server's paths have.
+// scrub redacts the URLs in a text, and coordinate pairs like those in OSRM request paths.
 func scrub(text string) string {
-	return coordinate.ReplaceAllString(urlInText.ReplaceAllStringFunc(text, Redact), hidden)
+	return coordinate.ReplaceAllString(urlInText.ReplaceAllStringFunc(text, Redact), redacted)
 }

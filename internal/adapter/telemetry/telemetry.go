@@ -17,8 +17,8 @@ import (
 
 const (
 	scope = "github.com/baton-dispatch/baton"
-	// flushLimit is how long a collector that is down can delay an exit.
-	flushLimit = 2 * time.Second
+	// flushTimeout is how long a collector that is down can delay an exit.
+	flushTimeout = 2 * time.Second
 )
 
 // Config describes the process. The standard OTEL_* variables say the rest.
@@ -31,7 +31,7 @@ type Config struct {
 	Level slog.Level
 }
 
-// Telemetry is what a service reports through.
+// Telemetry bundles a service's logger, tracer and metrics.
 type Telemetry struct {
 	// Log adds trace_id and span_id when it is given a context with a span.
 	Log      *slog.Logger
@@ -74,10 +74,10 @@ func (t *Telemetry) Handler() http.Handler {
 	return promhttp.HandlerFor(t.Metrics.registry, promhttp.HandlerOpts{EnableOpenMetrics: true})
 }
 
-// Shutdown sends the spans that are left, even if ctx has ended. Spans that the
-// collector does not take in time are logged as lost, which is no error.
+// Shutdown flushes the remaining spans, even if ctx has ended. If the collector does not
+// accept them in time, it logs the loss and returns nil.
 func (t *Telemetry) Shutdown(ctx context.Context) error {
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), flushLimit)
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), flushTimeout)
 	defer cancel()
 	err := t.flush(ctx)
 	if err != nil && ctx.Err() != nil {

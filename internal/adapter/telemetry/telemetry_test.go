@@ -140,7 +140,7 @@ func TestMalformedHeaderSettingIsNotQuoted(t *testing.T) {
 	}
 }
 
-func TestGaugesLeaveWithTheirFleet(t *testing.T) {
+func TestForgetDeletesAFleetsGauges(t *testing.T) {
 	tel := Discard()
 	for _, fleet := range []string{"stays", "moves\xff"} {
 		tel.Metrics.Plan(fleet, 7, model.Objectives{Cost: 1200}, 3)

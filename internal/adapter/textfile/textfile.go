@@ -1,5 +1,5 @@
-// Package textfile turns the bytes of a file, however it was saved, into UTF-8.
-// It follows what a file shows of its encoding and never guesses a code page.
+// Package textfile decodes a text file to UTF-8. It detects Unicode encodings from the content
+// and never guesses a code page.
 package textfile
 
 import (
@@ -52,7 +52,7 @@ func lookUp(name string) (found encoding.Encoding, err error) {
 	if name == "" {
 		return found, nil
 	}
-	// The web's table has the names that people use, and IANA's the DOS code pages.
+	// The WHATWG index has the common names, and the IANA index has the DOS code pages.
 	for _, spelling := range []string{name, strings.ReplaceAll(name, "-", "")} {
 		if found, err = htmlindex.Get(spelling); err == nil {
 			return found, nil

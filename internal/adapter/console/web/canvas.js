@@ -1,10 +1,10 @@
-// What the map and the timeline share: colours, marks and pointing.
+// What the map and the timeline share: colours, markers and hit testing.
 
-import { tip } from "./dom.js";
+import { showTooltip } from "./dom.js";
 
-/** Odd, so that vehicles of one kind differ also when kinds alternate by number. */
+/** Odd, so that vehicles of one type still get all hues when types alternate by id. */
 const HUES = 9;
-const REACH = 9;
+const HIT_RADIUS = 9;
 
 /** @type {Map<string, string>} */
 const colours = new Map();
@@ -34,29 +34,29 @@ export function vehicleColour(id) {
 export class Surface {
   width = 0;
   height = 0;
-  /** @type {Target[]} Refilled by each drawing; later ones lie on top. */
+  /** @type {HitTarget[]} Rebuilt by each draw. Later targets are on top. */
   targets = [];
 
   /**
    * @param {HTMLElement} canvas
    * @param {HTMLElement} frame The element that gives the size and gets the pointer.
-   * @param {(id: string) => void} pick Told of a click, with "" for one on nothing.
+   * @param {(id: string) => void} pick Called with the clicked id, or "" for a click on the background.
    */
   constructor(canvas, frame, pick) {
     this.canvas = /** @type {HTMLCanvasElement} */ (canvas);
-    this.pen = /** @type {CanvasRenderingContext2D} */ (this.canvas.getContext("2d"));
+    this.ctx = /** @type {CanvasRenderingContext2D} */ (this.canvas.getContext("2d"));
     this.frame = frame;
     let pressed = { clientX: 0, clientY: 0 };
     frame.addEventListener("pointerdown", (event) => (pressed = event));
-    frame.addEventListener("pointerleave", (event) => tip(event));
+    frame.addEventListener("pointerleave", (event) => showTooltip(event));
     frame.addEventListener("pointermove", (event) => {
-      const target = event.buttons ? undefined : this.#at(event);
+      const target = event.buttons ? undefined : this.#hitTest(event);
       frame.classList.toggle("pointing", target?.id !== undefined);
-      tip(event, target?.lines());
+      showTooltip(event, target?.lines());
     });
     frame.addEventListener("click", (event) => {
       const dragged = Math.hypot(event.clientX - pressed.clientX, event.clientY - pressed.clientY) > 4;
-      if (!dragged) pick(this.#at(event)?.id ?? "");
+      if (!dragged) pick(this.#hitTest(event)?.id ?? "");
     });
   }
 
@@ -67,10 +67,10 @@ export class Surface {
     this.canvas.width = this.width * devicePixelRatio;
     this.canvas.height = this.height * devicePixelRatio;
     this.canvas.style.height = `${this.height}px`;
-    this.pen.scale(devicePixelRatio, devicePixelRatio);
-    this.pen.font = `500 11px ${getComputedStyle(this.frame).fontFamily}`;
-    this.pen.textBaseline = "middle";
-    this.pen.lineCap = this.pen.lineJoin = "round";
+    this.ctx.scale(devicePixelRatio, devicePixelRatio);
+    this.ctx.font = `500 11px ${getComputedStyle(this.frame).fontFamily}`;
+    this.ctx.textBaseline = "middle";
+    this.ctx.lineCap = this.ctx.lineJoin = "round";
     this.targets = [];
   }
 
@@ -81,11 +81,11 @@ export class Surface {
    * @param {number[]} [dash]
    */
   line(points, stroke, width, dash = []) {
-    this.pen.beginPath();
-    for (const { x, y } of points) this.pen.lineTo(x, y);
-    this.pen.setLineDash(dash);
+    this.ctx.beginPath();
+    for (const { x, y } of points) this.ctx.lineTo(x, y);
+    this.ctx.setLineDash(dash);
     this.paint("", stroke, width);
-    this.pen.setLineDash([]);
+    this.ctx.setLineDash([]);
   }
 
   /**
@@ -95,8 +95,8 @@ export class Surface {
    * @param {string} stroke
    */
   circle({ x, y }, radius, fill, stroke, width = 1.5) {
-    this.pen.beginPath();
-    this.pen.arc(x, y, radius, 0, 2 * Math.PI);
+    this.ctx.beginPath();
+    this.ctx.arc(x, y, radius, 0, 2 * Math.PI);
     this.paint(fill, stroke, width);
   }
 
@@ -107,15 +107,15 @@ export class Surface {
    * @param {string} stroke
    */
   diamond({ x, y }, radius, fill, stroke) {
-    this.pen.beginPath();
-    for (const [across, down] of [[0, -1], [1, 0], [0, 1], [-1, 0]]) this.pen.lineTo(x + across * radius, y + down * radius);
-    this.pen.closePath();
+    this.ctx.beginPath();
+    for (const [across, down] of [[0, -1], [1, 0], [0, 1], [-1, 0]]) this.ctx.lineTo(x + across * radius, y + down * radius);
+    this.ctx.closePath();
     this.paint(fill, stroke, 1.5);
   }
 
   /**
    * Marks a stop: hollow where a load comes aboard and solid where it leaves,
-   * round at its own ends and a diamond at a hub.
+   * round for a pickup or delivery and a diamond at a hub.
    * @param {Point} centre
    * @param {Visit} visit
    * @param {number} radius
@@ -136,36 +136,36 @@ export class Surface {
    */
   label(text, { x, y }, fill, width = 160) {
     let shown = text;
-    for (let n = Math.min(text.length, 40); n > 0 && this.pen.measureText(shown).width > width; n--) shown = `${text.slice(0, n)}…`;
-    this.pen.strokeStyle = colour("paper");
-    this.pen.lineWidth = 3;
-    this.pen.strokeText(shown, x, y);
-    this.pen.fillStyle = fill;
-    this.pen.fillText(shown, x, y);
+    for (let n = Math.min(text.length, 40); n > 0 && this.ctx.measureText(shown).width > width; n--) shown = `${text.slice(0, n)}…`;
+    this.ctx.strokeStyle = colour("paper");
+    this.ctx.lineWidth = 3;
+    this.ctx.strokeText(shown, x, y);
+    this.ctx.fillStyle = fill;
+    this.ctx.fillText(shown, x, y);
   }
 
   /**
-   * Fills and strokes the present path; "" leaves either out.
+   * Fills and strokes the current path. An empty colour skips that operation.
    * @param {string} fill
    * @param {string} stroke
    * @param {number} width
    */
   paint(fill, stroke, width) {
     if (fill) {
-      this.pen.fillStyle = fill;
-      this.pen.fill();
+      this.ctx.fillStyle = fill;
+      this.ctx.fill();
     }
     if (stroke) {
-      this.pen.strokeStyle = stroke;
-      this.pen.lineWidth = width;
-      this.pen.stroke();
+      this.ctx.strokeStyle = stroke;
+      this.ctx.lineWidth = width;
+      this.ctx.stroke();
     }
   }
 
   /** @param {MouseEvent} event */
-  #at(event) {
+  #hitTest(event) {
     const box = this.canvas.getBoundingClientRect();
-    let nearest, least = REACH;
+    let nearest, least = HIT_RADIUS;
     for (const target of this.targets) {
       const away = Math.hypot(box.left + target.x - event.clientX, box.top + target.y - event.clientY);
       if (away <= least) [nearest, least] = [target, away];

@@ -1,5 +1,5 @@
-// The only ways in which the views build markup. Strings always become text
-// nodes, so nothing that a user wrote is ever parsed as HTML.
+// DOM helpers, through which the views build all markup. Strings always become text nodes, so
+// user input is never parsed as HTML.
 
 /**
  * @param {string} id
@@ -42,7 +42,7 @@ export function svg(tag, attributes, ...children) {
  * @param {Element} parent
  * @param {...Node} children
  */
-export function fill(parent, ...children) {
+export function updateChildren(parent, ...children) {
   const old = parent.childNodes;
   if (old.length !== children.length || children.some((child, i) => !child.isEqualNode(old[i]))) {
     parent.replaceChildren(...children);
@@ -51,7 +51,7 @@ export function fill(parent, ...children) {
 
 /**
  * Calls back with the data-id of whatever is pressed inside an element. It does
- * not wait for a click, which is lost when a refresh falls between down and up.
+ * not wait for a click, which is lost if a refresh replaces the element before mouseup.
  * @param {HTMLElement} parent
  * @param {(id: string) => void} pressed
  */
@@ -70,7 +70,7 @@ export function onPress(parent, pressed) {
  * @param {MouseEvent} event
  * @param {string[]} [lines]
  */
-export function tip(event, lines) {
+export function showTooltip(event, lines) {
   const box = byId("tip");
   box.hidden = !lines;
   if (!lines) return;

@@ -1,9 +1,9 @@
-// What is known of one fleet, in the form that the views draw.
+// The client-side state of one fleet, in the form that the views draw.
 
 /** The radius of Web Mercator's sphere, in metres. */
-export const RADIUS = 6378137;
+export const EARTH_RADIUS_M = 6378137;
 
-const PLANS_KEPT = 60;
+const MAX_PLANS = 60;
 
 export class Fleet {
   /** @type {Map<string, Visit[]>} The routes that have work, by vehicle. */
@@ -18,7 +18,7 @@ export class Fleet {
   plan;
   /** @type {Solved[]} The latest plans that came from a solve and not from a driver's report, oldest first. */
   solved = [];
-  /** @type {Tally} */
+  /** @type {DemandSummary} */
   tally = { open: {}, unassigned: [] };
   /** @type {Focus | undefined} */
   focus;
@@ -27,9 +27,9 @@ export class Fleet {
   /** @type {number | undefined} Which plan of the front a report shows. */
   viewed;
   /** Whether places are latitudes and longitudes. */
-  onGlobe = false;
+  geographic = false;
 
-  /** Forgets the plans, before a frame that holds a whole one. */
+  /** Clears the routes and plans, before a frame that has a complete plan. */
   reset() {
     this.routes.clear();
     this.transfers = [];
@@ -50,7 +50,7 @@ export class Fleet {
     if (routes) this.transfers = findTransfers(this.routes.values());
     if (plans) {
       this.plan = plans.at(-1);
-      this.solved = [...this.solved, ...plans.filter(isSolved)].slice(-PLANS_KEPT);
+      this.solved = [...this.solved, ...plans.filter(isSolved)].slice(-MAX_PLANS);
     }
     if (tally) this.tally = tally;
   }
@@ -61,9 +61,9 @@ export class Fleet {
    */
   point({ lat, lon, x, y }) {
     if (lat === undefined || lon === undefined) return x === undefined || y === undefined ? undefined : { x, y };
-    this.onGlobe = true;
+    this.geographic = true;
     const north = (Math.max(-85, Math.min(85, lat)) * Math.PI) / 180;
-    return { x: (RADIUS * lon * Math.PI) / 180, y: RADIUS * Math.asinh(Math.tan(north)) };
+    return { x: (EARTH_RADIUS_M * lon * Math.PI) / 180, y: EARTH_RADIUS_M * Math.asinh(Math.tan(north)) };
   }
 
   /** @returns {Bounds | undefined} The box around all that has coordinates. */
@@ -101,7 +101,7 @@ export class Fleet {
     // A vehicle ends empty, so counting backwards also finds what it starts with.
     let aboard = 0;
     for (const visit of visits.toReversed()) {
-      if (visit.demand) aboard += loads(visit) ? -1 : 1;
+      if (visit.demand) aboard += isLoadingStop(visit) ? -1 : 1;
       visit.aboard = aboard;
     }
     return visits;
@@ -118,7 +118,7 @@ const isSolved = (plan) => plan.phases_ms !== undefined;
  * Reports whether a demand comes aboard at the stop.
  * @param {{type: StopType}} stop
  */
-export const loads = ({ type }) => type === "pickup" || type === "collect";
+export const isLoadingStop = ({ type }) => type === "pickup" || type === "collect";
 
 /**
  * Pairs each drop with its collect. A demand uses a site for one transfer only.
@@ -143,7 +143,7 @@ function findTransfers(routes) {
  * @param {number} [time] Absent for the route's start.
  * @returns {{point?: Point, next: number}}
  */
-export function progress(route, time = -Infinity) {
+export function positionAt(route, time = -Infinity) {
   const next = route.findIndex((visit) => visit.departure > time);
   if (next < 0) return { point: route[route.length - 1].point, next: route.length };
   const from = route[next - 1], to = route[next];

@@ -1,4 +1,4 @@
-// Numbers, times and stops in words. Times are in the browser's time zone.
+// Formats numbers, times and stops. Times are in the browser's time zone.
 
 const clock = new Intl.DateTimeFormat("en-GB", { timeStyle: "medium" });
 const zone = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "long" });
@@ -13,15 +13,15 @@ export const dateAndTime = (time) => zone.format(time);
 export const number = (value, digits = 0) => value.toLocaleString("en", { maximumFractionDigits: digits });
 
 /** @param {number} value */
-const brief = (value) => number(value, value < 100 ? 1 : 0);
+const compact = (value) => number(value, value < 100 ? 1 : 0);
 
 /** @param {number} metres */
-export const distance = (metres) => (metres < 1000 ? `${brief(metres)} m` : `${brief(metres / 1000)} km`);
+export const distance = (metres) => (metres < 1000 ? `${compact(metres)} m` : `${compact(metres / 1000)} km`);
 
 /** @param {number} seconds */
 export function duration(seconds) {
   if (seconds < 120) return `${number(seconds)} s`;
-  return seconds < 7200 ? `${brief(seconds / 60)} min` : `${brief(seconds / 3600)} h`;
+  return seconds < 7200 ? `${compact(seconds / 60)} min` : `${compact(seconds / 3600)} h`;
 }
 
 /** @param {number} ms */
@@ -31,7 +31,7 @@ export function latency(ms) {
 }
 
 /** @param {string} code Such as fleet_busy. */
-export const words = (code) => code.charAt(0).toUpperCase() + code.slice(1).replaceAll("_", " ");
+export const humanize = (code) => code.charAt(0).toUpperCase() + code.slice(1).replaceAll("_", " ");
 
 /**
  * @param {number} count
@@ -52,7 +52,7 @@ export function roundStep(value) {
 export function describe(visit) {
   const wait = (visit.start - visit.arrival) / 1000;
   return [
-    [words(visit.type), visit.demand, visit.site && `at ${visit.site}`].filter(Boolean).join(" "),
+    [humanize(visit.type), visit.demand, visit.site && `at ${visit.site}`].filter(Boolean).join(" "),
     [visit.vehicle, timeOfDay(visit.start), wait >= 1 && `waits ${duration(wait)}`, visit.locked && "locked"].filter(Boolean).join(" · "),
   ];
 }

@@ -1,6 +1,6 @@
 // The Pareto front, as cost against total delay.
 
-import { byId, fill, html, svg } from "./dom.js";
+import { byId, updateChildren, html, svg } from "./dom.js";
 import { distance, duration, number, plural, roundStep } from "./format.js";
 
 /** @import { Fleet } from "./fleet.js" */
@@ -10,11 +10,11 @@ const LEFT = 34, RIGHT = WIDTH - 14, TOP = 22, BOTTOM = HEIGHT - 32;
 
 /** @param {Fleet} fleet */
 export function showFront({ plan: latest, solved, viewed }) {
-  // A first answer comes before any search, so its front is itself alone.
+  // Prefer the latest plan from a search: the first solution of a round has a front of one plan.
   const plan = solved.findLast((it) => "search" in it.phases_ms) ?? latest;
   if (!plan) {
     byId("front-note").textContent = "";
-    return fill(byId("front"), html("p", "empty", "No plan yet."));
+    return updateChildren(byId("front"), html("p", "empty", "No plan yet."));
   }
   const front = plan.front?.length ? plan.front : [plan.objectives];
   byId("front-note").textContent = [
@@ -47,20 +47,20 @@ export function showFront({ plan: latest, solved, viewed }) {
       return mark;
     }),
     svg("text", { class: "chosen", x: chosen.x + (flip ? -13 : 13), y: chosen.y - 8, "text-anchor": flip ? "end" : "start" }, "Chosen"));
-  fill(byId("front"), chart);
+  updateChildren(byId("front"), chart);
 }
 
 /**
- * Returns round ticks that span the values, and the place of a value.
+ * Returns round ticks that span the values, and a function from a value to its pixel.
  * @param {number[]} values
  * @param {number} from The pixel of the first tick.
  * @param {number} to The pixel of the last.
  */
 function axis(values, from, to) {
-  const least = Math.min(...values), most = Math.max(...values);
-  const room = most > least ? 0 : Math.max(most / 50, 1);
-  const step = roundStep(Math.max((most - least + 2 * room) / 4, 0.01));
-  const first = Math.max(0, Math.floor((least - room) / step)), last = Math.max(Math.ceil((most + room) / step), first + 1);
+  const min = Math.min(...values), max = Math.max(...values);
+  const padding = max > min ? 0 : Math.max(max / 50, 1);
+  const step = roundStep(Math.max((max - min + 2 * padding) / 4, 0.01));
+  const first = Math.max(0, Math.floor((min - padding) / step)), last = Math.max(Math.ceil((max + padding) / step), first + 1);
   return {
     ticks: Array.from({ length: last - first + 1 }, (_, i) => (first + i) * step),
     at: (/** @type {number} */ value) => from + ((value / step - first) / (last - first)) * (to - from),
@@ -68,7 +68,7 @@ function axis(values, from, to) {
 }
 
 /**
- * Returns the path of the least delay that each cost buys. A plan can lie above
+ * Returns the staircase of the least total delay at each cost. A plan can lie above
  * it, since it may be better on one of the two other delays.
  * @param {Point[]} points
  */

@@ -1,13 +1,13 @@
-// Where the time of a plan went, and how the latest plans compare.
+// A plan's latency by phase, and the history of the latest plans.
 
-import { byId, fill, html, onPress, svg } from "./dom.js";
-import { latency, words } from "./format.js";
+import { byId, updateChildren, html, onPress, svg } from "./dom.js";
+import { latency, humanize } from "./format.js";
 
 /** @import { Fleet } from "./fleet.js" */
 
 /** The phases in the order in which they run. */
 const PHASES = ["queue", "snapshot", "travel", "cache_read", "repair", "search", "highs", "cache_write", "choice", "publish"];
-/** HiGHS runs inside the search, so it is no part of a sum. */
+/** HiGHS runs inside the search, so totals leave it out. */
 const NESTED = "highs";
 const WIDTH = 328, HEIGHT = 40, COLUMNS = 60;
 
@@ -31,13 +31,13 @@ export class Latency {
     if (fleet !== this.#fleet) [this.#fleet, this.#pinned] = [fleet, undefined];
     const plans = fleet.solved, plan = this.#pinned ?? plans.at(-1), live = fleet.viewed === undefined;
     byId("latency-note").textContent = plan ? (live ? `version ${plan.version} · ` : "") + latency(total(plan)) : "";
-    if (!plan) return fill(this.#frame, html("p", "empty", "No timings yet."));
-    if (!live) return fill(this.#frame, table(plan, []));
+    if (!plan) return updateChildren(this.#frame, html("p", "empty", "No timings yet."));
+    if (!live) return updateChildren(this.#frame, table(plan, []));
 
     const resume = html("button", "link", "Follow the latest");
     resume.dataset.id = "";
     const trace = html("p", "trace", plan.trace_id ? "Trace " : "", html("code", "", plan.trace_id ?? ""));
-    fill(this.#frame, history(plans, plan), table(plan, plans), trace, ...(this.#pinned ? [resume] : []));
+    updateChildren(this.#frame, history(plans, plan), table(plan, plans), trace, ...(this.#pinned ? [resume] : []));
   }
 }
 
@@ -77,7 +77,7 @@ function table(plan, others) {
     if (phase !== NESTED) elapsed += width;
     const bar = svg("rect", { x: 98 * Math.max(elapsed - width, 0), width: ms === undefined ? 0 : Math.max(98 * width, 1.5), height: 8, rx: 1 });
     return html("tr", phase === NESTED ? "nested" : "",
-      html("th", "", phase === NESTED ? "HiGHS" : words(phase)),
+      html("th", "", phase === NESTED ? "HiGHS" : humanize(phase)),
       html("td", "bar", svg("svg", { viewBox: "0 0 100 8", preserveAspectRatio: "none", "aria-hidden": "true" }, bar)),
       html("td", "", ms === undefined ? "–" : latency(ms)),
       ...(others.length ? [html("td", "muted", seen.length ? latency(seen[Math.ceil(0.95 * seen.length) - 1]) : "–")] : []));

@@ -1,12 +1,12 @@
 // The live source: the server's feed of one fleet, open only while the page is in view.
 
-import { byId, fill } from "./dom.js";
+import { byId, updateChildren } from "./dom.js";
 import { Fleet } from "./fleet.js";
 
 const RETRY_MS = 2000;
 const LIST_MS = 10000;
-/** The server sends two frames a second, so a feed this quiet is dead. */
-const SILENCE_MS = 20000;
+/** The server sends two frames a second, so a feed that is silent for this long has failed. */
+const FEED_TIMEOUT_MS = 20000;
 
 /** @implements {Source} */
 export class Live {
@@ -33,7 +33,7 @@ export class Live {
     void this.#list();
   }
 
-  /** Moves the fleet's time on. */
+  /** Updates the fleet's time from the clock, and returns it. */
   tick() {
     return (this.#fleet.now = this.#clock.read());
   }
@@ -51,10 +51,10 @@ export class Live {
     /** @type {string[] | undefined} */
     const names = await get("console/fleets").catch(() => undefined);
     if (!this.#name && names?.length) this.#choose(names[0]);
-    if (!this.#name) report(names ? "Waiting for a fleet" : "Reconnecting", false);
+    if (!this.#name) showConnection(names ? "Waiting for a fleet" : "Reconnecting", false);
     if (names) {
       const all = [...new Set([...names, this.#name])].filter(Boolean);
-      fill(this.#picker, ...all.map((name) => new Option(name, name)));
+      updateChildren(this.#picker, ...all.map((name) => new Option(name, name)));
       this.#picker.value = this.#name;
     }
     clearTimeout(this.#relist);
@@ -74,7 +74,7 @@ export class Live {
     clearTimeout(this.#reconnect);
     if (document.hidden || !this.#name) return;
     document.title = `${this.#name} · Baton`;
-    report("Connecting", false);
+    showConnection("Connecting", false);
     const feed = (this.#feed = new EventSource(`console/feed?${new URLSearchParams({ fleet: this.#name })}`));
     /** @param {number} ms */
     const reconnectIn = (ms) => {
@@ -83,21 +83,21 @@ export class Live {
     };
     let fresh = true;
     feed.onmessage = ({ data }) => {
-      reconnectIn(SILENCE_MS);
+      reconnectIn(FEED_TIMEOUT_MS);
       /** @type {Frame} */
       const frame = JSON.parse(data);
-      // A new feed begins with every route, and what it leaves out is gone.
+      // A new feed starts with all current routes, so drop the routes from the old feed.
       if (fresh && frame.plans) {
         fresh = false;
         this.#fleet.reset();
         this.#clock = new Clock();
       }
       this.#receive(frame);
-      report(fresh ? "Waiting for a plan" : "Live", !fresh);
+      showConnection(fresh ? "Waiting for a plan" : "Live", !fresh);
     };
     feed.onerror = () => {
       feed.close();
-      report("Reconnecting", false);
+      showConnection("Reconnecting", false);
       reconnectIn(RETRY_MS);
     };
   }
@@ -114,8 +114,8 @@ export class Live {
 }
 
 /**
- * A fleet's time between two words from the server. A replay runs faster than
- * the wall clock, so the pace is measured.
+ * Extrapolates a fleet's time between server updates. A replay runs faster than
+ * the wall clock, so the rate is measured.
  */
 class Clock {
   /** @type {{wall: number, time: number}[]} */
@@ -131,7 +131,8 @@ class Clock {
     const first = this.#samples[0], last = this.#samples.at(-1);
     if (!last) return undefined;
     const steps = this.#samples.length - 1, elapsed = last.wall - first.wall;
-    // It runs on for two of the usual gaps at most, so that it stops when the fleet does.
+    // Extrapolate by at most two average update intervals, so that the clock stops when the
+    // fleet does.
     const ahead = steps < 2 ? 0 : (last.time - first.time) * Math.min((performance.now() - last.wall) / elapsed, 2 / steps);
     return (this.#shown = Math.max(this.#shown, last.time + ahead));
   }
@@ -148,7 +149,7 @@ async function get(address) {
  * @param {string} state
  * @param {boolean} isLive
  */
-function report(state, isLive) {
+function showConnection(state, isLive) {
   byId("link").className = isLive ? "pill good" : "pill hub";
-  fill(byId("link"), new Text(state));
+  updateChildren(byId("link"), new Text(state));
 }

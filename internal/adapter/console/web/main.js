@@ -1,6 +1,6 @@
 // Joins a source, live or saved, to the views.
 
-import { byId, fill, html, onPress } from "./dom.js";
+import { byId, updateChildren, html, onPress } from "./dom.js";
 import { dateAndTime, distance, duration, number, timeOfDay } from "./format.js";
 import { showFront } from "./front.js";
 import { Latency } from "./latency.js";
@@ -12,8 +12,8 @@ import { Timeline } from "./timeline.js";
 
 /** @import { Fleet } from "./fleet.js" */
 
-/** Motion takes at most one part in REST of the browser's time. */
-const REST = 8;
+/** The animation idles for this many times as long as a draw took. */
+const IDLE_FACTOR = 8;
 const FRAME_MS = matchMedia("(prefers-reduced-motion: reduce)").matches ? 1000 : 80;
 
 /** @type {Boot} */
@@ -45,7 +45,7 @@ function draw() {
 }
 
 /**
- * Moves the vehicles on between frames of the feed.
+ * Animates the vehicles between frames of the feed.
  * @param {Live} live
  * @param {number} [drawn] The fleet's time at the last drawing.
  */
@@ -59,17 +59,17 @@ function animate(live, drawn) {
     draw();
   }
   // The next frame begins once this one is painted, and never in a hidden page.
-  requestAnimationFrame(() => setTimeout(animate, Math.max(FRAME_MS, REST * (performance.now() - began - 17)), live, moved ? now : drawn));
+  requestAnimationFrame(() => setTimeout(animate, Math.max(FRAME_MS, IDLE_FACTOR * (performance.now() - began - 17)), live, moved ? now : drawn));
 }
 
 /** @param {Fleet} fleet */
 function showFigures({ plan, routes, vehicles, tally: { open }, viewed }) {
   const objectives = plan?.objectives;
-  if (!objectives) return fill(byId("figures"));
+  if (!objectives) return updateChildren(byId("figures"));
   /** @type {(name: string, value: string, tone?: string) => HTMLElement} */
   const figure = (name, value, tone = "") => html("div", tone, html("dt", "", name), html("dd", "", value));
   const demands = viewed === undefined ? { Waiting: open.planned, Aboard: open.onboard, "At hubs": open.stored } : { Served: open.planned };
-  fill(byId("figures"),
+  updateChildren(byId("figures"),
     figure("Working", `${number(routes.size)} of ${number(Math.max(vehicles.size, routes.size))}`),
     ...Object.entries(demands).map(([name, count]) => figure(name, number(count ?? 0))),
     figure("Unassigned", number(open.unassigned ?? 0), open.unassigned ? "bad" : ""),

@@ -2,16 +2,16 @@
 
 import { colour, Surface, vehicleColour } from "./canvas.js";
 import { byId } from "./dom.js";
-import { progress, RADIUS } from "./fleet.js";
+import { positionAt, EARTH_RADIUS_M } from "./fleet.js";
 import { describe, distance, plural, roundStep } from "./format.js";
 import { hasLeaflet, leafletViewport, plainViewport } from "./viewport.js";
 
 /** @import { Fleet } from "./fleet.js" */
 
-/** With more routes than this, a live map shows only where each is bound next. */
-const CROWD = 120;
-const FADED = 0.14;
-const NAMED_HUBS = 30;
+/** With more routes than this, a live map shows only each vehicle's next stop. */
+const MAX_FULL_ROUTES = 120;
+const FADED_OPACITY = 0.14;
+const MAX_LABELLED_HUBS = 30;
 
 export class MapView {
   #frame = byId("map");
@@ -22,7 +22,7 @@ export class MapView {
   /** @type {Viewport | undefined} */
   #viewport;
   /** Until the user moves the map, it widens to hold the whole fleet. */
-  #following = true;
+  #autoFit = true;
   /** @type {Bounds | undefined} */
   #fitted;
   /** @type {Projection} */
@@ -36,7 +36,7 @@ export class MapView {
     this.#boot = boot;
     this.#surface = new Surface(byId("map-canvas"), this.#frame, pick);
     for (const gesture of ["pointerdown", "wheel", "keydown"]) {
-      this.#frame.addEventListener(gesture, () => (this.#following = !hasLeaflet), { capture: true, passive: true });
+      this.#frame.addEventListener(gesture, () => (this.#autoFit = !hasLeaflet), { capture: true, passive: true });
     }
     const refit = () => {
       this.#fitted = undefined;
@@ -44,7 +44,7 @@ export class MapView {
     };
     byId("map-fit").hidden = !hasLeaflet;
     byId("map-fit").onclick = () => {
-      this.#following = true;
+      this.#autoFit = true;
       refit();
     };
     new ResizeObserver(refit).observe(this.#frame);
@@ -54,13 +54,13 @@ export class MapView {
   show(fleet) {
     if (fleet !== this.#fleet) {
       this.#viewport?.remove();
-      [this.#fleet, this.#viewport, this.#fitted, this.#following] = [fleet, undefined, undefined, true];
+      [this.#fleet, this.#viewport, this.#fitted, this.#autoFit] = [fleet, undefined, undefined, true];
     }
     const bounds = fleet.bounds();
     const known = fleet.vehicles.size + fleet.routes.size > 0;
     const why = known ? "These places have no coordinates. Give the sites lat and lon, or x and y, to see them on a map." : "No vehicles yet.";
     byId("map-empty").textContent = bounds ? "" : why;
-    if (bounds && this.#following) this.#widen(fleet, bounds);
+    if (bounds && this.#autoFit) this.#extendToFit(fleet, bounds);
     this.draw();
   }
 
@@ -68,8 +68,8 @@ export class MapView {
    * @param {Fleet} fleet
    * @param {Bounds} bounds
    */
-  #widen(fleet, bounds) {
-    this.#viewport ??= hasLeaflet ? leafletViewport(this.#frame, fleet.onGlobe, this.#boot, () => this.draw()) : plainViewport(this.#frame);
+  #extendToFit(fleet, bounds) {
+    this.#viewport ??= hasLeaflet ? leafletViewport(this.#frame, fleet.geographic, this.#boot, () => this.draw()) : plainViewport(this.#frame);
     const old = this.#fitted;
     if (old && old.left <= bounds.left && old.right >= bounds.right && old.bottom <= bounds.bottom && old.top >= bounds.top) return;
     const { left, right, bottom, top } = old ?? bounds;
@@ -85,8 +85,8 @@ export class MapView {
     this.#surface.begin();
     if (!fleet || !this.#viewport) return;
     this.#projection = this.#viewport.projection();
-    const crowded = fleet.now !== undefined && fleet.routes.size > CROWD;
-    const tiled = hasLeaflet && fleet.onGlobe && this.#boot.tiles;
+    const crowded = fleet.now !== undefined && fleet.routes.size > MAX_FULL_ROUTES;
+    const tiled = hasLeaflet && fleet.geographic && this.#boot.tiles;
     byId("map-note").textContent = [
       crowded && "Next stops only: pick a vehicle for its route",
       !hasLeaflet && "Plain map: build with “make build” to pan, zoom and use tiles",
@@ -94,20 +94,20 @@ export class MapView {
     ].filter(Boolean).join(" · ");
 
     const chosen = fleet.focus?.vehicles;
-    const size = fleet.routes.size > CROWD ? 0.6 : 1;
+    const size = fleet.routes.size > MAX_FULL_ROUTES ? 0.6 : 1;
     const others = [...fleet.routes.values()].filter((route) => !chosen?.has(route[0].vehicle));
-    const fade = chosen ? FADED : 1;
+    const fade = chosen ? FADED_OPACITY : 1;
     for (const route of others) this.#route(route, fleet.now, size, fade * (crowded ? 0.5 : 1), crowded);
-    this.#surface.pen.globalAlpha = fade;
+    this.#surface.ctx.globalAlpha = fade;
     for (const id of fleet.vehicles.keys()) if (!fleet.routes.has(id)) this.#vehicle(fleet, id, size);
     for (const route of others) this.#vehicle(fleet, route[0].vehicle, size);
     if (fleet.focus) this.#focus(fleet, fleet.focus);
-    this.#surface.pen.globalAlpha = 1;
+    this.#surface.ctx.globalAlpha = 1;
     this.#hubs(fleet);
   }
 
   /** @param {Point} point */
-  #screen({ x, y }) {
+  #toScreen({ x, y }) {
     const { scale, dx, dy } = this.#projection;
     return { x: x * scale + dx, y: dy - y * scale };
   }
@@ -119,17 +119,17 @@ export class MapView {
   #grid(fleet) {
     const { width, height } = this.#surface, { scale, dx, dy } = this.#projection;
     // Mercator stretches the ground by the secant of the latitude.
-    const stretch = fleet.onGlobe ? Math.cosh((dy - height / 2) / scale / RADIUS) : 1;
+    const stretch = fleet.geographic ? Math.cosh((dy - height / 2) / scale / EARTH_RADIUS_M) : 1;
     const metres = roundStep(48 / (scale * stretch)), pitch = metres * scale * stretch;
     if (!(pitch > 1)) return 0;
-    const origin = this.#fitted ? this.#screen({ x: this.#fitted.left, y: this.#fitted.top }) : { x: dx, y: dy };
+    const origin = this.#fitted ? this.#toScreen({ x: this.#fitted.left, y: this.#fitted.top }) : { x: dx, y: dy };
     for (let x = origin.x % pitch; x < width; x += pitch) this.#surface.line([{ x, y: 0 }, { x, y: height }], colour("grid"), 1);
     for (let y = origin.y % pitch; y < height; y += pitch) this.#surface.line([{ x: 0, y }, { x: width, y }], colour("grid"), 1);
     return metres;
   }
 
   /**
-   * Draws what lies ahead of a vehicle.
+   * Draws the remaining part of a route.
    * @param {Visit[]} route
    * @param {number | undefined} now
    * @param {number} size
@@ -137,15 +137,15 @@ export class MapView {
    * @param {boolean} nextOnly
    */
   #route(route, now, size, opacity, nextOnly) {
-    const surface = this.#surface, { point, next } = progress(route, now);
+    const surface = this.#surface, { point, next } = positionAt(route, now);
     const ahead = route.slice(next, nextOnly ? Math.max(next, 1) + 1 : undefined);
-    const points = [point, ...ahead.map((visit) => visit.point)].flatMap((it) => (it ? [this.#screen(it)] : []));
-    surface.pen.globalAlpha = opacity * (size > 1 ? 1 : 0.6);
+    const points = [point, ...ahead.map((visit) => visit.point)].flatMap((it) => (it ? [this.#toScreen(it)] : []));
+    surface.ctx.globalAlpha = opacity * (size > 1 ? 1 : 0.6);
     surface.line(points, vehicleColour(route[0].vehicle), nextOnly ? 1 : 1.6 * size);
-    surface.pen.globalAlpha = opacity;
+    surface.ctx.globalAlpha = opacity;
     for (const visit of nextOnly ? [] : ahead) {
       if (!visit.point || !visit.demand) continue;
-      const at = this.#screen(visit.point);
+      const at = this.#toScreen(visit.point);
       surface.stop(at, visit, 3 * size);
       surface.targets.push({ ...at, id: visit.demand, lines: () => describe(visit) });
     }
@@ -160,9 +160,9 @@ export class MapView {
    */
   #vehicle(fleet, id, size) {
     const surface = this.#surface, route = fleet.routes.get(id);
-    const { point, next } = route ? progress(route, fleet.now) : { point: fleet.vehicles.get(id), next: 0 };
+    const { point, next } = route ? positionAt(route, fleet.now) : { point: fleet.vehicles.get(id), next: 0 };
     if (!point) return;
-    const at = this.#screen(point);
+    const at = this.#toScreen(point);
     if (!route) {
       surface.circle(at, 3.5 * size, colour("idle"), colour("paper"), 1);
       surface.targets.push({ ...at, id, lines: () => [id, "Idle"] });
@@ -170,11 +170,11 @@ export class MapView {
     }
     const goal = route.slice(next).find((visit) => visit.point && (visit.point.x !== point.x || visit.point.y !== point.y))?.point;
     const heading = goal ? Math.atan2(point.y - goal.y, goal.x - point.x) : -Math.PI / 2;
-    surface.pen.beginPath();
+    surface.ctx.beginPath();
     for (const [turn, reach] of [[0, 9.5], [2.4, 8.5], [Math.PI, 3], [-2.4, 8.5]]) {
-      surface.pen.lineTo(at.x + size * reach * Math.cos(heading + turn), at.y + size * reach * Math.sin(heading + turn));
+      surface.ctx.lineTo(at.x + size * reach * Math.cos(heading + turn), at.y + size * reach * Math.sin(heading + turn));
     }
-    surface.pen.closePath();
+    surface.ctx.closePath();
     surface.paint(vehicleColour(id), size < 1 ? "" : colour("paper"), 1.25);
     const lines = () => [id, `${route[next]?.aboard ?? 0} aboard · ${plural(route.slice(next).filter((visit) => visit.demand).length, "stop")} ahead`];
     surface.targets.push({ ...at, id, lines });
@@ -191,8 +191,8 @@ export class MapView {
       const route = fleet.routes.get(id);
       if (route) this.#route(route, fleet.now, 1.3, 1, false);
     }
-    surface.pen.globalAlpha = 1;
-    const points = journey.map((point) => this.#screen(point));
+    surface.ctx.globalAlpha = 1;
+    const points = journey.map((point) => this.#toScreen(point));
     surface.line(points, ink, 1.5, [1, 5]);
     for (const at of points) surface.circle(at, 11, "", ink);
     for (const id of vehicles) {
@@ -205,9 +205,9 @@ export class MapView {
   #hubs({ hubs, transfers }) {
     for (const { id, point } of hubs) {
       if (!point) continue;
-      const at = this.#screen(point);
+      const at = this.#toScreen(point);
       this.#surface.diamond(at, 8, colour("hub"), colour("paper"));
-      if (hubs.length <= NAMED_HUBS) this.#surface.label(id, { x: at.x + 12, y: at.y - 6 }, colour("ink"));
+      if (hubs.length <= MAX_LABELLED_HUBS) this.#surface.label(id, { x: at.x + 12, y: at.y - 6 }, colour("ink"));
       const lines = () => [`Hub ${id}`, `${plural(transfers.filter(({ drop }) => drop.site === id).length, "transfer")} planned`];
       this.#surface.targets.push({ ...at, lines });
     }

@@ -5,8 +5,8 @@
 const byName = new Intl.Collator("en", { numeric: true }).compare;
 
 /**
- * Orders the working vehicles by name. When grouped, those tied by transfers
- * come first and stand together, which keeps the links short.
+ * Orders the working vehicles by name. When grouped, those linked by transfers
+ * come first and are adjacent, which keeps the links short.
  * @param {Fleet} fleet
  * @param {boolean} grouped
  */

@@ -1,7 +1,7 @@
 // The saved source: one result that is part of the page.
 
 import { byId } from "./dom.js";
-import { Fleet, loads } from "./fleet.js";
+import { Fleet, isLoadingStop } from "./fleet.js";
 import { distance, duration } from "./format.js";
 
 /** @implements {Source} */
@@ -40,20 +40,20 @@ export class Saved {
   view(index) {
     const { scene, demands, result, phases_ms } = this.#report;
     const { objectives, routes, unassigned, estimated } = result.front[index];
-    const left = unassigned ?? [], front = result.front.map((plan) => plan.objectives);
+    const unserved = unassigned ?? [], front = result.front.map((plan) => plan.objectives);
     this.#picker.selectedIndex = this.#fleet.viewed = index;
     this.#fleet.reset();
     this.#fleet.apply({
       scene,
       routes: routes ?? [],
       plans: [{ version: 0, objectives, front, chosen: result.chosen, estimated, phases_ms: phases_ms ?? undefined }],
-      tally: { open: { planned: demands.length - left.length, unassigned: left.length }, unassigned: left },
+      tally: { open: { planned: demands.length - unserved.length, unassigned: unserved.length }, unassigned: unserved },
     });
     this.#show(this.#fleet);
   }
 
   /**
-   * Works out from the routes what the stream would say of a demand.
+   * Derives from the routes the status that the service would publish for a demand.
    * @param {string} id
    * @returns {Promise<Status | null>}
    */
@@ -61,8 +61,8 @@ export class Saved {
     const demand = this.#report.demands.find((it) => it.id === id);
     if (!demand) return null;
     const plan = this.#report.result.front[this.#picker.selectedIndex];
-    const left = plan.unassigned?.find((it) => it.demand === id);
-    if (left) return { ...left, state: "unassigned", final: true, ends: [demand.pickup, demand.delivery] };
+    const unserved = plan.unassigned?.find((it) => it.demand === id);
+    if (unserved) return { ...unserved, state: "unassigned", final: true, ends: [demand.pickup, demand.delivery] };
 
     /** @type {Leg[]} */
     const legs = [];
@@ -73,7 +73,7 @@ export class Saved {
       for (const stop of stops?.filter((it) => it.demand === id) ?? []) {
         const due = stop.type === "pickup" || stop.type === "delivery" ? demand[stop.type].window?.to : undefined;
         late ||= due !== undefined && Date.parse(stop.start) > Date.parse(due);
-        if (loads(stop)) from = stop;
+        if (isLoadingStop(stop)) from = stop;
         else if (from) legs.push({ vehicle, from, to: stop, departure: from.departure, arrival: stop.start });
       }
     }

@@ -1,22 +1,22 @@
-// Finds one demand or vehicle, tells its story and singles it out in the other views.
+// Looks up one demand or vehicle, shows its details and highlights it in the other views.
 
 import { vehicleColour } from "./canvas.js";
-import { byId, fill, html, onPress } from "./dom.js";
-import { describe, timeOfDay, words } from "./format.js";
+import { byId, updateChildren, html, onPress } from "./dom.js";
+import { describe, timeOfDay, humanize } from "./format.js";
 
 /** @import { Fleet } from "./fleet.js" */
 
-const LISTED = 50;
+const MAX_LISTED = 50;
 
 export class Search {
   #input = /** @type {HTMLInputElement} */ (byId("query"));
   #found = byId("found");
   #source;
-  #focused;
+  #onFocus;
   /** @type {Fleet | undefined} */
   #fleet;
-  /** The id being looked up, so that a slow answer is not asked for twice. */
-  #asking = "";
+  /** The id being looked up, so that a slow request is not repeated. */
+  #pendingQuery = "";
 
   /**
    * @param {Source} source
@@ -24,8 +24,8 @@ export class Search {
    */
   constructor(source, focused) {
     this.#source = source;
-    this.#focused = focused;
-    this.#input.oninput = () => this.#look(true);
+    this.#onFocus = focused;
+    this.#input.oninput = () => this.#lookUp(true);
     byId("search").onsubmit = (event) => event.preventDefault();
     onPress(this.#found, (id) => this.find(id));
     addEventListener("keydown", (event) => event.key === "Escape" && this.find(""));
@@ -34,47 +34,48 @@ export class Search {
   /** @param {string} id Empty for nothing. */
   find(id) {
     this.#input.value = id;
-    void this.#look(true);
+    void this.#lookUp(true);
   }
 
   /** @param {Fleet} fleet */
   show(fleet) {
     this.#fleet = fleet;
-    void this.#look(false);
+    void this.#lookUp(false);
   }
 
   /** @param {boolean} isNew */
-  async #look(isNew) {
+  async #lookUp(isNew) {
     const fleet = this.#fleet, typed = this.#input.value;
-    if (!fleet || (typed && typed === this.#asking)) return;
-    if (!typed) return this.#present(fleet, undefined, overview(fleet), isNew);
+    if (!fleet || (typed && typed === this.#pendingQuery)) return;
+    if (!typed) return this.#showResult(fleet, undefined, overview(fleet), isNew);
 
-    this.#asking = typed;
-    // An id may have spaces at its ends, but a pasted one more often should not.
+    this.#pendingQuery = typed;
+    // Try the exact text first, since an id may begin or end with a space, and then the
+    // trimmed text.
     const id = typed.trim();
     const status = await this.#source.status(typed).then((it) => it ?? (id === typed ? null : this.#source.status(id))).catch(() => undefined);
-    if (this.#asking === typed) this.#asking = "";
+    if (this.#pendingQuery === typed) this.#pendingQuery = "";
     if (typed !== this.#input.value || fleet !== this.#fleet) return;
 
-    if (status) return this.#present(fleet, demandFocus(fleet, status), demandStory(status), isNew);
+    if (status) return this.#showResult(fleet, demandFocus(fleet, status), demandDetails(status), isNew);
     if (fleet.routes.has(id) || fleet.vehicles.has(id)) {
-      return this.#present(fleet, { vehicles: new Set([id]), journey: [] }, vehicleStory(id, fleet.routes.get(id)), isNew);
+      return this.#showResult(fleet, { vehicles: new Set([id]), journey: [] }, vehicleDetails(id, fleet.routes.get(id)), isNew);
     }
-    const why = status === null ? `No demand or vehicle has the id “${id}”.` : "The search has no answer from the server.";
-    this.#present(fleet, undefined, [html("p", "empty", why), ...list("Similar ids", similar(fleet, id))], isNew);
+    const why = status === null ? `No demand or vehicle has the id “${id}”.` : "The server did not answer the search.";
+    this.#showResult(fleet, undefined, [html("p", "empty", why), ...list("Similar ids", similar(fleet, id))], isNew);
   }
 
   /**
    * @param {Fleet} fleet
    * @param {Focus | undefined} focus
-   * @param {Node[]} story
+   * @param {Node[]} details
    * @param {boolean} isNew
    */
-  #present(fleet, focus, story, isNew) {
-    fill(this.#found, ...story);
+  #showResult(fleet, focus, details, isNew) {
+    updateChildren(this.#found, ...details);
     if (!focus && !fleet.focus) return;
     fleet.focus = focus;
-    this.#focused(isNew);
+    this.#onFocus(isNew);
   }
 }
 
@@ -89,10 +90,10 @@ function demandFocus(fleet, { demand, legs = [], ends }) {
 }
 
 /** @param {Status} status */
-function demandStory({ demand, state, legs = [], reason, message, late, final }) {
+function demandDetails({ demand, state, legs = [], reason, message, late, final }) {
   const tone = { unassigned: "bad", rejected: "bad", delivered: "good", stored: "hub", cancelled: "" }[state] ?? "accent";
-  const title = html("h3", "", html("span", "id", demand), html("span", `pill ${tone}`, words(state)), late ? html("span", "pill bad", "Late") : "");
-  const why = [reason && words(reason), message].filter(Boolean).join(": ");
+  const title = html("h3", "", html("span", "id", demand), html("span", `pill ${tone}`, humanize(state)), late ? html("span", "pill bad", "Late") : "");
+  const why = [reason && humanize(reason), message].filter(Boolean).join(": ");
   const retried = state === "unassigned" && !final ? "It is tried again with each new plan." : "";
   /** @type {(time: string | undefined, what: string, vehicle: string) => HTMLElement} */
   const step = (time, what, vehicle) =>
@@ -108,7 +109,7 @@ function demandStory({ demand, state, legs = [], reason, message, late, final })
  * @param {string} id
  * @param {Visit[]} [route]
  */
-function vehicleStory(id, route = []) {
+function vehicleDetails(id, route = []) {
   const title = html("h3", "", html("span", "id", id), html("span", route.length ? "pill accent" : "pill", route.length ? "Working" : "Idle"));
   const steps = route.filter((visit) => visit.demand).map((visit) => {
     const what = link(visit.demand ?? "", "what", describe(visit)[0]);
@@ -118,12 +119,12 @@ function vehicleStory(id, route = []) {
 }
 
 /**
- * What is worth a look while nothing is sought.
+ * Lists the unassigned demands and the transfers, for an empty search box.
  * @param {Fleet} fleet
  */
 function overview({ tally, transfers }) {
   const lists = [
-    ...list("Unassigned", tally.unassigned.map(({ demand, reason }) => [demand, words(reason)])),
+    ...list("Unassigned", tally.unassigned.map(({ demand, reason }) => [demand, humanize(reason)])),
     ...list("Transfers", transfers.toSorted((a, b) => a.drop.start - b.drop.start).map(({ drop, collect }) => [drop.demand ?? "", `${drop.vehicle} → ${collect.vehicle}`])),
   ];
   return lists.length ? lists : [html("p", "empty", "No demand is unassigned or changes vehicle.")];
@@ -144,8 +145,8 @@ function similar({ routes, vehicles, tally }, part) {
  * @param {string[][]} entries Each an id and a note.
  */
 function list(title, entries) {
-  const items = entries.slice(0, LISTED).map(([id, note]) => html("li", "", link(id, "what", id), html("span", "muted", note)));
-  if (entries.length > LISTED) items.push(html("li", "muted", `and ${entries.length - LISTED} more`));
+  const items = entries.slice(0, MAX_LISTED).map(([id, note]) => html("li", "", link(id, "what", id), html("span", "muted", note)));
+  if (entries.length > MAX_LISTED) items.push(html("li", "muted", `and ${entries.length - MAX_LISTED} more`));
   return items.length ? [html("h2", "", title), html("ul", "steps", ...items)] : [];
 }
 

@@ -13,9 +13,9 @@ const AXIS = 26;
 const GUTTER = 116;
 const MINUTE = 60000;
 const TICKS = [1 / 60, 1 / 12, 1 / 4, 1, 2, 5, 10, 15, 30, 60, 120, 360, 720, 1440].map((minutes) => minutes * MINUTE);
-const FADED = 0.25;
+const FADED_OPACITY = 0.25;
 /** How long live rows keep their order, which each new plan would otherwise shuffle. */
-const CALM_MS = 15000;
+const REORDER_INTERVAL_MS = 15000;
 
 export class Timeline {
   #frame = byId("timeline");
@@ -27,8 +27,8 @@ export class Timeline {
   #rows = [];
   #reorderAt = 0;
   /** The start of a report's routes, and the span that holds the routes. */
-  #whole = { from: 0, span: MINUTE };
-  /** @type {{offset: number, span: number} | undefined} The user's own view, from now or the start. */
+  #fullRange = { from: 0, span: MINUTE };
+  /** @type {{offset: number, span: number} | undefined} The user's pan and zoom. The offset is from now, or from a report's start. */
   #zoomed;
 
   /** @param {(id: string) => void} pick */
@@ -52,46 +52,47 @@ export class Timeline {
   /** @param {Fleet} fleet */
   show(fleet) {
     if (fleet !== this.#fleet) [this.#fleet, this.#zoomed, this.#rows, this.#reorderAt] = [fleet, undefined, [], 0];
-    // Rows also hold still under the pointer and around what is singled out, so that they can be read and picked.
+    // Rows also keep their order under the pointer and around the focused vehicles, so that they can be read and picked.
     const held = fleet.viewed === undefined && (fleet.focus || performance.now() < this.#reorderAt || this.#frame.matches(":hover"));
-    if (!held) [this.#rows, this.#reorderAt] = [[], fleet.routes.size ? performance.now() + CALM_MS : 0];
+    if (!held) [this.#rows, this.#reorderAt] = [[], fleet.routes.size ? performance.now() + REORDER_INTERVAL_MS : 0];
     this.#rows = [...new Set([...this.#rows, ...rowOrder(fleet, this.#grouped.checked)])];
     byId("timeline-rows").style.height = `${AXIS + this.#rows.length * ROW + 4}px`;
-    this.#gather();
+    this.#groupFocusedRows();
 
     const routes = [...fleet.routes.values()];
-    const from = fleet.now ?? routes.reduce((least, route) => Math.min(least, route[0].departure), Infinity);
+    const from = fleet.now ?? routes.reduce((earliest, route) => Math.min(earliest, route[0].departure), Infinity);
     const ends = routes.map((route) => route.findLast((visit) => fleet.now === undefined || visit.demand)?.departure ?? from);
-    const span = ends.reduce((most, end) => Math.max(most, end - from), MINUTE);
-    // A live axis changes its scale in steps, and shrinks late, to keep calm.
-    const steady = this.#whole.span >= span && this.#whole.span < 1.5 * span ? this.#whole.span : Math.ceil(span / (5 * MINUTE)) * 5 * MINUTE;
-    this.#whole = { from, span: fleet.now === undefined ? span : steady };
+    const span = ends.reduce((longest, end) => Math.max(longest, end - from), MINUTE);
+    // A live axis rescales in five-minute steps and shrinks lazily, so that it does not
+    // jitter.
+    const steady = this.#fullRange.span >= span && this.#fullRange.span < 1.5 * span ? this.#fullRange.span : Math.ceil(span / (5 * MINUTE)) * 5 * MINUTE;
+    this.#fullRange = { from, span: fleet.now === undefined ? span : steady };
     this.draw();
   }
 
-  /** Scrolls to the rows of what is singled out, unless they are in view. */
+  /** Scrolls to the focused vehicles' rows, unless they are in view. */
   reveal() {
-    const { first, count } = this.#gather(), top = first * ROW - this.#frame.scrollTop;
+    const { first, count } = this.#groupFocusedRows(), top = first * ROW - this.#frame.scrollTop;
     if (count && (top < 0 || top > this.#frame.clientHeight - AXIS - count * ROW)) this.#frame.scrollTop = (first - 1) * ROW;
   }
 
-  /** Brings the rows of what is singled out together, in the order of its legs. */
-  #gather() {
-    const singled = [...(this.#fleet?.focus?.vehicles ?? [])].filter((id) => this.#rows.includes(id));
-    const first = this.#rows.findIndex((id) => singled.includes(id));
-    this.#rows = this.#rows.filter((id) => !singled.includes(id)).toSpliced(first, 0, ...singled);
-    return { first, count: singled.length };
+  /** Makes the focused vehicles' rows adjacent, in the order of the demand's legs. */
+  #groupFocusedRows() {
+    const focused = [...(this.#fleet?.focus?.vehicles ?? [])].filter((id) => this.#rows.includes(id));
+    const first = this.#rows.findIndex((id) => focused.includes(id));
+    this.#rows = this.#rows.filter((id) => !focused.includes(id)).toSpliced(first, 0, ...focused);
+    return { first, count: focused.length };
   }
 
   /**
-   * @param {number} factor By which to widen the span.
-   * @param {number} pixels By which to move later.
+   * @param {number} factor Multiplies the visible time span.
+   * @param {number} pixels Pans towards later times.
    */
   #move(factor, pixels) {
-    const { offset, span } = this.#zoomed ?? { offset: 0, span: this.#whole.span };
+    const { offset, span } = this.#zoomed ?? { offset: 0, span: this.#fullRange.span };
     this.#zoomed = {
       offset: offset + (pixels * span) / (this.#surface.width - GUTTER),
-      span: Math.min(Math.max(span * factor, MINUTE / 6), 8 * this.#whole.span),
+      span: Math.min(Math.max(span * factor, MINUTE / 6), 8 * this.#fullRange.span),
     };
     this.draw();
   }
@@ -101,20 +102,20 @@ export class Timeline {
     surface.begin();
     if (!fleet?.routes.size) return surface.label("No vehicle has work.", { x: 16, y: AXIS }, colour("muted"));
 
-    const { offset, span } = this.#zoomed ?? { offset: 0, span: this.#whole.span };
-    const from = (fleet.now ?? this.#whole.from) + offset, inset = fleet.now === undefined ? 16 : 36;
+    const { offset, span } = this.#zoomed ?? { offset: 0, span: this.#fullRange.span };
+    const from = (fleet.now ?? this.#fullRange.from) + offset, inset = fleet.now === undefined ? 16 : 36;
     const scale = Math.max(surface.width - GUTTER - inset - 20, 1) / span;
     /** @param {number} time */
-    const across = (time) => GUTTER + inset + (time - from) * scale;
-    const downs = new Map(this.#rows.map((id, row) => [id, AXIS + (row + 0.5) * ROW - this.#frame.scrollTop]));
-    const visible = [...downs].filter(([, y]) => y > AXIS - ROW && y < surface.height + ROW);
+    const timeToX = (time) => GUTTER + inset + (time - from) * scale;
+    const rowY = new Map(this.#rows.map((id, row) => [id, AXIS + (row + 0.5) * ROW - this.#frame.scrollTop]));
+    const visible = [...rowY].filter(([, y]) => y > AXIS - ROW && y < surface.height + ROW);
 
-    this.#axis(from - inset / scale, scale, across, fleet.now);
+    this.#axis(from - inset / scale, scale, timeToX, fleet.now);
     this.#clipped(0, () => visible.forEach(([id, y]) => this.#name(fleet, id, y)));
     this.#clipped(GUTTER, () => {
-      for (const [id, y] of visible) this.#bars(fleet, id, y, across);
-      for (const transfer of fleet.transfers) this.#transfer(fleet, transfer, downs, across);
-      for (const [id, y] of visible) this.#stops(fleet, id, y, across);
+      for (const [id, y] of visible) this.#bars(fleet, id, y, timeToX);
+      for (const transfer of fleet.transfers) this.#transfer(fleet, transfer, rowY, timeToX);
+      for (const [id, y] of visible) this.#stops(fleet, id, y, timeToX);
     });
   }
 
@@ -123,29 +124,29 @@ export class Timeline {
    * @param {() => void} draw
    */
   #clipped(left, draw) {
-    const { pen, width, height } = this.#surface;
-    pen.save();
-    pen.beginPath();
-    pen.rect(left, AXIS, width, height);
-    pen.clip();
+    const { ctx, width, height } = this.#surface;
+    ctx.save();
+    ctx.beginPath();
+    ctx.rect(left, AXIS, width, height);
+    ctx.clip();
     draw();
-    pen.restore();
+    ctx.restore();
   }
 
   /**
    * @param {number} from
    * @param {number} scale Pixels a millisecond.
-   * @param {(time: number) => number} across
+   * @param {(time: number) => number} timeToX
    * @param {number | undefined} now
    */
-  #axis(from, scale, across, now) {
+  #axis(from, scale, timeToX, now) {
     const surface = this.#surface, least = 72 / scale, day = 1440 * MINUTE;
     const step = TICKS.find((tick) => tick >= least) ?? Math.ceil(least / day) * day;
     const zone = new Date(from).getTimezoneOffset() * MINUTE;
-    const present = now === undefined ? -Infinity : across(now);
-    surface.pen.textAlign = "center";
-    for (let time = Math.ceil((from - zone) / step) * step + zone; across(time) < surface.width - 16; time += step) {
-      const x = across(time);
+    const present = now === undefined ? -Infinity : timeToX(now);
+    surface.ctx.textAlign = "center";
+    for (let time = Math.ceil((from - zone) / step) * step + zone; timeToX(time) < surface.width - 16; time += step) {
+      const x = timeToX(time);
       const text = step >= day ? new Date(time).toDateString().slice(4, 10) : timeOfDay(time).slice(0, step < MINUTE ? 8 : 5);
       surface.line([{ x, y: AXIS - 3 }, { x, y: surface.height }], colour("grid"), 1);
       if (Math.abs(x - present) > 34) surface.label(text, { x, y: 12 }, colour("muted"));
@@ -154,7 +155,7 @@ export class Timeline {
       surface.line([{ x: present, y: AXIS - 3 }, { x: present, y: surface.height }], colour("accent"), 1);
       surface.label("now", { x: present, y: 12 }, colour("accent"));
     }
-    surface.pen.textAlign = "left";
+    surface.ctx.textAlign = "left";
     surface.label(plural(this.#rows.length, "vehicle"), { x: 16, y: 12 }, colour("muted"));
   }
 
@@ -166,8 +167,8 @@ export class Timeline {
   #name({ focus }, id, y) {
     const surface = this.#surface;
     if (focus?.vehicles.has(id)) {
-      surface.pen.fillStyle = colour("wash");
-      surface.pen.fillRect(0, y - ROW / 2, surface.width, ROW);
+      surface.ctx.fillStyle = colour("wash");
+      surface.ctx.fillRect(0, y - ROW / 2, surface.width, ROW);
     }
     surface.circle({ x: 20, y }, 3.5, vehicleColour(id), "");
     surface.label(id, { x: 30, y: y + 0.5 }, colour("ink"), GUTTER - 34);
@@ -178,17 +179,17 @@ export class Timeline {
    * @param {Fleet} fleet
    * @param {string} id
    * @param {number} y
-   * @param {(time: number) => number} across
+   * @param {(time: number) => number} timeToX
    */
-  #bars({ routes, focus }, id, y, across) {
+  #bars({ routes, focus }, id, y, timeToX) {
     const surface = this.#surface, route = routes.get(id) ?? [], own = vehicleColour(id);
     /** @type {(from: number, to: number, width: number, dash?: number[]) => void} */
     const bar = (from, to, width, dash) => {
-      const left = Math.max(across(from), 0), right = Math.min(across(to), surface.width);
+      const left = Math.max(timeToX(from), 0), right = Math.min(timeToX(to), surface.width);
       if (right > left) surface.line([{ x: left, y }, { x: right, y }], own, width, dash);
     };
-    surface.pen.lineCap = "butt";
-    surface.pen.globalAlpha = 0.55 * (focus && !focus.vehicles.has(id) ? FADED : 1);
+    surface.ctx.lineCap = "butt";
+    surface.ctx.globalAlpha = 0.55 * (focus && !focus.vehicles.has(id) ? FADED_OPACITY : 1);
     for (let i = 1; i < route.length; i++) {
       const { arrival, start, departure, aboard } = route[i];
       bar(route[i - 1].departure, arrival, aboard > 0 ? 6 : 1.5);
@@ -201,13 +202,13 @@ export class Timeline {
    * @param {Fleet} fleet
    * @param {string} id
    * @param {number} y
-   * @param {(time: number) => number} across
+   * @param {(time: number) => number} timeToX
    */
-  #stops({ routes, focus }, id, y, across) {
+  #stops({ routes, focus }, id, y, timeToX) {
     const surface = this.#surface;
-    surface.pen.globalAlpha = focus && !focus.vehicles.has(id) ? FADED : 1;
+    surface.ctx.globalAlpha = focus && !focus.vehicles.has(id) ? FADED_OPACITY : 1;
     for (const visit of routes.get(id) ?? []) {
-      const at = { x: across(visit.start), y };
+      const at = { x: timeToX(visit.start), y };
       if (!visit.demand || at.x < GUTTER || at.x > surface.width) continue;
       surface.stop(at, visit, 4);
       if (visit.demand === focus?.demand) surface.circle(at, 8.5, "", colour("ink"));
@@ -218,20 +219,20 @@ export class Timeline {
   /**
    * @param {Fleet} fleet
    * @param {Transfer} transfer
-   * @param {Map<string, number>} downs
-   * @param {(time: number) => number} across
+   * @param {Map<string, number>} rowY
+   * @param {(time: number) => number} timeToX
    */
-  #transfer({ focus }, { drop, collect }, downs, across) {
-    const { pen, height } = this.#surface;
-    const y0 = downs.get(drop.vehicle) ?? 0, y1 = downs.get(collect.vehicle) ?? 0;
-    // One that only passes through the rows in view would tell nothing.
+  #transfer({ focus }, { drop, collect }, rowY, timeToX) {
+    const { ctx, height } = this.#surface;
+    const y0 = rowY.get(drop.vehicle) ?? 0, y1 = rowY.get(collect.vehicle) ?? 0;
+    // Skip a transfer with neither end in view.
     if (![y0, y1].some((y) => y > AXIS - ROW && y < height + ROW)) return;
-    const x0 = across(drop.start), x1 = across(collect.start), middle = (y0 + y1) / 2;
-    const singled = focus?.demand ? drop.demand === focus.demand : focus?.vehicles.has(drop.vehicle) || focus?.vehicles.has(collect.vehicle);
-    pen.globalAlpha = focus && !singled ? FADED : 1;
-    pen.beginPath();
-    pen.moveTo(x0, y0);
-    pen.bezierCurveTo(x0, middle, x1, middle, x1, y1);
-    this.#surface.paint("", colour("hub"), singled ? 2.5 : 1.5);
+    const x0 = timeToX(drop.start), x1 = timeToX(collect.start), middle = (y0 + y1) / 2;
+    const focused = focus?.demand ? drop.demand === focus.demand : focus?.vehicles.has(drop.vehicle) || focus?.vehicles.has(collect.vehicle);
+    ctx.globalAlpha = focus && !focused ? FADED_OPACITY : 1;
+    ctx.beginPath();
+    ctx.moveTo(x0, y0);
+    ctx.bezierCurveTo(x0, middle, x1, middle, x1, y1);
+    this.#surface.paint("", colour("hub"), focused ? 2.5 : 1.5);
   }
 }

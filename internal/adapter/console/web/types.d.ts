@@ -52,11 +52,11 @@ interface Status {
   ends?: Place[];
 }
 
-interface Scene { now?: string; hubs: (Place & { id: string })[]; vehicles: (Place & { id: string })[] }
+interface FleetView { now?: string; hubs: (Place & { id: string })[]; vehicles: (Place & { id: string })[] }
 
-interface Tally { open: Record<string, number>; unassigned: { demand: string; reason: string }[] }
+interface DemandSummary { open: Record<string, number>; unassigned: { demand: string; reason: string }[] }
 
-interface Frame { scene?: Scene; routes?: Route[]; plans?: PlanUpdate[]; tally?: Tally }
+interface Frame { scene?: FleetView; routes?: Route[]; plans?: PlanUpdate[]; tally?: DemandSummary }
 
 interface Task extends Place { window?: { from?: string; to?: string } }
 
@@ -69,7 +69,7 @@ interface Plan {
 
 interface SolveReport {
   title: string;
-  scene: Scene;
+  scene: FleetView;
   demands: { id: string; pickup: Task; delivery: Task }[];
   result: { chosen: number; front: Plan[]; stats: { method?: string } };
   phases_ms: Record<string, number> | null;
@@ -77,7 +77,7 @@ interface SolveReport {
 
 interface Boot { tiles: string; credit: string; report?: SolveReport }
 
-// What the scripts make of it.
+// Types that the scripts derive from the JSON.
 
 /** Metres east and north: Web Mercator for the globe, or a problem's own x and y. */
 interface Point { x: number; y: number }
@@ -101,7 +101,7 @@ interface Visit {
 
 interface Transfer { drop: Visit; collect: Visit }
 
-/** What is singled out in all views. */
+/** The selection that all views highlight. */
 interface Focus { vehicles: Set<string>; demand?: string; journey: Point[] }
 
 /** Where a point is on the screen: x * scale + dx across, dy - y * scale down. */
@@ -109,8 +109,8 @@ interface Projection { scale: number; dx: number; dy: number }
 
 interface Viewport { projection(): Projection; fit(bounds: Bounds): void; remove(): void }
 
-/** A mark on a canvas that answers to the pointer. */
-interface Target { x: number; y: number; lines(): string[]; id?: string }
+/** A mark on a canvas that responds to the pointer. */
+interface HitTarget { x: number; y: number; lines(): string[]; id?: string }
 
 /** Where the data comes from: the live feed or a report. */
 interface Source {

@@ -1,8 +1,8 @@
-// Which part of the world the map shows. Leaflet pans, zooms and lays the tiles;
-// a build without it gets a view that only fits.
+// The map's viewport. Leaflet provides panning, zooming and tiles. A build without Leaflet
+// gets a fixed viewport that fits the fleet.
 
 import { html } from "./dom.js";
-import { RADIUS } from "./fleet.js";
+import { EARTH_RADIUS_M } from "./fleet.js";
 
 const MARGIN = 24;
 
@@ -10,26 +10,26 @@ export const hasLeaflet = "L" in globalThis;
 
 /**
  * @param {HTMLElement} frame
- * @param {boolean} onGlobe
+ * @param {boolean} geographic
  * @param {Boot} boot
  * @param {() => void} moved
  * @returns {Viewport}
  */
-export function leafletViewport(frame, onGlobe, { tiles, credit }, moved) {
-  const crs = onGlobe ? L.CRS.EPSG3857 : L.CRS.Simple;
+export function leafletViewport(frame, geographic, { tiles, credit }, moved) {
+  const crs = geographic ? L.CRS.EPSG3857 : L.CRS.Simple;
   const map = L.map(frame, {
     crs,
     center: [0, 0],
     zoom: 1,
-    minZoom: onGlobe ? 1 : -16,
-    maxZoom: onGlobe ? 19 : 10,
+    minZoom: geographic ? 1 : -16,
+    maxZoom: geographic ? 19 : 10,
     zoomSnap: 0.1,
     zoomAnimation: false, // The canvas is redrawn, not stretched.
     attributionControl: false,
   });
   map.on("move zoom resize", moved);
   L.DomEvent.disableClickPropagation(/** @type {HTMLElement} */ (map.zoomControl.getContainer()));
-  if (tiles && onGlobe) {
+  if (tiles && geographic) {
     L.tileLayer(tiles, { maxZoom: 19 }).addTo(map);
     // Leaflet's own attribution would read the credit as HTML.
     const note = new L.Control({ position: "topright" });
@@ -38,14 +38,14 @@ export function leafletViewport(frame, onGlobe, { tiles, credit }, moved) {
   }
   return {
     projection() {
-      const scale = crs.scale(map.getZoom()) / (onGlobe ? 2 * Math.PI * RADIUS : 1);
+      const scale = crs.scale(map.getZoom()) / (geographic ? 2 * Math.PI * EARTH_RADIUS_M : 1);
       const centre = map.getCenter(), world = crs.project(centre), screen = map.latLngToContainerPoint(centre);
       return { scale, dx: screen.x - world.x * scale, dy: screen.y + world.y * scale };
     },
     fit({ left, right, bottom, top }) {
       map.invalidateSize();
       const corners = L.latLngBounds(crs.unproject(L.point(left, bottom)), crs.unproject(L.point(right, top)));
-      map.fitBounds(corners, { padding: [MARGIN, MARGIN], maxZoom: onGlobe ? 17 : 6, animate: false });
+      map.fitBounds(corners, { padding: [MARGIN, MARGIN], maxZoom: geographic ? 17 : 6, animate: false });
     },
     remove: () => void map.remove(),
   };

@@ -1,5 +1,5 @@
-// Package osrmtest is a stand-in for OSRM's table service, with the limits that
-// OSRM and the proxies before it set by default.
+// Package osrmtest is a fake of OSRM's table service, with the default limits of OSRM and of
+// common proxies.
 //
 // Its map is a grid of streets over the box from 47°N 6°E to 48°N 7°E. Driving
 // north is slower than driving south. The corner north of 47.9°N and east of 6.9°E
@@ -20,7 +20,7 @@ import (
 
 const maxURLBytes = 8 << 10
 
-// Server is a running stand-in. Its settings may be changed at any time.
+// Server is a running fake. Its settings may be changed at any time.
 type Server struct {
 	URL string
 	// MaxSide is OSRM's --max-table-size (100).
@@ -33,7 +33,7 @@ type Server struct {
 	Requests, Refused, Cells atomic.Int64
 }
 
-// Start runs a stand-in until the test ends.
+// Start runs a fake server until the test ends.
 func Start(tb testing.TB) *Server {
 	tb.Helper()
 	s := &Server{}
@@ -51,7 +51,7 @@ type Point struct{ Lat, Lon float64 }
 func (p Point) snapped() Point { return Point{min(max(p.Lat, 47), 48), min(max(p.Lon, 6), 7)} }
 func (p Point) onIsland() bool { return p.Lat > 47.9 && p.Lon > 6.9 }
 
-// Leg returns the way between two points of the map, or +Inf twice.
+// Leg returns the distance and time between two points. Both are +Inf if there is no route.
 func Leg(from, to Point) (metres, seconds float64) {
 	if from.onIsland() != to.onIsland() {
 		return math.Inf(1), math.Inf(1)

@@ -48,10 +48,10 @@ func (m Map) contentPolicy(code string) (string, error) {
 		code, tiles), err
 }
 
-// guard refuses host names that the operator has not listed. Otherwise any web
-// page could point a name of its own at 127.0.0.1 and read riders' whereabouts
-// through a dispatcher's browser (DNS rebinding).
-func guard(next http.Handler, hosts []string, policy string) http.Handler {
+// withSecurityChecks sets the security headers and refuses host names that the operator has
+// not listed. Otherwise a web page could point its own host name at 127.0.0.1 and read riders'
+// locations through a dispatcher's browser (DNS rebinding).
+func withSecurityChecks(next http.Handler, hosts []string, policy string) http.Handler {
 	hosts = append([]string{"localhost"}, hosts...)
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		header := w.Header()
@@ -61,8 +61,8 @@ func guard(next http.Handler, hosts []string, policy string) http.Handler {
 		header.Set("Cache-Control", "no-store")
 
 		host := (&url.URL{Host: r.Host}).Hostname()
-		_, notAnAddress := netip.ParseAddr(host)
-		if notAnAddress != nil && !slices.ContainsFunc(hosts, func(name string) bool { return strings.EqualFold(name, host) }) {
+		_, parseErr := netip.ParseAddr(host)
+		if parseErr != nil && !slices.ContainsFunc(hosts, func(name string) bool { return strings.EqualFold(name, host) }) {
 			http.Error(w, fmt.Sprintf("the console does not answer as %q; list that name in --console-hosts", host), http.StatusForbidden)
 			return
 		}

@@ -1,0 +1,53 @@
+package console
+
+import (
+	"time"
+
+	"github.com/baton-dispatch/baton/pkg/model"
+)
+
+// fleetView is what the page needs from a problem besides the routes.
+type fleetView struct {
+	Now      time.Time         `json:"now,omitzero"`
+	Hubs     []model.Site      `json:"hubs"`
+	Vehicles []vehiclePosition `json:"vehicles"`
+}
+
+// vehiclePosition is where a vehicle is shown while it has no route.
+type vehiclePosition struct {
+	ID string `json:"id"`
+	model.Place
+}
+
+func newFleetView(problem *model.Problem) *fleetView {
+	s := &fleetView{Now: problem.Now, Hubs: []model.Site{}, Vehicles: make([]vehiclePosition, len(problem.Vehicles))}
+	for _, site := range problem.Sites {
+		if site.Transfer != nil {
+			s.Hubs = append(s.Hubs, site)
+		}
+	}
+	sites := newSiteIndex(problem)
+	for i := range problem.Vehicles {
+		s.Vehicles[i] = vehiclePosition{problem.Vehicles[i].ID, sites.locate(problem.Vehicles[i].Start)}
+	}
+	return s
+}
+
+// siteIndex holds the places of a problem's sites, by id.
+type siteIndex map[string]model.Place
+
+func newSiteIndex(problem *model.Problem) siteIndex {
+	sites := make(siteIndex, len(problem.Sites))
+	for i := range problem.Sites {
+		sites[problem.Sites[i].ID] = problem.Sites[i].Place()
+	}
+	return sites
+}
+
+// locate resolves a place that names a site to that site's coordinates.
+func (s siteIndex) locate(place model.Place) model.Place {
+	if site, ok := s[place.Site]; ok {
+		return site
+	}
+	return place
+}
