@@ -153,7 +153,7 @@ func dashboardQueries(t *testing.T) (queries []query) {
 	return queries
 }
 
-// read decodes YAML, of which JSON is a part.
+// read decodes a YAML or JSON file.
 func read(t *testing.T, path string, into any) {
 	t.Helper()
 	content, err := os.ReadFile(path)

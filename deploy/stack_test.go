@@ -70,7 +70,7 @@ func (s *stack) up() {
 	}))
 }
 
-// down sends SIGTERM, to dependents first, and wants a clean exit.
+// down sends SIGTERM, to dependents first, and requires a clean exit.
 func (s *stack) down() {
 	for _, process := range slices.Backward(s.running) {
 		if err := process.Terminate(); err != nil {
@@ -95,7 +95,8 @@ func (s *stack) process(service *types.ServiceConfig) *chaos.Process {
 	return process
 }
 
-// healthy runs the health check. It fetches what wget would, which a machine may lack.
+// healthy runs the health check. It makes wget's request itself, since wget may not be
+// installed.
 func (s *stack) healthy(service *types.ServiceConfig, env []string) bool {
 	words := s.localise(service, service.HealthCheck.Test[1:]...)
 	if words[0] == "wget" {
@@ -156,7 +157,7 @@ func get(t *testing.T, url string) (body string, ok bool) {
 	t.Helper()
 	request, err := http.NewRequestWithContext(t.Context(), http.MethodGet, url, nil)
 	testenv.Must(t, err)
-	response, err := (&http.Client{Timeout: chaos.Patience}).Do(request)
+	response, err := (&http.Client{Timeout: chaos.WaitTimeout}).Do(request)
 	if err != nil {
 		return "", false
 	}

@@ -33,7 +33,7 @@ func TestTheDispatcherCarriesTheAppsRider(t *testing.T) {
 	defer dispatcher.Kill()
 	testenv.Eventually(t, "the van", func() bool { return strings.Contains(dispatcher.Log(), "van-1 is on duty") })
 
-	ctx, cancel := context.WithTimeout(t.Context(), chaos.Patience)
+	ctx, cancel := context.WithTimeout(t.Context(), chaos.WaitTimeout)
 	defer cancel()
 	out, err := exec.CommandContext(ctx, filepath.Join(dir, "app"), "-nats", s.NATSURL(), "-id", "r1").CombinedOutput()
 	// Only the latest status is retained, so a slow reader may miss those before the last.

@@ -12,8 +12,8 @@ import (
 )
 
 type benchChaosCommand struct {
-	Faults  int    `default:"100" help:"Least number of faults."`
-	Demands int    `default:"10000" help:"Least number of demands."`
+	Faults  int    `default:"100" help:"Minimum number of faults."`
+	Demands int    `default:"10000" help:"Minimum number of demands."`
 	Fleets  int    `default:"2" help:"Fleets that book 15 demands a second each."`
 	Seed    uint64 `help:"Seed of the demands and of the order of faults." placeholder:"N"`
 }
@@ -36,13 +36,13 @@ func (c *benchChaosCommand) Run(ctx context.Context, term *terminal) error {
 	if err != nil {
 		return err
 	}
-	if err = c.try(ctx, term, trial.Options{Binary: binary, Dir: dir, Fleets: c.Fleets, Seed: c.Seed}); err != nil && ctx.Err() == nil {
+	if err = c.runTrial(ctx, term, trial.Options{Binary: binary, Dir: dir, Fleets: c.Fleets, Seed: c.Seed}); err != nil && ctx.Err() == nil {
 		return fmt.Errorf("%w\nthe logs are in %s", err, dir)
 	}
 	return errors.Join(ctx.Err(), os.RemoveAll(dir))
 }
 
-func (c *benchChaosCommand) try(ctx context.Context, term *terminal, options trial.Options) error {
+func (c *benchChaosCommand) runTrial(ctx context.Context, term *terminal, options trial.Options) error {
 	t, err := trial.Start(ctx, options)
 	if err != nil {
 		return err
@@ -54,7 +54,7 @@ func (c *benchChaosCommand) try(ctx context.Context, term *terminal, options tri
 			random.Shuffle(len(faults), func(i, j int) { faults[i], faults[j] = faults[j], faults[i] })
 		}
 		fault := faults[n%len(faults)]
-		recovery, err := t.Inflict(fault)
+		recovery, err := t.Inject(fault)
 		if err != nil {
 			return err
 		}

@@ -18,7 +18,7 @@ type benchFleetsCommand struct {
 	Vehicles int           `default:"20" help:"Size of each fleet."`
 	Open     int           `default:"50" help:"Demands booked beforehand for each fleet, over the coming hour."`
 	Rate     float64       `default:"0.2" help:"New demands a second for each fleet."`
-	Time     time.Duration `default:"30s" help:"How long they keep coming."`
+	Time     time.Duration `default:"30s" help:"How long new demands keep arriving."`
 	Idle     time.Duration `default:"5s" help:"How long to measure CPU after the plans have settled (0 to skip)."`
 	Seed     uint64        `help:"Seed of the first city." placeholder:"N"`
 
@@ -27,12 +27,12 @@ type benchFleetsCommand struct {
 
 // Validate is called by kong, which reports its error as bad usage.
 func (c *benchFleetsCommand) Validate() error {
-	const mostFleets, mostReplicas = 10_000, 16
+	const maxFleets, maxReplicas = 10_000, 16
 	switch {
-	case c.Fleets < 1 || c.Fleets > mostFleets:
-		return fmt.Errorf("--fleets must be between 1 and %d", mostFleets)
-	case c.Replicas < 1 || c.Replicas > mostReplicas:
-		return fmt.Errorf("--replicas must be between 1 and %d", mostReplicas)
+	case c.Fleets < 1 || c.Fleets > maxFleets:
+		return fmt.Errorf("--fleets must be between 1 and %d", maxFleets)
+	case c.Replicas < 1 || c.Replicas > maxReplicas:
+		return fmt.Errorf("--replicas must be between 1 and %d", maxReplicas)
 	}
 	return checkWorkload(c.workload())
 }

@@ -18,7 +18,7 @@ type benchLoadCommand struct {
 	Open     int           `default:"1000" help:"Demands booked beforehand, over the coming hour."`
 	Vehicles int           `default:"200" help:"Size of the fleet."`
 	Rate     float64       `default:"20" help:"New demands a second."`
-	Time     time.Duration `default:"15s" help:"How long they keep coming."`
+	Time     time.Duration `default:"15s" help:"How long new demands keep arriving."`
 	Scale    []float64     `default:"1" help:"Run once at each of these multiples of the demands, vehicles and rate, as in 0.25,0.5,1."`
 	Hubs     bool          `default:"true" negatable:"" help:"Give the city its three hubs."`
 	Baseline bool          `default:"true" negatable:"" help:"Put the same load on plain insertion too."`
@@ -42,14 +42,14 @@ func (c *benchLoadCommand) Validate() error {
 }
 
 func checkWorkload(w load.Workload) error {
-	const mostRate = 10_000
+	const maxRate = 10_000
 	switch {
 	case w.Open < 0 || w.Open > model.MaxDemands:
 		return fmt.Errorf("--open must be between 0 and %d", model.MaxDemands)
 	case w.Vehicles < 1 || w.Vehicles > model.MaxVehicles:
 		return fmt.Errorf("--vehicles must be between 1 and %d", model.MaxVehicles)
-	case !(w.Rate > 0) || w.Rate > mostRate:
-		return fmt.Errorf("--rate must be more than 0 and at most %d", mostRate)
+	case !(w.Rate > 0) || w.Rate > maxRate:
+		return fmt.Errorf("--rate must be more than 0 and at most %d", maxRate)
 	case w.Time <= 0 || w.Idle < 0:
 		return errors.New("--time must be more than 0, and --idle at least 0")
 	}
@@ -106,7 +106,7 @@ func (c *benchLoadCommand) measure(ctx context.Context, term *terminal, work loa
 		return nil, err
 	}
 	defer servers.Close()
-	if err := servers.StartWhole(append([]string{"--method", string(method)}, c.Serve...)...); err != nil {
+	if err := servers.StartAllInOne(append([]string{"--method", string(method)}, c.Serve...)...); err != nil {
 		return nil, err
 	}
 	o, err := load.Run(ctx, servers, work)

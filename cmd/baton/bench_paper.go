@@ -10,13 +10,13 @@ import (
 )
 
 type benchPaperCommand struct {
-	Sizes []string `default:"2x3,2x4,2x6,3x4,4x8" enum:"2x3,2x4,2x6,3x4,4x8" help:"Vehicles by demands."`
+	Sizes []string `default:"2x3,2x4,2x6,3x4,4x8" enum:"2x3,2x4,2x6,3x4,4x8" help:"Instance sizes, as vehicles x demands."`
 	Seed  uint64   `help:"Seed of the instances." placeholder:"N"`
-	Runs  int      `help:"Runs of each method but exact (the paper's: 10 on the first two sizes, then 5)." placeholder:"N"`
+	Runs  int      `help:"Runs of each method except exact (as in the paper: 10 on the first two sizes, then 5)." placeholder:"N"`
 
 	HybridTime  time.Duration `default:"100ms" help:"Time for a run of hybrid."`
-	ExactTime   time.Duration `default:"1m" help:"Most time for exact."`
-	RoutingTime time.Duration `default:"1s" help:"Most time for one MILP of the paper's method. The paper allows a minute."`
+	ExactTime   time.Duration `default:"1m" help:"Time limit for exact."`
+	RoutingTime time.Duration `default:"1s" help:"Time limit for one MILP of the paper's method. The paper allows a minute."`
 }
 
 // Validate is called by kong, which reports its error as bad usage.

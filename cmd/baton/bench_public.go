@@ -16,17 +16,17 @@ import (
 
 type benchPublicCommand struct {
 	Format  public.Format `arg:"" enum:"lilim,sartori,cordeau,lyu-yu" help:"One of ${enum}."`
-	Folder  string        `arg:"" help:"Holds the instances as .txt files, and may hold a best.csv."`
+	Folder  string        `arg:"" help:"Folder with the instances as .txt files, and optionally a best.csv."`
 	Pattern string        `arg:"" optional:"" help:"Regular expression on the instances' names."`
 
 	Method  solver.Method   `default:"hybrid" enum:"hybrid,paper,exact,insertion" help:"One of ${enum}."`
-	Time    []time.Duration `default:"1s" help:"Baton's time for each instance. Each of a list is a run of its own."`
-	Threads int             `default:"1" help:"Workers of each solver."`
+	Time    []time.Duration `default:"1s" help:"Baton's time for each instance. A list gives one run for each value."`
+	Threads int             `default:"1" help:"Worker threads of each solver."`
 	Seed    uint64          `help:"Seed of the search." placeholder:"N"`
 
 	VROOM string  `name:"vroom" help:"VROOM's binary, to run beside Baton on lilim or sartori." placeholder:"PATH"`
-	Level []int   `default:"5" help:"VROOM's exploration level, from 0 to 5. Each of a list is a run of its own."`
-	Share float64 `help:"Give Baton this part of VROOM's time on each instance, in place of --time." placeholder:"0.2"`
+	Level []int   `default:"5" help:"VROOM's exploration level, from 0 to 5. A list gives one run for each value."`
+	Share float64 `help:"Give Baton this fraction of VROOM's time on each instance, in place of --time." placeholder:"0.2"`
 	Plot  string  `help:"Write a plot of gap against time." placeholder:"FILE.svg"`
 }
 

@@ -22,11 +22,11 @@ type benchRollingCommand struct {
 	Service   time.Duration `default:"30s" group:"Promises" help:"Time that a pickup or a delivery takes."`
 
 	Step       time.Duration `default:"10s" help:"Simulated time between two rounds."`
-	Iterations int           `default:"1000" help:"Steps of search in each round, on one thread."`
+	Iterations int           `default:"1000" help:"Search iterations in each round, on one thread."`
 	Noise      float64       `help:"Spread of travel times: at 0.2, two drives in three are within about 20% of the plan's." placeholder:"0"`
 	Seed       uint64        `help:"Seed of the search and the noise." placeholder:"N"`
 
-	Baseline bool          `default:"true" negatable:"" help:"Play the trips with plain insertion too."`
+	Baseline bool          `default:"true" negatable:"" help:"Simulate the trips with plain insertion too."`
 	Starts   int           `help:"Compare warm and cold starts on this many of the rounds." placeholder:"N"`
 	Cold     time.Duration `default:"1s" help:"Budget of the cold start."`
 	Memory   bool          `help:"Print the memory in use at each hour."`
@@ -49,7 +49,8 @@ func (c *benchRollingCommand) Validate() error {
 	return nil
 }
 
-// Run prints a row for each method, and then what was asked of the last.
+// Run prints a row for each method, then the memory and warm-start tables for the last method,
+// if requested.
 func (c *benchRollingCommand) Run(ctx context.Context, term *terminal) error {
 	s, zone, err := c.read(term)
 	if err != nil {
@@ -57,24 +58,24 @@ func (c *benchRollingCommand) Run(ctx context.Context, term *terminal) error {
 	}
 	s.Promise(replay.Terms{MaxWait: c.MaxWait, MaxDetour: c.MaxDetour, Service: c.Service})
 	day := virtual.Day{Setup: s.Setup, Demands: s.Demands, Step: c.Step, Seed: c.Seed, Disruptions: virtual.Disruptions{Noise: c.Noise}}
-	play, err := c.compareMethods(ctx, term, day)
+	result, err := c.compareMethods(ctx, term, day)
 	if err != nil {
 		return err
 	}
 	if c.Memory {
-		printHours(term.out, play.Hours, zone)
+		printHours(term.out, result.Hours, zone)
 	}
-	if len(play.Snapshots) == 0 {
+	if len(result.Snapshots) == 0 {
 		return nil
 	}
-	starts, err := rolling.CompareStarts(ctx, play.Snapshots, c.Cold)
+	starts, err := rolling.CompareStarts(ctx, result.Snapshots, c.Cold)
 	if err == nil {
-		printStarts(term.out, starts, len(play.Snapshots))
+		printStarts(term.out, starts, len(result.Snapshots))
 	}
 	return err
 }
 
-func (c *benchRollingCommand) compareMethods(ctx context.Context, term *terminal, day virtual.Day) (play *rolling.Play, err error) {
+func (c *benchRollingCommand) compareMethods(ctx context.Context, term *terminal, day virtual.Day) (result *rolling.Result, err error) {
 	methods := []solver.Method{solver.Insertion, solver.Hybrid}
 	if !c.Baseline {
 		methods = methods[1:]
@@ -86,22 +87,22 @@ func (c *benchRollingCommand) compareMethods(ctx context.Context, term *terminal
 	for _, method := range methods {
 		fmt.Fprintf(term.err, "%s on %d trips with %d vehicles\n", method, len(day.Demands), len(day.Setup.Vehicles))
 		day.Solver = solver.Options{Method: method, Iterations: c.Iterations, Threads: 1}
-		if play, err = rolling.Run(ctx, day, c.Starts); err != nil {
+		if result, err = rolling.Run(ctx, day, c.Starts); err != nil {
 			return nil, err
 		}
-		served := float64(max(play.Delivered, 1))
-		eachM, saved := play.DistanceM/served, ""
+		served := float64(max(result.Delivered, 1))
+		eachM, saved := result.DistanceM/served, ""
 		if method == solver.Insertion {
 			baselineM = eachM
 		} else if baselineM > 0 {
 			saved = fmt.Sprintf("%.1f%%", 100*(1-eachM/baselineM))
 		}
 		fmt.Fprintf(table, "%d\t%s\t%d/%d\t%d\t%.0f\t%.0f\t%s\t%.0f\t%.0f\t%d\t%.3f\t%d\t%d\t%.1f\t\n",
-			len(day.Setup.Vehicles), method, play.Delivered, play.Booked, play.Late, play.DistanceM/1000, eachM, saved,
-			play.WaitS/served, play.RideS/served, play.Transfers, float64(play.Reassignments)/float64(max(play.Assigned, 1)),
-			play.Routes, play.Rounds, play.Took.Seconds())
+			len(day.Setup.Vehicles), method, result.Delivered, result.Booked, result.Late, result.DistanceM/1000, eachM, saved,
+			result.WaitS/served, result.RideS/served, result.Transfers, float64(result.Reassignments)/float64(max(result.Assigned, 1)),
+			result.Routes, result.Rounds, result.Took.Seconds())
 	}
-	return play, nil
+	return result, nil
 }
 
 func printHours(out io.Writer, hours []rolling.Hour, zone *time.Location) {
@@ -113,7 +114,7 @@ func printHours(out io.Writer, hours []rolling.Hour, zone *time.Location) {
 	}
 }
 
-func printStarts(out io.Writer, starts []rolling.Start, snapshots int) {
+func printStarts(out io.Writer, starts []rolling.StartResult, snapshots int) {
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', tabwriter.AlignRight)
 	defer table.Flush()
 	fmt.Fprintln(table, "\nstart\tbudget\ttook ms\tunassigned\tcost km\tno worse than the first\t")

@@ -13,22 +13,22 @@ import (
 )
 
 type benchTransfersCommand struct {
-	Folder  string `arg:"" optional:"" help:"Holds Lyu and Yu's instances. Without it, the problems are towns like the demo's."`
+	Folder  string `arg:"" optional:"" help:"Folder with Lyu and Yu's instances. Without it, the problems are towns like the demo's."`
 	Pattern string `arg:"" optional:"" help:"Regular expression on the instances' names."`
 
-	Towns    int           `default:"10" help:"How many towns to make up."`
-	Vehicles int           `default:"20" help:"Vehicles of each town, which has about three demands for each."`
+	Towns    int           `default:"10" help:"Number of towns to generate."`
+	Vehicles int           `default:"20" help:"Vehicles in each town. A town has about three demands per vehicle."`
 	Time     time.Duration `default:"1s" help:"Time for each solve."`
-	Threads  int           `default:"1" help:"Workers."`
+	Threads  int           `default:"1" help:"Worker threads."`
 	Seed     uint64        `help:"Seed of the search." placeholder:"N"`
 }
 
 // Validate is called by kong, which reports its error as bad usage.
 func (c *benchTransfersCommand) Validate() error {
-	const most = 1000
+	const maxCount = 1000
 	switch {
-	case c.Towns < 1 || c.Towns > most || c.Vehicles < 1 || c.Vehicles > most:
-		return fmt.Errorf("--towns and --vehicles must be between 1 and %d", most)
+	case c.Towns < 1 || c.Towns > maxCount || c.Vehicles < 1 || c.Vehicles > maxCount:
+		return fmt.Errorf("--towns and --vehicles must be between 1 and %d", maxCount)
 	case c.Time <= 0:
 		return errors.New("--time must be more than 0")
 	case c.Threads < 1 || c.Threads > maxThreads:

@@ -23,10 +23,10 @@ type inputFlags struct {
 	Roads osrm.Options `embed:""`
 }
 
-// layRoads gives a problem of the osrm model its road times, and returns nil for
-// any other. If the server fails it says so and goes on with estimates, but it
-// does without a server only when told to.
-func (f *inputFlags) layRoads(ctx context.Context, term *terminal, p *model.Problem, serverless bool) (*osrm.Table, error) {
+// loadRoadTimes attaches road times to a problem with the osrm travel model, and returns nil
+// for other models. If the server fails, it warns and uses estimates. Having no server is an
+// error unless allowNoServer is set.
+func (f *inputFlags) loadRoadTimes(ctx context.Context, term *terminal, p *model.Problem, allowNoServer bool) (*osrm.Table, error) {
 	client, err := osrm.New(f.Roads)
 	if err != nil {
 		return nil, usageError{err}
@@ -36,7 +36,7 @@ func (f *inputFlags) layRoads(ctx context.Context, term *terminal, p *model.Prob
 	}
 	table, err := client.Table(ctx, "", p)
 	switch {
-	case errors.Is(err, osrm.ErrNoServer) && !serverless:
+	case errors.Is(err, osrm.ErrNoServer) && !allowNoServer:
 		return nil, usageError{err}
 	case err != nil && !errors.Is(err, osrm.ErrNoServer):
 		fmt.Fprintln(term.err, "baton: using estimates for road times:", err)

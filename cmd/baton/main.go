@@ -17,11 +17,11 @@ import (
 
 // commands is the command line. Each field is a command with a file of its own.
 type commands struct {
-	Serve    serveCommand    `cmd:"" help:"Run the services: inputs in over NATS, plans out."`
+	Serve    serveCommand    `cmd:"" help:"Run the services, which read inputs from NATS and publish plans."`
 	Snapshot snapshotCommand `cmd:"" help:"Print a live fleet as a problem to solve."`
 	Solve    solveCommand    `cmd:"" help:"Plan one problem and print the result."`
 	Verify   verifyCommand   `cmd:"" help:"Check a result against its problem."`
-	Demo     demoCommand     `cmd:"" help:"Watch a made-up city being served, with nothing to prepare."`
+	Demo     demoCommand     `cmd:"" help:"Serve a synthetic city with simulated drivers. It needs no setup."`
 	Replay   replayCommand   `cmd:"" help:"Play recorded trips with simulated drivers, and report."`
 	Watch    watchCommand    `cmd:"" help:"Follow a fleet's plans in the terminal."`
 	Bench    benchCommand    `cmd:"" help:"Run a benchmark."`
@@ -35,14 +35,14 @@ type terminal struct {
 	out, err io.Writer
 }
 
-// usageError marks a fault in the command line or in an input file.
+// usageError marks an error in the command line or in an input file.
 type usageError struct{ error }
 
 func (e usageError) Unwrap() error { return e.error }
 
 // The exit statuses.
 const (
-	exitDone = iota
+	exitOK = iota
 	exitFailed
 	exitBadInput
 )
@@ -66,7 +66,7 @@ func run(ctx context.Context, args []string, term *terminal) int {
 	if err != nil {
 		err = usageError{fmt.Errorf("%w (see baton --help)", err)}
 	} else if err = command.Run(); err == nil {
-		return exitDone
+		return exitOK
 	}
 	fmt.Fprintln(term.err, "baton:", err)
 	if errors.As(err, new(usageError)) || errors.As(err, new(model.Errors)) {

@@ -8,7 +8,7 @@ import (
 	"testing"
 )
 
-// outcome is what a command that has ended leaves behind.
+// outcome is the exit status and output of a finished command.
 type outcome struct {
 	status   int
 	out, err string
@@ -20,16 +20,17 @@ func baton(ctx context.Context, stdin string, args ...string) outcome {
 	return outcome{status, out.String(), err.String()}
 }
 
-// succeeds returns the output of a command that must be done.
+// succeeds checks that the command exited with 0, and returns its output.
 func (o outcome) succeeds(t *testing.T) string {
 	t.Helper()
-	if o.status != exitDone {
+	if o.status != exitOK {
 		t.Fatalf("exit status %d: %s", o.status, o.err)
 	}
 	return o.out
 }
 
-// fails checks the status, that the error has some words, and that nothing was printed for a script to mistake.
+// fails checks the exit status, that the error contains words, and that standard output is
+// empty.
 func (o outcome) fails(t *testing.T, status int, words string) {
 	t.Helper()
 	if o.status != status || !strings.Contains(o.err, words) || o.out != "" {
@@ -37,7 +38,7 @@ func (o outcome) fails(t *testing.T, status int, words string) {
 	}
 }
 
-func saveAs(t *testing.T, name, text string) (path string) {
+func writeTempFile(t *testing.T, name, text string) (path string) {
 	t.Helper()
 	path = filepath.Join(t.TempDir(), name)
 	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {

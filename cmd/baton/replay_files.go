@@ -11,12 +11,12 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// replayFiles name what is replayed, and say what the files themselves do not.
+// replayFiles are the flags that name a replay's input files and say how to read them.
 type replayFiles struct {
 	Trips string `arg:"" help:"CSV of trips, or - for standard input."`
 
-	Vehicles  string `help:"CSV of vehicles (a fleet is made up)." placeholder:"FILE"`
-	FleetSize int    `help:"Use only the first N vehicles, or make up that many." placeholder:"N"`
+	Vehicles  string `help:"CSV of vehicles (by default a fleet is generated)." placeholder:"FILE"`
+	FleetSize int    `help:"Use only the first N vehicles, or generate that many." placeholder:"N"`
 	Setup     string `help:"A setup message in JSON, for hubs, settings and further vehicles." placeholder:"FILE"`
 	Return    bool   `help:"Send a vehicle with no end of its own back to its start when it has no work."`
 
@@ -38,10 +38,12 @@ func (f *replayFiles) read(term *terminal) (*replay.Scenario, *time.Location, er
 	}
 	options := trips.Options{Encoding: f.Encoding, Zone: zone, DateOrder: f.DateOrder, Columns: f.Column, SkipBadRows: f.SkipBadRows}
 	s := &replay.Scenario{}
-	if s.Demands, err = readTable(term, f.Trips, options, trips.Read); err != nil {
+	s.Demands, err = readTable(term, f.Trips, options, trips.Read)
+	if err != nil {
 		return nil, nil, err
 	}
-	if s.Demands, err = trips.Between(s.Demands, f.From, f.To, zone); err != nil {
+	s.Demands, err = trips.Between(s.Demands, f.From, f.To, zone)
+	if err != nil {
 		return nil, nil, err
 	}
 	if f.Setup != "" {

@@ -18,26 +18,26 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// screen is an output that can be read while a command writes to it.
-type screen struct {
+// syncBuffer is an output that can be read while a command writes to it.
+type syncBuffer struct {
 	mu   sync.Mutex
 	text strings.Builder
 }
 
-func (s *screen) Write(p []byte) (int, error) {
+func (s *syncBuffer) Write(p []byte) (int, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return s.text.Write(p)
 }
 
-func (s *screen) String() string {
+func (s *syncBuffer) String() string {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return s.text.String()
 }
 
-// await returns the groups of a pattern once it is on the screen.
-func (s *screen) await(t *testing.T, pattern string) (groups []string) {
+// await waits for the output to match a pattern, and returns the match's groups.
+func (s *syncBuffer) await(t *testing.T, pattern string) (groups []string) {
 	t.Helper()
 	wanted := regexp.MustCompile(pattern)
 	testenv.Eventually(t, pattern, func() bool { groups = wanted.FindStringSubmatch(s.String()); return groups != nil })
@@ -46,7 +46,7 @@ func (s *screen) await(t *testing.T, pattern string) (groups []string) {
 
 // job is a command in the background.
 type job struct {
-	out, err  screen
+	out, err  syncBuffer
 	interrupt func()
 	wait      func() (status int)
 }
@@ -69,7 +69,7 @@ func startJob(t *testing.T, stdin string, args ...string) *job {
 // outputOf waits for a command to succeed, and decodes what it printed.
 func outputOf[T any](t *testing.T, j *job) (output T) {
 	t.Helper()
-	if status := j.wait(); status != exitDone {
+	if status := j.wait(); status != exitOK {
 		t.Fatalf("exit status %d", status)
 	}
 	testenv.Must(t, json.Unmarshal([]byte(j.out.String()), &output))
@@ -85,7 +85,7 @@ back,2029-03-02 20:00:00,47.03,7,47.02,7,2
 `
 
 func TestReplayReportsWhatTheDriversDid(t *testing.T) {
-	r := outputOf[replay.Report](t, startJob(t, meridianTrips, "replay", "-", "--json", "--vehicles", saveAs(t, "vehicles.csv", "id,lat,lon\nvan,47,7")))
+	r := outputOf[replay.Report](t, startJob(t, meridianTrips, "replay", "-", "--json", "--vehicles", writeTempFile(t, "vehicles.csv", "id,lat,lon\nvan,47,7")))
 	if r.Trips != 4 || r.Served != 2 || r.Late != 0 || r.Unserved[model.NoCapacity] != 1 || r.Unserved[model.NoTime] != 1 {
 		t.Errorf("served %d of %d, %d late, and not %v", r.Served, r.Trips, r.Late, r.Unserved)
 	}
@@ -102,7 +102,7 @@ func TestReplayReturnsIdleVehiclesOnlyIfAsked(t *testing.T) {
 airport,2026-03-02 08:00:00,47.01,7,47.10,7
 town,2026-03-02 10:00:00,47.01,7,47.02,7
 `
-	args := []string{"replay", "-", "--json", "--vehicles", saveAs(t, "vehicles.csv", "id,lat,lon\nvan,47,7")}
+	args := []string{"replay", "-", "--json", "--vehicles", writeTempFile(t, "vehicles.csv", "id,lat,lon\nvan,47,7")}
 	if r := outputOf[replay.Report](t, startJob(t, table, args...)); r.Served != 1 || math.Abs(r.DistanceM-10*1445.5) > 1 {
 		t.Errorf("a van that stays out served %d in %.1f m", r.Served, r.DistanceM)
 	}
@@ -112,7 +112,7 @@ town,2026-03-02 10:00:00,47.01,7,47.02,7
 	}
 }
 
-func TestReplayTakesAZoneAMappingAndASpan(t *testing.T) {
+func TestReplayAcceptsZoneColumnsAndTimeRange(t *testing.T) {
 	const table = "Nr;Abfahrt;Von B;Von L;Nach B;Nach L\n1;02.03.2026 08:00;47,01;7;47,03;7\n2;02.03.2026 09:00;47,02;7;47,04;7,5\n"
 	args := []string{"replay", "-", "--dry-run", "--zone", "Europe/Zurich", "--date-order", "dmy", "--from", "08:30", "--max-wait", "5m", "--fleet-size", "3"}
 	for _, column := range []string{"id=Nr", "time=Abfahrt", "pickup_lat=Von B", "pickup_lon=4", "delivery_lat=nach b", "delivery_lon=Nach L"} {
@@ -140,15 +140,15 @@ func TestReplayOnARunningServiceNeedsANewFleet(t *testing.T) {
 
 func TestReplayAndDemoRefuseBadUsage(t *testing.T) {
 	t.Setenv("BATON_NATS", "")
-	van := saveAs(t, "vehicles.csv", "id,lat,lon\nvan,47,7")
+	van := writeTempFile(t, "vehicles.csv", "id,lat,lon\nvan,47,7")
 	for want, args := range map[string][]string{
 		"nowhere.csv":               {"replay", "nowhere.csv"},
 		"--zone":                    {"replay", "-", "--zone", "Mars/Olympus"},
 		`no field "latitude"`:       {"replay", "-", "--column", "latitude=x"},
 		"leave no trips":            {"replay", "-", "--from", "2030-01-01"},
 		"only 1 vehicles":           {"replay", "-", "--vehicles", van, "--fleet-size", "2"},
-		"vehicles[1].id":            {"replay", "-", "--vehicles", van, "--setup", saveAs(t, "setup.json", `{"vehicles": [{"id": "van", "start": {"lat": 47, "lon": 7}}]}`)},
-		"travel.model":              {"replay", "-", "--setup", saveAs(t, "setup.json", `{"travel": {"model": "osrm"}}`)},
+		"vehicles[1].id":            {"replay", "-", "--vehicles", van, "--setup", writeTempFile(t, "setup.json", `{"vehicles": [{"id": "van", "start": {"lat": 47, "lon": 7}}]}`)},
+		"travel.model":              {"replay", "-", "--setup", writeTempFile(t, "setup.json", `{"travel": {"model": "osrm"}}`)},
 		"--max-wait":                {"replay", "-", "--max-wait=-1s"},
 		"--speed":                   {"replay", "-", "--speed", "NaN"},
 		"--http must be":            {"demo", "--http", "8080"},
@@ -183,7 +183,7 @@ func TestTheDemoCanBeWatchedAndInterrupted(t *testing.T) {
 	watch.out.await(t, `(?m)^route +v\d+ \w+-\d+: \d\d:\d\d:\d\d pickup \w+-\d+`)
 	watch.out.await(t, `(?m)^status +v\d+ \w+-\d+: planned, \w+-\d+`)
 	for _, j := range []*job{watch, demo} {
-		if j.interrupt(); j.wait() != exitDone {
+		if j.interrupt(); j.wait() != exitOK {
 			t.Errorf("exit status %d after an interrupt", j.wait())
 		}
 	}

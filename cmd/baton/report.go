@@ -22,10 +22,10 @@ type reportFlags struct {
 
 	console.Map `embed:""`
 
-	phases phaseClock
+	phases phaseTimer
 }
 
-// checkReports finds before a long solve what would keep a file from being written.
+// checkReports checks that the output files can be written, before a long solve starts.
 func (f *reportFlags) checkReports(problemPath string, problem *model.Problem) error {
 	if f.HTML != "" && filepath.Clean(f.HTML) == filepath.Clean(f.GeoJSON) {
 		return usageError{errors.New("--html and --geojson name the same file")}
@@ -79,13 +79,13 @@ func writeOutput(path string, write func(io.Writer) error) error {
 	return os.WriteFile(path, content.Bytes(), 0o666)
 }
 
-// phaseClock adds up the time that a solve spends in each phase.
-type phaseClock struct {
+// phaseTimer adds up the time that a solve spends in each phase.
+type phaseTimer struct {
 	mu sync.Mutex
 	ms map[string]float64
 }
 
-func (c *phaseClock) begin(phase solver.Phase) (end func()) {
+func (c *phaseTimer) begin(phase solver.Phase) (end func()) {
 	began := time.Now()
 	return func() {
 		c.mu.Lock()

@@ -18,15 +18,15 @@ type solveCommand struct {
 
 	Method     solver.Method  `default:"hybrid" enum:"hybrid,paper,exact,insertion" help:"One of ${enum}."`
 	Time       *time.Duration `help:"Time to search (1s, or no limit with --iterations)." placeholder:"1s"`
-	Iterations *int           `help:"Steps to search. With one thread and no --time, a seed then repeats exactly." placeholder:"N"`
+	Iterations *int           `help:"Search iterations. With one thread and no --time, the same seed gives the same result." placeholder:"N"`
 	Seed       uint64         `help:"Seed of the search." placeholder:"N"`
-	Threads    int            `help:"Workers (one for each core)." placeholder:"N"`
+	Threads    int            `help:"Worker threads (one for each core)." placeholder:"N"`
 
-	inputFlags  `embed:""`
+	Input       inputFlags `embed:""`
 	reportFlags `embed:""`
 }
 
-// maxThreads keeps a slip of the keyboard from taking all memory.
+// maxThreads keeps a mistyped --threads from exhausting memory.
 const maxThreads = 1024
 
 // Validate is called by kong, which reports its error as bad usage.
@@ -44,14 +44,14 @@ func (c *solveCommand) Validate() error {
 
 // Run prints the result. An interrupt ends the search and prints the best so far.
 func (c *solveCommand) Run(ctx context.Context, term *terminal) error {
-	problem, err := readFile(term, c.File, c.Encoding, model.DecodeProblem)
+	problem, err := readFile(term, c.File, c.Input.Encoding, model.DecodeProblem)
 	if err != nil {
 		return err
 	}
 	if err := c.checkReports(c.File, problem); err != nil {
 		return err
 	}
-	roads, err := c.layRoads(ctx, term, problem, false)
+	roads, err := c.Input.loadRoadTimes(ctx, term, problem, false)
 	if err != nil {
 		return err
 	}
@@ -68,7 +68,7 @@ func (c *solveCommand) Run(ctx context.Context, term *terminal) error {
 		roads.Mark(problem, result)
 	}
 	if err := verify.Result(problem, result); err != nil {
-		return fmt.Errorf("the solver's result does not verify, which is a fault in Baton: %w", err)
+		return fmt.Errorf("the solver's result does not verify, which is a bug in Baton: %w", err)
 	}
 	return errors.Join(printJSON(term, result), c.writeReports(c.File, problem, result))
 }

@@ -47,7 +47,7 @@ func TestTheExampleIsSolvedWithATransferAndVerifies(t *testing.T) {
 	}
 }
 
-func TestAnUnassignedDemandIsNoFailure(t *testing.T) {
+func TestUnassignedDemandExitsWith0(t *testing.T) {
 	problem := edited(t, readText(t, exampleProblem), `{"parcels": 2}`, `{"parcels": 9}`)
 	plan := chosenPlan(t, solveText(t.Context(), problem).succeeds(t))
 	want := model.Unassigned{Demand: "books", Reason: model.NoCapacity, Message: "needs 9 parcels; the largest vehicle has 8"}
@@ -80,12 +80,12 @@ func TestABadProblemExitsWith2AndNamesItsField(t *testing.T) {
 		t.Run(c.words, func(t *testing.T) {
 			problem := edited(t, example, c.from, c.to)
 			solveText(t.Context(), problem).fails(t, exitBadInput, c.words)
-			baton(t.Context(), "{}", "verify", saveAs(t, "problem.json", problem), "-").fails(t, exitBadInput, c.words)
+			baton(t.Context(), "{}", "verify", writeTempFile(t, "problem.json", problem), "-").fails(t, exitBadInput, c.words)
 		})
 	}
 }
 
-func TestWorkThatCanBeNeitherDoneNorRefusedExitsWith2(t *testing.T) {
+func TestInfeasibleMandatoryWorkExitsWith2(t *testing.T) {
 	solveText(t.Context(), `{
 		"travel": {"model": "matrix", "distances_m": [[0, null], [null, 0]], "durations_s": [[0, null], [null, 0]]},
 		"sites": [{"id": "port"}, {"id": "island"}],
@@ -129,10 +129,10 @@ func TestAFileGivesOneResultHoweverItWasSaved(t *testing.T) {
 	}
 }
 
-func TestVerifyTellsABrokenRuleFromABadFile(t *testing.T) {
+func TestVerifyDistinguishesViolationsFromBadFiles(t *testing.T) {
 	example := readText(t, exampleProblem)
 	result := solveText(t.Context(), example).succeeds(t)
-	slower := saveAs(t, "problem.json", edited(t, example, `"speed_kmh": 45`, `"speed_kmh": 40`))
+	slower := writeTempFile(t, "problem.json", edited(t, example, `"speed_kmh": 45`, `"speed_kmh": 40`))
 	baton(t.Context(), result, "verify", slower, "-").fails(t, exitFailed, "sooner than travel allows")
 	baton(t.Context(), edited(t, result, `"transfers": 1`, `"transfers": 0`), "verify", exampleProblem, "-").fails(t, exitFailed, "transfers is 1")
 	baton(t.Context(), result[:len(result)/2], "verify", exampleProblem, "-").fails(t, exitBadInput, "standard input is not valid")
@@ -143,7 +143,7 @@ func TestRoadTimesComeFromTheServerOrAreMarkedAsEstimates(t *testing.T) {
 	const problem = `{"now": "2026-05-04T09:00:00Z", "travel": {"model": "osrm"},
 		"vehicles": [{"id": "car", "start": {"lat": 47.5, "lon": 6.5}, "capacity": {"seats": 1}}],
 		"demands": [{"id": "a", "pickup": {"lat": 47.5, "lon": 6.5}, "delivery": {"lat": 47.6, "lon": 6.6}}]}`
-	path, roads := saveAs(t, "problem.json", problem), osrmtest.Start(t)
+	path, roads := writeTempFile(t, "problem.json", problem), osrmtest.Start(t)
 	solveText(t.Context(), problem).fails(t, exitBadInput, "--osrm")
 
 	result := solveText(t.Context(), problem, "--osrm", roads.URL).succeeds(t)

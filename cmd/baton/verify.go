@@ -35,12 +35,12 @@ func (c *verifyCommand) Run(ctx context.Context, term *terminal) error {
 		return err
 	}
 	estimated := len(result.Front) > 0 && result.Front[0].Estimated
-	if _, err := c.layRoads(ctx, term, problem, estimated); err != nil {
+	if _, err := c.loadRoadTimes(ctx, term, problem, estimated); err != nil {
 		return err
 	}
 	if err := verify.Result(problem, result); err != nil {
 		if estimated && c.Roads.URL != "" {
-			err = fmt.Errorf("%w; it was planned on estimates, against which it is checked without --osrm", err)
+			err = fmt.Errorf("%w; it was planned on estimated road times, so omit --osrm to check it against those", err)
 		}
 		return fmt.Errorf("the result does not verify: %w", err)
 	}

@@ -12,7 +12,7 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-func TestWatchShowsWhatIsAskedForAndKeepsTextHarmless(t *testing.T) {
+func TestWatchFiltersAndEscapesOutput(t *testing.T) {
 	s, err := server.Start(t.Context(), server.Config{Budget: 50 * time.Millisecond})
 	testenv.Must(t, err)
 	defer s.Close()
@@ -38,7 +38,7 @@ func TestWatchShowsWhatIsAskedForAndKeepsTextHarmless(t *testing.T) {
 	}
 }
 
-func TestAStatusTellsOfItsTransfersAndReasons(t *testing.T) {
+func TestStatusLineShowsTransfersAndReasons(t *testing.T) {
 	for want, status := range map[string]model.Status{
 		"v7 p: stored, a then b from hub, late": {
 			Version: 7, Demand: "p", State: model.StateStored, Late: true,

@@ -41,7 +41,7 @@ groups:
         for: 10m
         labels: {severity: warning}
         annotations:
-          summary: One demand in a hundred waits {{ $value | humanizeDuration }} for its first status.
+          summary: The p99 time from a demand to its first status is {{ $value | humanizeDuration }}.
           description: The dashboard shows which phase takes the time.
 
       - alert: BatonPlanFailedVerification
@@ -49,14 +49,14 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: A plan of fleet {{ $labels.fleet }} broke a rule and was not published.
-          description: The last good plan stands. This is a fault in Baton, so save the case with `baton snapshot`.
+          description: The last valid plan stays in effect. This is a bug in Baton, so save the case with `baton snapshot`.
 
       - alert: BatonSolverPanic
         expr: sum by (fleet) (increase(baton_solver_panics_total[15m])) > 0
         labels: {severity: critical}
         annotations:
           summary: The solver panicked on fleet {{ $labels.fleet }}.
-          description: The last good plan stands. This is a fault in Baton, so save the case with `baton snapshot`.
+          description: The last valid plan stays in effect. This is a bug in Baton, so save the case with `baton snapshot`.
 
       - alert: BatonMessageSetAside
         expr: sum by (fleet) (increase(baton_set_aside_total[15m])) > 0
@@ -72,8 +72,8 @@ groups:
         for: 10m
         labels: {severity: warning}
         annotations:
-          summary: Most solves find no earlier front.
-          description: Planning goes on, with worse plans for the same time. Check Redis.
+          summary: Most solves find no cached front and start cold.
+          description: Planning continues, but plans are worse for the same search time. Check Redis.
 
       - alert: BatonInputsRejected
         expr: sum by (fleet) (rate(baton_rejected_total[5m])) > 0.1
@@ -88,5 +88,5 @@ groups:
         for: 15m
         labels: {severity: warning}
         annotations:
-          summary: Fleet {{ $labels.fleet }} leaves {{ $value }} demands out.
+          summary: Fleet {{ $labels.fleet }} has {{ $value }} unassigned demands.
           description: The console gives the reason for each.

@@ -48,11 +48,11 @@ func dispatch(ctx context.Context, url, name string, pace time.Duration) error {
 	}
 	fmt.Println(van, "is on duty")
 
-	orders := make(chan []model.Stop)
+	routes := make(chan []model.Stop)
 	_, err = fleet.Follow(ctx, client.Handlers{
 		Route: func(route model.RouteUpdate) {
 			if route.Vehicle == van {
-				orders <- route.Stops
+				routes <- route.Stops
 			}
 		},
 		Rejection: func(rejection model.Rejection) { log.Printf("rejected on %s: %v", rejection.Subject, rejection.Errors) },
@@ -60,17 +60,17 @@ func dispatch(ctx context.Context, url, name string, pace time.Duration) error {
 	if err != nil {
 		return err
 	}
-	return drive(ctx, fleet, orders, time.Tick(pace))
+	return drive(ctx, fleet, routes, time.Tick(pace))
 }
 
-func drive(ctx context.Context, fleet *client.Client, orders <-chan []model.Stop, ticks <-chan time.Time) error {
+func drive(ctx context.Context, fleet *client.Client, routes <-chan []model.Stop, ticks <-chan time.Time) error {
 	var ahead []model.Stop
 	finished := map[model.Done]bool{}
 	for {
 		select {
-		case stops := <-orders:
-			// A route replaces the one before. It may have crossed a report on the
-			// way, and then still lists that stop.
+		case stops := <-routes:
+			// A route replaces the previous one. If it was sent before a report arrived, it
+			// still lists that finished stop.
 			ahead = slices.DeleteFunc(slices.Clone(stops), func(stop model.Stop) bool {
 				return stop.Demand == "" || finished[done(stop)]
 			})

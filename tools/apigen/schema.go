@@ -16,15 +16,16 @@ import (
 const draft = "http://json-schema.org/draft-07/schema#"
 
 // keptByBaton are the fields of a problem that an input on the stream may not set.
-var keptByBaton = []string{"Vehicle.Plan", "Demand.Via", "Demand.Stored", "Demand.PromisedPickup"}
+var serverOwnedFields = []string{"Vehicle.Plan", "Demand.Via", "Demand.Stored", "Demand.PromisedPickup"}
 
-// defaulted are the fields that Baton always writes and a reader can do without.
-var defaulted = []string{"Stop.Locked", "PlanUpdate.Chosen"}
+// optionalOutputFields are the fields that Baton always writes but does not require when
+// reading.
+var optionalOutputFields = []string{"Stop.Locked", "PlanUpdate.Chosen"}
 
 // refiner adds to a reflected schema what the Go types alone do not say.
 type refiner struct {
-	format
-	*source
+	format format
+	source *source
 }
 
 // newSchema returns a schema with no references, which can be used alone. An
@@ -42,7 +43,7 @@ func (r refiner) refine(s *jsonschema.Schema, t reflect.Type) {
 		t = t.Elem()
 	}
 	if t.PkgPath() == reflect.TypeFor[model.Problem]().PkgPath() {
-		s.Title, s.Description, s.Enum = t.Name(), prose(r.comments[t.Name()], t.Name(), t), r.values[t.Name()]
+		s.Title, s.Description, s.Enum = t.Name(), describeField(r.source.comments[t.Name()], t.Name(), t), r.source.values[t.Name()]
 	}
 	switch {
 	case t == reflect.TypeFor[model.Matrix]():
@@ -65,22 +66,22 @@ func (r refiner) refineFields(s *jsonschema.Schema, t reflect.Type) {
 			continue
 		}
 		name, key := jsonName(field), t.Name()+"."+field.Name
-		if r.Subject != "" && slices.Contains(keptByBaton, key) {
+		if r.format.Subject != "" && slices.Contains(serverOwnedFields, key) {
 			s.Properties.Delete(name)
 		}
-		if slices.Contains(defaulted, key) {
+		if slices.Contains(optionalOutputFields, key) {
 			s.Required = slices.DeleteFunc(s.Required, func(required string) bool { return required == name })
 		}
 		if property, ok := s.Properties.Get(name); ok {
 			r.refine(property, field.Type)
-			property.Description = cmp.Or(prose(r.comments[key], field.Name, t), property.Description)
-			bound(property, name)
+			property.Description = cmp.Or(describeField(r.source.comments[key], field.Name, t), property.Description)
+			setRange(property, name)
 		}
 	}
 }
 
-// bound gives a value the range that follows from its name.
-func bound(s *jsonschema.Schema, name string) {
+// setRange gives a value the range that follows from its name.
+func setRange(s *jsonschema.Schema, name string) {
 	switch {
 	case name == "lat":
 		s.Minimum, s.Maximum = "-90", "90"
@@ -114,9 +115,9 @@ var (
 	goOpener = regexp.MustCompile(`^,? (is |are |when present, are )?`)
 )
 
-// prose turns the Go comment on name into a description for a reader of JSON.
-// The fields of owner go by their JSON names in it.
-func prose(comment, name string, owner reflect.Type) string {
+// describeField turns the Go comment on name into a schema description, replacing the Go names
+// of owner's fields with their JSON names.
+func describeField(comment, name string, owner reflect.Type) string {
 	text := goLink.ReplaceAllString(strings.Join(strings.Fields(comment), " "), "")
 	if rest, ok := strings.CutPrefix(text, name); ok && !strings.HasPrefix(rest, " and ") {
 		text = goOpener.ReplaceAllString(rest, "")

@@ -13,8 +13,8 @@ import (
 	"github.com/baton-dispatch/baton/internal/server"
 )
 
-// integrator talks to a server knowing only what the AsyncAPI document says.
-type integrator struct {
+// specClient talks to a server knowing only what the AsyncAPI document says.
+type specClient struct {
 	t        *testing.T
 	check    func(name, document string) error
 	channels map[string]struct{ Address string }
@@ -23,8 +23,8 @@ type integrator struct {
 	used     map[string]bool
 }
 
-func TestServerSpeaksTheAsyncAPIDocument(t *testing.T) {
-	it := newIntegrator(t)
+func TestServerConformsToAsyncAPI(t *testing.T) {
+	it := newSpecClient(t)
 	ride := func(id string) string {
 		return `{"id": "` + id + `", "pickup": {"lat": 47.7, "lon": 6.8}, "delivery": {"lat": 47.8, "lon": 6.8}}`
 	}
@@ -45,7 +45,7 @@ func TestServerSpeaksTheAsyncAPIDocument(t *testing.T) {
 	}
 }
 
-func newIntegrator(t *testing.T) *integrator {
+func newSpecClient(t *testing.T) *specClient {
 	t.Helper()
 	var document struct {
 		Channels map[string]struct{ Address string }
@@ -58,10 +58,10 @@ func newIntegrator(t *testing.T) *integrator {
 	testenv.Must(t, err)
 	outputs, err := js.CreateConsumer(t.Context(), "BATON_OUT", jetstream.ConsumerConfig{Durable: "test", AckPolicy: jetstream.AckNonePolicy})
 	testenv.Must(t, err)
-	return &integrator{t, checker(t), document.Channels, js, outputs, map[string]bool{}}
+	return &specClient{t, checker(t), document.Channels, js, outputs, map[string]bool{}}
 }
 
-func (it *integrator) send(channel, body string) {
+func (it *specClient) send(channel, body string) {
 	it.t.Helper()
 	testenv.Must(it.t, it.check(channel, body))
 	_, err := it.js.Publish(it.t.Context(), strings.Replace(it.channels[channel].Address, "{fleet}", "north%20side", 1), []byte(body))
@@ -71,7 +71,7 @@ func (it *integrator) send(channel, body string) {
 
 // await reads outputs up to one that has the text. Each must be on a channel
 // of the document, and pass that channel's schema.
-func (it *integrator) await(channel, text string) {
+func (it *specClient) await(channel, text string) {
 	it.t.Helper()
 	for {
 		message, err := it.outputs.Next(jetstream.FetchMaxWait(time.Minute))
@@ -87,7 +87,7 @@ func (it *integrator) await(channel, text string) {
 	}
 }
 
-func (it *integrator) channelOf(subject string) string {
+func (it *specClient) channelOf(subject string) string {
 	it.t.Helper()
 	parameters := strings.NewReplacer(".", `\.`, "{fleet}", "north%20side", "{id}", `[\w%-]+`)
 	for name, channel := range it.channels {

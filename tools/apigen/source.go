@@ -9,7 +9,7 @@ import (
 	"strings"
 )
 
-// source is what reflection cannot tell of a package.
+// source holds what reflection cannot provide: a package's comments and constants.
 type source struct {
 	// comments are by "Type" and "Type.Field".
 	comments map[string]string

@@ -10,14 +10,14 @@ import (
 	"time"
 )
 
-// stamp is the time of every entry, so that one commit always gives the same archives.
-var stamp = time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC)
+// modTime is the time of every entry, so that one commit always gives the same archives.
+var modTime = time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC)
 
 func writeTar(w io.Writer, folder string, files []file) error {
 	compressed := gzip.NewWriter(w)
 	archive := tar.NewWriter(compressed)
 	for _, f := range files {
-		header := &tar.Header{Name: path.Join(folder, f.name), Mode: int64(f.mode), Size: int64(len(f.content)), ModTime: stamp}
+		header := &tar.Header{Name: path.Join(folder, f.name), Mode: int64(f.mode), Size: int64(len(f.content)), ModTime: modTime}
 		if err := archive.WriteHeader(header); err != nil {
 			return err
 		}
@@ -31,7 +31,7 @@ func writeTar(w io.Writer, folder string, files []file) error {
 func writeZip(w io.Writer, folder string, files []file) error {
 	archive := zip.NewWriter(w)
 	for _, f := range files {
-		header := &zip.FileHeader{Name: path.Join(folder, f.name), Method: zip.Deflate, Modified: stamp}
+		header := &zip.FileHeader{Name: path.Join(folder, f.name), Method: zip.Deflate, Modified: modTime}
 		header.SetMode(f.mode)
 		entry, err := archive.CreateHeader(header)
 		if err != nil {

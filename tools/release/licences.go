@@ -13,17 +13,17 @@ import (
 )
 
 // fromNPM are the folders of the embedded parts that are not Go.
-var fromNPM = map[string]string{
+var npmComponents = map[string]string{
 	"HiGHS, from the npm package highs": "internal/adapter/highs/npm/node_modules/highs",
 	"Leaflet":                           "internal/adapter/console/leaflet",
 }
 
 var legalFile = regexp.MustCompile(`(?i)^(licen[cs]e|copying|notice|patents)([-_.][\w-]+)?(\.(md|txt))?$`)
 
-// licences returns the legal texts of all that the platform's binary holds.
-// A part that has none is an error.
+// licences returns the licence texts of every component in the platform's binary. A component
+// without one is an error.
 func (p platform) licences(ctx context.Context) ([]byte, error) {
-	parts, err := p.parts(ctx)
+	parts, err := p.components(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -39,15 +39,15 @@ func (p platform) licences(ctx context.Context) ([]byte, error) {
 	return out.Bytes(), nil
 }
 
-// parts returns for each part of the binary the folders that may hold its terms.
-// A package that a module took from elsewhere often has its own.
-func (p platform) parts(ctx context.Context) (map[string][]string, error) {
+// components returns, for each component of the binary, the folders that may hold its licence.
+// A package that a module vendored from elsewhere often has its own.
+func (p platform) components(ctx context.Context) (map[string][]string, error) {
 	goRoot, err := p.goTool(ctx, "env", "GOROOT")
 	if err != nil {
 		return nil, err
 	}
 	parts := map[string][]string{"The Go runtime and standard library": {goRoot}}
-	for part, folder := range fromNPM {
+	for part, folder := range npmComponents {
 		parts[part] = []string{folder}
 	}
 	const line = "{{with .Module}}{{if not .Main}}{{.Path}} {{.Version}}\t{{.Dir}}\t{{$.Dir}}{{end}}{{end}}"

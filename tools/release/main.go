@@ -20,7 +20,7 @@ import (
 const mainPackage = "./cmd/baton"
 
 // shipped are the module's files that go beside the binary.
-var shipped = []string{"LICENSE", "README.md", "docs/*.*", "api/*.*", "examples/*.json"}
+var bundledFiles = []string{"LICENSE", "README.md", "docs/*.*", "api/*.*", "examples/*.json"}
 
 // platform is a target of the Go compiler.
 type platform struct{ os, arch string }
@@ -85,7 +85,7 @@ func (p platform) contents(ctx context.Context, version string) ([]file, error) 
 		return nil, err
 	}
 	files := []file{binary, {"THIRD_PARTY_LICENSES.txt", 0o644, licences}}
-	for _, pattern := range shipped {
+	for _, pattern := range bundledFiles {
 		names, _ := fs.Glob(os.DirFS("."), pattern) // The patterns are well formed.
 		for _, name := range names {
 			content, err := os.ReadFile(name)

@@ -18,7 +18,7 @@ import (
 
 func TestEveryPartHasItsLicence(t *testing.T) {
 	t.Chdir("../..")
-	for _, folder := range fromNPM {
+	for _, folder := range npmComponents {
 		if _, err := os.Stat(filepath.Join(folder, "LICENSE")); err != nil {
 			t.Skip("the parts from npm are not fetched: run the tests with `make test`")
 		}

@@ -36,10 +36,10 @@ func TestDeployedAccounts(t *testing.T) {
 	testenv.Must(t, other.Setup(t.Context(), oneVan()))
 	other.book(t.Context(), t, "their-rider")
 
-	t.Run("each role can do its job", func(t *testing.T) { doJobs(t, login(t, "city-app"), login(t, "city-dispatcher")) })
+	t.Run("each role can do its job", func(t *testing.T) { checkAllowedActions(t, login(t, "city-app"), login(t, "city-dispatcher")) })
 	t.Run("a password is needed", func(t *testing.T) {
 		for _, url := range []string{addr, "nats://baton:appSecret@" + addr} {
-			if _, err := nats.Connect(url, nats.Timeout(patience)); !errors.Is(err, nats.ErrAuthorization) {
+			if _, err := nats.Connect(url, nats.Timeout(waitTimeout)); !errors.Is(err, nats.ErrAuthorization) {
 				t.Errorf("connecting to %s: %v", url, err)
 			}
 		}
@@ -56,7 +56,7 @@ func TestDeployedAccounts(t *testing.T) {
 	}
 }
 
-func doJobs(t *testing.T, appConn, dispatcherConn *nats.Conn) {
+func checkAllowedActions(t *testing.T, appConn, dispatcherConn *nats.Conn) {
 	t.Helper()
 	ctx, app, dispatcher := t.Context(), newApp(t, appConn, "city"), client.New(dispatcherConn, "city")
 	var routed atomic.Bool
@@ -74,14 +74,15 @@ func doJobs(t *testing.T, appConn, dispatcherConn *nats.Conn) {
 	testenv.Eventually(t, "the dispatcher's plan", routed.Load)
 }
 
-// forbidden lists subjects beyond those that are closed to every outsider.
+// forbidden lists the subjects that an account may not use, besides those denied to all client
+// accounts.
 type forbidden struct{ publish, read []string }
 
 func (f forbidden) check(t *testing.T, conn *nats.Conn) {
 	t.Helper()
 	refused := func(what, subject string) {
 		t.Helper()
-		testenv.Must(t, conn.FlushTimeout(patience))
+		testenv.Must(t, conn.FlushTimeout(waitTimeout))
 		if err := conn.LastError(); !errors.Is(err, nats.ErrPermissionViolation) || !strings.Contains(err.Error(), `"`+subject+`"`) {
 			t.Errorf("%s %s was not refused (last error: %v)", what, subject, err)
 		}
@@ -102,7 +103,7 @@ func (f forbidden) check(t *testing.T, conn *nats.Conn) {
 	const create = "$JS.API.CONSUMER.CREATE."
 	request := func(subject, stream, config string) {
 		t.Helper()
-		reply, err := conn.Request(subject, fmt.Appendf(nil, `{"stream_name":%q,"config":{"name":"c"%s}}`, stream, config), patience)
+		reply, err := conn.Request(subject, fmt.Appendf(nil, `{"stream_name":%q,"config":{"name":"c"%s}}`, stream, config), waitTimeout)
 		if !errors.Is(err, nats.ErrNoResponders) && (err != nil || !strings.Contains(string(reply.Data), `"error"`)) {
 			t.Errorf("a consumer by %s with %s was not refused: %v", subject, config, err)
 		}
@@ -111,13 +112,14 @@ func (f forbidden) check(t *testing.T, conn *nats.Conn) {
 	request(create+"BATON_LOG.c.baton.in.city.demands", "BATON_LOG", `,"filter_subject":"baton.in.city.demands"`)
 	for _, filter := range reads {
 		request(create+"BATON_OUT.c."+filter, "BATON_OUT", fmt.Sprintf(`,"filter_subject":%q`, filter))
-		// The subject is allowed, and the body asks for more.
+		// The subject is allowed, but the request body asks for a forbidden one.
 		request(create+"BATON_OUT.c.baton.out.city.rejected", "BATON_OUT", fmt.Sprintf(`,"filter_subject":%q`, filter))
 		request(create+"BATON_OUT.c.baton.out.city.rejected", "BATON_OUT", fmt.Sprintf(`,"filter_subjects":[%q]`, filter))
 	}
 }
 
-// checkRepliesStayOut makes allowed requests whose answers are to go to Baton's own subjects.
+// checkRepliesStayOut checks that an allowed request cannot direct its reply to Baton's own
+// subjects.
 func checkRepliesStayOut(t *testing.T, conn, operator *nats.Conn) {
 	t.Helper()
 	const nothing = `{"demands":[]}`
@@ -126,11 +128,11 @@ func checkRepliesStayOut(t *testing.T, conn, operator *nats.Conn) {
 		testenv.Must(t, conn.PublishRequest("baton.in.city.cancel", reply, []byte(nothing)))
 	}
 	// Acknowledgements come in order, so after this one the others have been sent.
-	_, err := conn.Request("baton.in.city.cancel", []byte(nothing), patience)
+	_, err := conn.Request("baton.in.city.cancel", []byte(nothing), waitTimeout)
 	testenv.Must(t, err)
 	js, err := jetstream.New(operator)
 	testenv.Must(t, err)
-	ctx, cancel := context.WithTimeout(t.Context(), patience)
+	ctx, cancel := context.WithTimeout(t.Context(), waitTimeout)
 	defer cancel()
 	for subject, name := range targets {
 		stream, err := js.Stream(ctx, name)
@@ -141,7 +143,7 @@ func checkRepliesStayOut(t *testing.T, conn, operator *nats.Conn) {
 		const filter = "baton.out.city.rejected"
 		consumer := rand.Text()
 		reply, err := conn.Request("$JS.API.CONSUMER.CREATE.BATON_OUT."+consumer+"."+filter, fmt.Appendf(nil,
-			`{"stream_name":"BATON_OUT","config":{"name":%q,"filter_subject":%q,"deliver_subject":%q}}`, consumer, filter, subject), patience)
+			`{"stream_name":"BATON_OUT","config":{"name":%q,"filter_subject":%q,"deliver_subject":%q}}`, consumer, filter, subject), waitTimeout)
 		testenv.Must(t, err)
 		if strings.Contains(string(reply.Data), `"push_bound":true`) {
 			t.Errorf("a consumer delivers to %s: %s", subject, reply.Data)

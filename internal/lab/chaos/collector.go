@@ -17,8 +17,8 @@ import (
 	"google.golang.org/protobuf/proto"
 )
 
-// keptSpans bounds a collector's memory. Later spans are only counted.
-const keptSpans = 20_000
+// maxSpans bounds a collector's memory. Later spans are only counted.
+const maxSpans = 20_000
 
 // Collector receives traces by OTLP, over both gRPC and HTTP on one port.
 type Collector struct {
@@ -38,7 +38,7 @@ type Span struct {
 	Start, End        time.Time
 	// Links are the ids of the spans that it links to.
 	Links []string
-	// Text is all that was sent of it and of its process.
+	// Text is the whole span and its resource attributes, as text.
 	Text string
 }
 
@@ -86,23 +86,24 @@ func (c *Collector) post(w http.ResponseWriter, r *http.Request) {
 		http.Error(w, err.Error(), http.StatusBadRequest)
 		return
 	}
-	c.keep(&request)
+	c.store(&request)
 	w.Header().Set("Content-Type", "application/x-protobuf")
 }
 
 // Export implements the gRPC service.
 func (c *Collector) Export(_ context.Context, request *collectorpb.ExportTraceServiceRequest) (*collectorpb.ExportTraceServiceResponse, error) {
-	c.keep(request)
+	c.store(request)
 	return &collectorpb.ExportTraceServiceResponse{}, nil
 }
 
-func (c *Collector) keep(request *collectorpb.ExportTraceServiceRequest) {
+func (c *Collector) store(request *collectorpb.ExportTraceServiceRequest) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	for _, process := range request.GetResourceSpans() {
 		for _, scope := range process.GetScopeSpans() {
 			for _, span := range scope.GetSpans() {
-				if c.received++; c.received <= keptSpans {
+				c.received++
+				if c.received <= maxSpans {
 					c.spans = append(c.spans, readSpan(process, span))
 				}
 			}

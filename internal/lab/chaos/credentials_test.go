@@ -33,7 +33,7 @@ func TestDeployedClusterWithTLS(t *testing.T) {
 	service := testenv.Serve(t, "--nats", "tls://baton:batonSecret@"+addrs[0], "--nats-ca", pems.ca, "--replicas", "3", "--method", "insertion")
 
 	// Each role is on a server of its own.
-	doJobs(t,
+	checkAllowedActions(t,
 		testenv.Connect(t, "tls://city-app:appSecret@"+addrs[1], nats.RootCAs(pems.ca)),
 		testenv.Connect(t, "tls://city-dispatcher:dispatcherSecret@"+addrs[2], nats.RootCAs(pems.ca)))
 
@@ -62,7 +62,7 @@ func TestNATSTakesCredentialsAndClientCertificates(t *testing.T) {
 		"tls":               slices.Concat(url, trust, user),
 		"authorization":     slices.Concat(url, trust, certificate, []string{"--nats-creds", strangers}),
 	} {
-		if said := refusal(t, args...); !strings.Contains(strings.ToLower(said), want) {
+		if said := startupError(t, args...); !strings.Contains(strings.ToLower(said), want) {
 			t.Errorf("the refusal does not say %q: %s", want, said)
 		}
 	}
@@ -122,7 +122,7 @@ func TestRedisTakesCredentialsAndTLS(t *testing.T) {
 			if service.Metric(t.Context(), "baton_warm_starts_total", `result="`+c.result+`"`) == 0 {
 				t.Errorf("no read of the cache was counted as %s", c.result)
 			}
-			checkDiscreet(t, "the log", service.Log())
+			checkNoLeaks(t, "the log", service.Log())
 		})
 	}
 }
@@ -138,7 +138,7 @@ func TestPortsAreOnLoopbackUnlessAllowed(t *testing.T) {
 	}
 	for _, wide := range []string{"0.0.0.0:0", ":0", "[::]:0"} {
 		for _, args := range [][]string{{"--listen", wide}, {"--listen", "127.0.0.1:0", "--http", wide}} {
-			if said := refusal(t, append(args, "--data", t.TempDir())...); !strings.Contains(said, "--allow-remote") {
+			if said := startupError(t, append(args, "--data", t.TempDir())...); !strings.Contains(said, "--allow-remote") {
 				t.Errorf("the refusal of %v does not name the flag that allows it: %s", args, said)
 			}
 		}
@@ -149,11 +149,11 @@ func TestTheEmbeddedServerAsksForItsToken(t *testing.T) {
 	t.Parallel()
 	addr := testenv.FreeAddr(t)
 	service := testenv.Serve(t, "--listen", addr, "--listen-token", "tokenSecret", "--data", t.TempDir(), "--log-level", "debug")
-	if _, err := nats.Connect(addr, nats.Token("otherSecret"), nats.Timeout(patience)); !errors.Is(err, nats.ErrAuthorization) {
+	if _, err := nats.Connect(addr, nats.Token("otherSecret"), nats.Timeout(waitTimeout)); !errors.Is(err, nats.ErrAuthorization) {
 		t.Errorf("connecting with another token: %v", err)
 	}
 	a := newApp(t, testenv.Connect(t, addr, nats.Token("tokenSecret")), "city")
 	testenv.Must(t, a.Setup(t.Context(), oneVan()))
 	a.book(t.Context(), t, "rider")
-	checkDiscreet(t, "the log", service.Log())
+	checkNoLeaks(t, "the log", service.Log())
 }

@@ -13,22 +13,22 @@ import (
 	"github.com/baton-dispatch/baton/internal/lab/testenv"
 )
 
-// TestFaults inflicts one after another on the same deployment, so each also
-// meets whatever the earlier ones have left.
+// TestFaults injects the faults in turn into one deployment, so each also runs against any
+// damage that earlier ones left.
 func TestFaults(t *testing.T) {
 	t.Parallel()
-	endure(t, trial.Faults()...)
+	runFaults(t, trial.Faults()...)
 }
 
-func TestOutageLongerThanAClientsPatience(t *testing.T) {
+func TestOutageOutlastsClientReconnects(t *testing.T) {
 	if testing.Short() {
 		t.Skip("it waits two minutes for a client to give up")
 	}
 	t.Parallel()
-	endure(t, trial.LongOutage)
+	runFaults(t, trial.LongOutage)
 }
 
-func endure(t *testing.T, faults ...trial.Fault) {
+func runFaults(t *testing.T, faults ...trial.Fault) {
 	t.Helper()
 	if !testenv.HasRedis(t) {
 		t.Skip("the fault tests need a real redis-server")
@@ -40,7 +40,7 @@ func endure(t *testing.T, faults ...trial.Fault) {
 	defer running.Close()
 	for _, fault := range faults {
 		survived := t.Run(fault.Name, func(t *testing.T) {
-			recovery, err := running.Inflict(fault)
+			recovery, err := running.Inject(fault)
 			testenv.Must(t, err)
 			t.Log("planning went on after", recovery)
 		})
@@ -53,7 +53,8 @@ func endure(t *testing.T, faults ...trial.Fault) {
 	testenv.Must(t, report.Err())
 }
 
-// checkLogs fails on a panic that a service outlived, and shows the logs of a failure.
+// checkLogs fails on any logged panic, even a recovered one, and prints the logs if the test
+// failed.
 func checkLogs(t *testing.T, dir string) {
 	t.Helper()
 	paths, err := filepath.Glob(filepath.Join(dir, "*.log"))

@@ -13,7 +13,7 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-func TestReadinessFollowsNATSAlone(t *testing.T) {
+func TestReadinessDependsOnlyOnNATS(t *testing.T) {
 	t.Parallel()
 	addr, noRedis := testenv.FreeAddr(t), "redis://"+testenv.FreeAddr(t)
 	service, err := chaos.NewService(testenv.Binary(t), filepath.Join(t.TempDir(), "baton.log"), "--nats", addr, "--redis", noRedis, "--method", "insertion")
@@ -42,7 +42,7 @@ func TestReadinessFollowsNATSAlone(t *testing.T) {
 	a.book(t.Context(), t, "after a restart")
 }
 
-func TestMetricsTellWhatHappened(t *testing.T) {
+func TestMetricsCountEvents(t *testing.T) {
 	t.Parallel()
 	url := testenv.NATS(t)
 	service := testenv.Serve(t, "--nats", url, "--budget", "50ms")

@@ -12,12 +12,12 @@ import (
 	"time"
 )
 
-// Patience bounds every wait. It is long enough for a heavily loaded machine.
-const Patience = 60 * time.Second
+// WaitTimeout bounds every wait. It is long enough for a heavily loaded machine.
+const WaitTimeout = 60 * time.Second
 
-// Until polls a condition until it holds, ctx ends or Patience runs out.
+// Until polls a condition until it holds, ctx ends or WaitTimeout runs out.
 func Until(ctx context.Context, what string, holds func() bool) error {
-	ctx, cancel := context.WithTimeout(ctx, Patience)
+	ctx, cancel := context.WithTimeout(ctx, WaitTimeout)
 	defer cancel()
 	for pause := time.Millisecond; !holds(); pause = min(2*pause, 50*time.Millisecond) {
 		if err := sleep(ctx, pause); err != nil {
@@ -36,16 +36,15 @@ func sleep(ctx context.Context, d time.Duration) error {
 	}
 }
 
-var givenAddrs sync.Map
+var allocatedAddrs sync.Map
 
-// FreeAddr returns a loopback address on which nothing listens. Its port lies
-// below the range that kernels give to outgoing connections, so that none takes
-// it while a killed server is down.
+// FreeAddr returns a loopback address on which nothing listens. Its port is below the
+// ephemeral range, so that no outgoing connection takes it while a killed server is down.
 func FreeAddr() (string, error) {
 	const first, count = 12000, 20000
 	for range 100 {
 		addr := fmt.Sprintf("127.0.0.1:%d", first+rand.IntN(count))
-		if _, given := givenAddrs.LoadOrStore(addr, true); given {
+		if _, given := allocatedAddrs.LoadOrStore(addr, true); given {
 			continue
 		}
 		if listener, err := new(net.ListenConfig).Listen(context.Background(), "tcp", addr); err == nil {
@@ -56,14 +55,14 @@ func FreeAddr() (string, error) {
 }
 
 // direct ignores proxy settings, and keeps no connection to a process that may be killed.
-var direct = &http.Client{Transport: &http.Transport{DisableKeepAlives: true}, Timeout: 10 * time.Second}
+var httpClient = &http.Client{Transport: &http.Transport{DisableKeepAlives: true}, Timeout: 10 * time.Second}
 
 func get(ctx context.Context, url string) (status int, body []byte, err error) {
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, url, nil)
 	if err != nil {
 		return 0, nil, err
 	}
-	response, err := direct.Do(request)
+	response, err := httpClient.Do(request)
 	if err != nil {
 		return 0, nil, err
 	}

@@ -16,7 +16,7 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-const patience = chaos.Patience
+const waitTimeout = chaos.WaitTimeout
 
 func TestMain(m *testing.M) { testenv.Main(m) }
 
@@ -40,8 +40,8 @@ func natsServer(t *testing.T, addr string, env []string, args ...string) *chaos.
 	return node
 }
 
-// refusal runs `baton serve`, which must end by itself, and returns its last words.
-func refusal(t *testing.T, args ...string) string {
+// startupError runs `baton serve`, which must exit by itself, and returns its error output.
+func startupError(t *testing.T, args ...string) string {
 	t.Helper()
 	service, err := chaos.NewService(testenv.Binary(t), filepath.Join(t.TempDir(), "baton.log"), args...)
 	testenv.Must(t, err)
@@ -63,7 +63,7 @@ func rider(id string) model.Demand {
 	return model.Demand{ID: id, Pickup: model.Task{Place: at(47.641759, 6.845193)}, Delivery: model.Task{Place: at(47.628341, 6.871627)}}
 }
 
-// app is a client that remembers what it was told.
+// app is a client that records the outputs that it receives.
 type app struct {
 	*client.Client
 	mu       sync.Mutex

@@ -11,8 +11,8 @@ import (
 	"github.com/nats-io/nats-server/v2/server"
 )
 
-// RunNode is nats-server with the given arguments, until ctx ends. It lets the
-// baton binary stand in for that program, whose code it contains.
+// RunNode runs nats-server with the given arguments until ctx ends. The baton binary embeds
+// the server, so tests need no separate nats-server binary.
 func RunNode(ctx context.Context, args []string) error {
 	noHelp := func() {}
 	options, err := server.ConfigureOptions(flag.NewFlagSet("nats-server", flag.ContinueOnError), args, noHelp, noHelp, noHelp)
@@ -96,7 +96,7 @@ func (c Cluster) Start(ctx context.Context) error {
 		}
 	}
 	for _, node := range c {
-		if err := node.await(ctx, func() bool { return answersOK(ctx, node.monitor+"/healthz") }); err != nil {
+		if err := node.awaitReady(ctx, func() bool { return answersOK(ctx, node.monitor+"/healthz") }); err != nil {
 			return err
 		}
 	}

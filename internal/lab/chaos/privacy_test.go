@@ -20,14 +20,14 @@ import (
 // private matches every secret of these tests, and a rider's coordinates.
 var private = regexp.MustCompile(`.{0,80}(Secret|\b(47\.6417|6\.8451|47\.6283|6\.8716)\d{0,2}\b).{0,80}`)
 
-func checkDiscreet(t *testing.T, what, text string) {
+func checkNoLeaks(t *testing.T, what, text string) {
 	t.Helper()
 	for _, found := range private.FindAllString(text, 3) {
 		t.Errorf("%s holds: %s", what, found)
 	}
 }
 
-// The paths that fail are the ones that quote what they were given.
+// The test exercises error paths, because errors tend to quote their input.
 func TestSecretsAndPlacesStayOutOfLogsAndTraces(t *testing.T) {
 	if runtime.GOOS == "windows" {
 		t.Skip("it needs SIGTERM")
@@ -59,7 +59,7 @@ func TestSecretsAndPlacesStayOutOfLogsAndTraces(t *testing.T) {
 		{Subject: subject.Demands("city") + ".v2", Data: body},
 	}
 	for _, msg := range faulty {
-		_, err := conn.RequestMsg(msg, patience)
+		_, err := conn.RequestMsg(msg, waitTimeout)
 		testenv.Must(t, err)
 	}
 	a.await(t, "the rejections", func() bool { return a.rejected == len(faulty) })
@@ -69,10 +69,10 @@ func TestSecretsAndPlacesStayOutOfLogsAndTraces(t *testing.T) {
 	for _, path := range []string{"/metrics", "/readyz"} {
 		_, page, err := service.Get(ctx, path)
 		testenv.Must(t, err)
-		checkDiscreet(t, path, page)
+		checkNoLeaks(t, path, page)
 	}
 	testenv.Must(t, service.Terminate())
-	checkDiscreet(t, "the log", service.Log())
+	checkNoLeaks(t, "the log", service.Log())
 	for line := range strings.Lines(service.Log()) {
 		if !json.Valid([]byte(line)) {
 			t.Errorf("a line of the log is not JSON: %s", line)
@@ -82,11 +82,11 @@ func TestSecretsAndPlacesStayOutOfLogsAndTraces(t *testing.T) {
 		t.Error("no span was exported")
 	}
 	for _, span := range collector.Spans() {
-		checkDiscreet(t, "the span "+span.Name, span.Text)
+		checkNoLeaks(t, "the span "+span.Name, span.Text)
 	}
 }
 
-func TestARefusalToStartQuotesNoSecret(t *testing.T) {
+func TestStartupErrorsContainNoSecret(t *testing.T) {
 	t.Parallel()
 	addr := testenv.NATSWith(t, &server.Options{Username: "baton", Password: "natsSecret"}).Addr().String()
 	good := "nats://baton:natsSecret@" + addr
@@ -97,6 +97,6 @@ func TestARefusalToStartQuotesNoSecret(t *testing.T) {
 		{"--nats", good, "--redis", "redis://:100%Secret@" + addr},
 		{"--nats", good, "--osrm", "http://baton:100%Secret@" + addr},
 	} {
-		checkDiscreet(t, fmt.Sprint("the refusal of ", args[len(args)-2]), refusal(t, args...))
+		checkNoLeaks(t, fmt.Sprint("the refusal of ", args[len(args)-2]), startupError(t, args...))
 	}
 }

@@ -22,20 +22,20 @@ type Process struct {
 	// Path and Args are the command.
 	Path string
 	Args []string
-	// Env adds to the parent's environment, of which the BATON_* and OTEL_*
-	// variables are withheld so that a child never reaches a real deployment.
+	// Env is added to the parent's environment. The parent's BATON_* and OTEL_* variables are
+	// removed, so that a child never reaches a real deployment.
 	Env []string
 	// LogPath is the file to which both of the child's outputs are appended.
 	LogPath string
 
 	mu  sync.Mutex
-	run *run
-	// logged is the size that the log had when the last run began.
-	logged int
+	run *execution
+	// logOffset is the size of the log when the process was last started.
+	logOffset int
 }
 
-// run is one life of a process. Its err is set before exited is closed.
-type run struct {
+// execution is one start of a process. Its err is set before exited is closed.
+type execution struct {
 	process *os.Process
 	exited  chan struct{}
 	err     error
@@ -54,29 +54,29 @@ func (p *Process) Start() error {
 	}
 	logged := len(p.Log())
 	cmd := exec.CommandContext(context.Background(), p.Path, p.Args...)
-	cmd.Env = append(slices.DeleteFunc(os.Environ(), isSetting), p.Env...)
+	cmd.Env = append(slices.DeleteFunc(os.Environ(), isConfigVariable), p.Env...)
 	cmd.Stdout, cmd.Stderr = log, log
 	cmd.SysProcAttr = dieWithParent()
 	if err := cmd.Start(); err != nil {
 		return errors.Join(err, log.Close())
 	}
-	r := &run{process: cmd.Process, exited: make(chan struct{})}
+	r := &execution{process: cmd.Process, exited: make(chan struct{})}
 	go func() {
 		r.err = errors.Join(cmd.Wait(), log.Close())
 		close(r.exited)
 	}()
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.run, p.logged = r, logged
+	p.run, p.logOffset = r, logged
 	return nil
 }
 
-func isSetting(variable string) bool {
+func isConfigVariable(variable string) bool {
 	return strings.HasPrefix(variable, "BATON_") || strings.HasPrefix(variable, "OTEL_")
 }
 
-// alive returns the current run, or nil if there is none.
-func (p *Process) alive() *run {
+// current returns the running execution, or nil if there is none.
+func (p *Process) current() *execution {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.run == nil {
@@ -91,11 +91,11 @@ func (p *Process) alive() *run {
 }
 
 // Running reports whether the process has started and not exited.
-func (p *Process) Running() bool { return p.alive() != nil }
+func (p *Process) Running() bool { return p.current() != nil }
 
 // Kill sends SIGKILL, if the process is running, and waits for it to exit.
 func (p *Process) Kill() {
-	if r := p.alive(); r != nil {
+	if r := p.current(); r != nil {
 		_ = r.process.Kill() // fails only if it has just exited
 		<-r.exited
 	}
@@ -103,28 +103,28 @@ func (p *Process) Kill() {
 
 // Terminate sends SIGTERM and waits. Any exit status but 0 is an error.
 func (p *Process) Terminate() error {
-	r := p.alive()
+	r := p.current()
 	if err := p.signal(r, syscall.SIGTERM); err != nil {
 		return err
 	}
-	ctx, cancel := context.WithTimeout(context.Background(), Patience)
+	ctx, cancel := context.WithTimeout(context.Background(), WaitTimeout)
 	defer cancel()
 	select {
 	case <-r.exited:
 		return r.err
 	case <-ctx.Done():
 		p.Kill()
-		return fmt.Errorf("%s did not exit within %s of SIGTERM", p, Patience)
+		return fmt.Errorf("%s did not exit within %s of SIGTERM", p, WaitTimeout)
 	}
 }
 
 // Freeze sends SIGSTOP: the process keeps its connections and answers nothing.
-func (p *Process) Freeze() error { return p.signal(p.alive(), freezeSignal) }
+func (p *Process) Freeze() error { return p.signal(p.current(), freezeSignal) }
 
 // Thaw sends SIGCONT.
-func (p *Process) Thaw() error { return p.signal(p.alive(), thawSignal) }
+func (p *Process) Thaw() error { return p.signal(p.current(), thawSignal) }
 
-func (p *Process) signal(r *run, sig os.Signal) error {
+func (p *Process) signal(r *execution, sig os.Signal) error {
 	switch {
 	case sig == nil:
 		return errors.ErrUnsupported
@@ -134,7 +134,7 @@ func (p *Process) signal(r *run, sig os.Signal) error {
 	return r.process.Signal(sig)
 }
 
-// Log returns what the process has written in all of its lives.
+// Log returns the process's output across all restarts.
 func (p *Process) Log() string {
 	text, err := os.ReadFile(p.LogPath)
 	if err != nil {
@@ -148,7 +148,7 @@ func (p *Process) LastLog() string {
 	log := p.Log()
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	return log[min(p.logged, len(log)):]
+	return log[min(p.logOffset, len(log)):]
 }
 
 // String names the process after its log.
@@ -156,8 +156,8 @@ func (p *Process) String() string {
 	return strings.TrimSuffix(filepath.Base(p.LogPath), ".log")
 }
 
-// await waits until ready holds, and gives up at once if the process exits.
-func (p *Process) await(ctx context.Context, ready func() bool) error {
+// awaitReady waits until ready holds, and gives up at once if the process exits.
+func (p *Process) awaitReady(ctx context.Context, ready func() bool) error {
 	err := Until(ctx, p.String()+" to be ready", func() bool { return !p.Running() || ready() })
 	if err == nil && !p.Running() {
 		err = fmt.Errorf("%s: %w", p, errNotRunning)

@@ -39,5 +39,5 @@ func (r *Redis) Start() error {
 	if err := r.Process.Start(); err != nil {
 		return err
 	}
-	return r.await(context.Background(), func() bool { return strings.Contains(r.LastLog(), "Ready to accept connections") })
+	return r.awaitReady(context.Background(), func() bool { return strings.Contains(r.LastLog(), "Ready to accept connections") })
 }

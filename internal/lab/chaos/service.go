@@ -31,9 +31,9 @@ func (s *Service) Start() error {
 	return s.AwaitReady(context.Background())
 }
 
-// AwaitReady waits until /readyz says yes.
+// AwaitReady waits until /readyz returns 200.
 func (s *Service) AwaitReady(ctx context.Context) error {
-	return s.await(ctx, func() bool { return answersOK(ctx, s.HTTP+"/readyz") })
+	return s.awaitReady(ctx, func() bool { return answersOK(ctx, s.HTTP+"/readyz") })
 }
 
 // Get fetches a path from the service's HTTP port.
@@ -42,7 +42,7 @@ func (s *Service) Get(ctx context.Context, path string) (status int, body string
 	return status, string(data), err
 }
 
-// Metric returns [SumMetric] of what /metrics says now, or 0 if it says nothing.
+// Metric returns [SumMetric] of the current /metrics page, or 0 if it cannot be fetched.
 func (s *Service) Metric(ctx context.Context, name string, labels ...string) float64 {
 	_, page, _ := s.Get(ctx, "/metrics")
 	return SumMetric(page, name, labels...)

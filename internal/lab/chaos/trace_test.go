@@ -23,7 +23,8 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// traced is the three services as processes, with all that can show in a trace.
+// traced runs the three services as processes, with every component that adds spans to a
+// trace.
 type traced struct {
 	*app
 	conn      *nats.Conn
@@ -95,7 +96,7 @@ func TestOneTraceRunsFromTheAppToTheRoute(t *testing.T) {
 		"publisher/choice", "publisher/publish")
 	id := sender.TraceID().String()
 	for continued := false; !continued; {
-		route, err := routes.NextMsg(patience)
+		route, err := routes.NextMsg(waitTimeout)
 		testenv.Must(t, err)
 		continued = strings.HasPrefix(route.Header.Get("traceparent"), "00-"+id+"-")
 	}
@@ -126,7 +127,7 @@ func TestHiGHSIsInTheTrace(t *testing.T) {
 	t.Parallel()
 	url, d := testenv.NATS(t), &traced{collector: testenv.Collector(t)}
 	testenv.ServeEnv(t, []string{"OTEL_EXPORTER_OTLP_ENDPOINT=" + d.collector.URL(), "OTEL_BSP_SCHEDULE_DELAY=50"},
-		"--nats", url, "--method", "paper", "--budget", patience.String())
+		"--nats", url, "--method", "paper", "--budget", waitTimeout.String())
 	d.app = newApp(t, testenv.Connect(t, url), "city")
 	ctx, sender := appSpan(t)
 	testenv.Must(t, d.Setup(ctx, oneVan()))

@@ -47,8 +47,8 @@ var build = sync.OnceValues(func() (string, error) {
 	if err != nil {
 		return "", err
 	}
-	// go test reuses a result until a file that the test looked at changes, and
-	// it does not see what a child process reads.
+	// go test caches a result until a file that the test accessed changes, and it does not see
+	// what a child process reads. Stat the sources so that it tracks them.
 	for _, dir := range []string{"cmd", "internal", "pkg", "services"} {
 		_ = filepath.WalkDir(filepath.Join(root, dir), func(path string, _ fs.DirEntry, _ error) error {
 			_, _ = os.Stat(path)

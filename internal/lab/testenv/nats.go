@@ -29,7 +29,7 @@ func NATSWith(tb testing.TB, opts *server.Options) *server.Server {
 		srv.Shutdown()
 		srv.WaitForShutdown()
 	})
-	if !srv.ReadyForConnections(chaos.Patience) {
+	if !srv.ReadyForConnections(chaos.WaitTimeout) {
 		tb.Fatal("the NATS server did not start")
 	}
 	return srv
@@ -38,7 +38,7 @@ func NATSWith(tb testing.TB, opts *server.Options) *server.Server {
 // Connect opens a connection that is closed when the test ends.
 func Connect(tb testing.TB, url string, opts ...nats.Option) *nats.Conn {
 	tb.Helper()
-	conn, err := nats.Connect(url, append([]nats.Option{nats.Timeout(chaos.Patience)}, opts...)...)
+	conn, err := nats.Connect(url, append([]nats.Option{nats.Timeout(chaos.WaitTimeout)}, opts...)...)
 	Must(tb, err)
 	tb.Cleanup(conn.Close)
 	return conn

@@ -10,9 +10,8 @@ import (
 	"github.com/baton-dispatch/baton/internal/lab/chaos"
 )
 
-// Redis starts a redis-server, or miniredis where [HasRedis] says no, and
-// returns its URL. The URL has a long timeout, so that a loaded machine does not
-// turn a warm start into a cold one.
+// Redis starts a redis-server, or miniredis if none is installed, and returns its URL. The URL
+// has a long timeout, so that a loaded machine does not turn a warm start into a cold one.
 func Redis(tb testing.TB) string {
 	tb.Helper()
 	return "redis://" + RedisAddr(tb) + "?read_timeout=30s"
@@ -27,8 +26,8 @@ func RedisAddr(tb testing.TB) string {
 	return RedisProcess(tb).Addr
 }
 
-// RedisProcess starts a redis-server with further arguments, for a test that
-// miniredis cannot serve. Where [HasRedis] says no, the test is skipped.
+// RedisProcess starts a redis-server with extra arguments, for a test that miniredis cannot
+// serve. If none is installed, the test is skipped.
 func RedisProcess(tb testing.TB, args ...string) *chaos.Redis {
 	tb.Helper()
 	if !HasRedis(tb) {

@@ -9,24 +9,24 @@ import (
 	"github.com/redis/go-redis/v9"
 )
 
-// witness records what a helper says and whether it fails its test.
-type witness struct {
+// recordingTB records what a helper says and whether it fails its test.
+type recordingTB struct {
 	testing.TB
-	said   string
+	logged string
 	failed bool
 }
 
-func (w *witness) Log(args ...any) { w.said += fmt.Sprint(args...) }
+func (w *recordingTB) Log(args ...any) { w.logged += fmt.Sprint(args...) }
 
-func (w *witness) Fatal(args ...any) {
+func (w *recordingTB) Fatal(args ...any) {
 	w.Log(args...)
 	w.failed = true
 	runtime.Goexit()
 }
 
-func observe(t *testing.T, helper func(testing.TB)) *witness {
+func observe(t *testing.T, helper func(testing.TB)) *recordingTB {
 	t.Helper()
-	w, done := &witness{TB: t}, make(chan struct{})
+	w, done := &recordingTB{TB: t}, make(chan struct{})
 	go func() {
 		defer close(done)
 		helper(w)
@@ -35,12 +35,12 @@ func observe(t *testing.T, helper func(testing.TB)) *witness {
 	return w
 }
 
-func TestMiniredisStandsInAndSaysSo(t *testing.T) {
+func TestFallbackToMiniredisIsLogged(t *testing.T) {
 	t.Setenv("PATH", t.TempDir())
 	t.Setenv("CI", "")
 	var addr string
-	if w := observe(t, func(tb testing.TB) { tb.Helper(); addr = RedisAddr(tb) }); w.failed || !strings.Contains(w.said, "miniredis") {
-		t.Fatalf("failed = %t, said %q", w.failed, w.said)
+	if w := observe(t, func(tb testing.TB) { tb.Helper(); addr = RedisAddr(tb) }); w.failed || !strings.Contains(w.logged, "miniredis") {
+		t.Fatalf("failed = %t, said %q", w.failed, w.logged)
 	}
 	client := redis.NewClient(&redis.Options{Addr: addr})
 	defer client.Close()
@@ -50,8 +50,8 @@ func TestMiniredisStandsInAndSaysSo(t *testing.T) {
 func TestCINeedsTheRealRedis(t *testing.T) {
 	t.Setenv("PATH", t.TempDir())
 	t.Setenv("CI", "true")
-	if w := observe(t, func(tb testing.TB) { tb.Helper(); Redis(tb) }); !w.failed || !strings.Contains(w.said, "redis-server") {
-		t.Errorf("failed = %t, said %q", w.failed, w.said)
+	if w := observe(t, func(tb testing.TB) { tb.Helper(); Redis(tb) }); !w.failed || !strings.Contains(w.logged, "redis-server") {
+		t.Errorf("failed = %t, said %q", w.failed, w.logged)
 	}
 }
 

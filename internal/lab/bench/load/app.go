@@ -29,7 +29,7 @@ type app struct {
 	seed  uint64
 
 	mu          sync.Mutex
-	unanswered  map[string]time.Time // by when each was published
+	unanswered  map[string]time.Time // demand id to publish time
 	latenciesMS []float64
 	planned     map[string]bool
 	rejection   error
@@ -54,7 +54,8 @@ func (a *app) follow(ctx context.Context) error {
 				a.latenciesMS = append(a.latenciesMS, time.Since(sent).Seconds()*1000)
 				delete(a.unanswered, status.Demand)
 			}
-			if delete(a.planned, status.Demand); status.State == model.StatePlanned {
+			delete(a.planned, status.Demand)
+			if status.State == model.StatePlanned {
 				a.planned[status.Demand] = true
 			}
 		},
@@ -85,16 +86,16 @@ func (a *app) prepare(ctx context.Context) error {
 	if err := a.submit(ctx, demands...); err != nil {
 		return err
 	}
-	err := a.await(ctx)
+	err := a.awaitStatuses(ctx)
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	a.latenciesMS = nil
 	return err
 }
 
-// press sends demands for now at random moments, as independent users do. None
-// waits for the one before, so a slow service cannot slow its own load.
-func (a *app) press(ctx context.Context) error {
+// generateLoad sends immediate demands as a Poisson process. The load is open-loop: no send
+// waits for an earlier one, so a slow service cannot reduce its own load.
+func (a *app) generateLoad(ctx context.Context) error {
 	random := rand.New(rand.NewPCG(a.seed, 3))
 	publishes, sending := errgroup.WithContext(ctx)
 	began := time.Now()
@@ -102,7 +103,7 @@ func (a *app) press(ctx context.Context) error {
 		if due += random.ExpFloat64() / a.work.Rate; due > a.work.Time.Seconds() {
 			break
 		}
-		if !pause(sending, time.Duration(due*float64(time.Second))-time.Since(began)) {
+		if !sleep(sending, time.Duration(due*float64(time.Second))-time.Since(began)) {
 			break
 		}
 		demand := a.city.Demand("live-"+strconv.Itoa(i), time.Now())
@@ -111,7 +112,7 @@ func (a *app) press(ctx context.Context) error {
 	if err := publishes.Wait(); err != nil {
 		return err
 	}
-	return a.await(ctx)
+	return a.awaitStatuses(ctx)
 }
 
 func (a *app) submit(ctx context.Context, demands ...model.Demand) error {
@@ -123,9 +124,9 @@ func (a *app) submit(ctx context.Context, demands ...model.Demand) error {
 	return a.fleet.Submit(ctx, demands...)
 }
 
-// await returns when every demand has had a status.
-func (a *app) await(ctx context.Context) error {
-	const patience = 3 * time.Minute
+// awaitStatuses returns when every demand has had a status.
+func (a *app) awaitStatuses(ctx context.Context) error {
+	const timeout = 3 * time.Minute
 	for began := time.Now(); ; {
 		a.mu.Lock()
 		left, err := len(a.unanswered), a.rejection
@@ -133,9 +134,9 @@ func (a *app) await(ctx context.Context) error {
 		switch {
 		case left == 0 || err != nil:
 			return err
-		case time.Since(began) > patience:
-			return fmt.Errorf("%d demands of %s have no status after %s", left, a.name, patience)
-		case !pause(ctx, 20*time.Millisecond):
+		case time.Since(began) > timeout:
+			return fmt.Errorf("%d demands of %s have no status after %s", left, a.name, timeout)
+		case !sleep(ctx, 20*time.Millisecond):
 			return ctx.Err()
 		}
 	}
@@ -168,8 +169,8 @@ func (a *app) addTo(ctx context.Context, o *Outcome) (latenciesMS []float64, err
 	return a.latenciesMS, nil
 }
 
-// pause reports whether the time passed before ctx ended.
-func pause(ctx context.Context, d time.Duration) bool {
+// sleep reports whether the time passed before ctx ended.
+func sleep(ctx context.Context, d time.Duration) bool {
 	select {
 	case <-time.After(d):
 		return true

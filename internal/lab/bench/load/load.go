@@ -19,7 +19,8 @@ type Workload struct {
 	Fleets, Vehicles int
 	// Open demands are booked over the coming hour before the measurement begins.
 	Open int
-	// Rate is further demands a second, to be picked up at once, for Time.
+	// Rate is the number of new demands per second, for immediate pickup. They arrive for
+	// Time.
 	Rate float64
 	Time time.Duration
 	Hubs bool
@@ -43,11 +44,11 @@ type Outcome struct {
 	Usage []Usage
 }
 
-// bookedAtOnce is how many fleets are set up together. The measurement is of
-// fleets that are running, and real ones are not all founded in one second.
-const bookedAtOnce = 4
+// setupConcurrency is how many fleets are set up at a time. The benchmark measures running
+// fleets, and real fleets are not all created at once.
+const setupConcurrency = 4
 
-// Run puts a workload on servers that have seen no other.
+// Run applies a workload to freshly started servers.
 func Run(ctx context.Context, servers *Servers, work Workload) (*Outcome, error) {
 	nc, err := nats.Connect(servers.natsURL)
 	if err != nil {
@@ -66,11 +67,11 @@ func Run(ctx context.Context, servers *Servers, work Workload) (*Outcome, error)
 
 	m, o := newMeter(servers.Measured), &Outcome{}
 	began := time.Now()
-	if _, err := m.during(ctx, func() error { return each(ctx, apps, bookedAtOnce, (*app).prepare) }); err != nil {
+	if _, err := m.measure(ctx, func() error { return forEachApp(ctx, apps, setupConcurrency, (*app).prepare) }); err != nil {
 		return nil, fmt.Errorf("booking the open demands: %w", err)
 	}
 	o.Booking = time.Since(began)
-	busy, err := m.during(ctx, func() error { return each(ctx, apps, len(apps), (*app).press) })
+	busy, err := m.measure(ctx, func() error { return forEachApp(ctx, apps, len(apps), (*app).generateLoad) })
 	if err != nil {
 		return nil, err
 	}
@@ -94,10 +95,10 @@ func Run(ctx context.Context, servers *Servers, work Workload) (*Outcome, error)
 	return o, err
 }
 
-// each runs a stage for all fleets, so many at once.
-func each(ctx context.Context, apps []*app, atOnce int, stage func(*app, context.Context) error) error {
+// forEachApp runs a stage for all fleets, with limited concurrency.
+func forEachApp(ctx context.Context, apps []*app, concurrency int, stage func(*app, context.Context) error) error {
 	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(atOnce)
+	group.SetLimit(concurrency)
 	for _, a := range apps {
 		group.Go(func() error { return stage(a, ctx) })
 	}

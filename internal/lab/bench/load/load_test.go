@@ -17,7 +17,7 @@ func TestEveryDemandOfEveryFleetIsCounted(t *testing.T) {
 	servers, err := load.NewServers(testenv.Binary(t))
 	testenv.Must(t, err)
 	defer servers.Close()
-	testenv.Must(t, servers.StartWhole("--method", "insertion"))
+	testenv.Must(t, servers.StartAllInOne("--method", "insertion"))
 	work := load.Workload{Fleets: 2, Vehicles: 20, Open: 10, Rate: 20, Time: 300 * time.Millisecond, Idle: 100 * time.Millisecond}
 	o, err := load.Run(t.Context(), servers, work)
 	testenv.Must(t, err)

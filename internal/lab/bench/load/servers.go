@@ -30,8 +30,8 @@ func NewServers(binary string) (*Servers, error) {
 	return &Servers{binary: binary, dir: dir}, err
 }
 
-// StartWhole runs one `baton serve` with its embedded NATS and the given flags.
-func (s *Servers) StartWhole(flags ...string) error {
+// StartAllInOne runs one `baton serve` with its embedded NATS and the given flags.
+func (s *Servers) StartAllInOne(flags ...string) error {
 	addr, err := chaos.FreeAddr()
 	if err != nil {
 		return err
@@ -76,8 +76,8 @@ func (s *Servers) serve(name string, flags ...string) error {
 	return service.Start()
 }
 
-// Warnings returns a line for each kind of trouble that a process has logged.
-// Figures that were measured beside any are not those of a healthy service.
+// Warnings returns a line for each distinct warning or error that a process has logged. If
+// there are any, the measurements do not describe a healthy service.
 func (s *Servers) Warnings() string {
 	var lines strings.Builder
 	for _, service := range s.Measured {

@@ -55,8 +55,8 @@ const (
 	nodeColumns
 )
 
-// readLiLim reads a line of vehicles, capacity and speed, then the depot and the
-// nodes. The published results all take the speed for 1.
+// readLiLim reads a line of vehicles, capacity and speed, then the depot and the nodes. The
+// published results all assume a speed of 1.
 func readLiLim(p *model.Problem, lines []line, vehicles int) error {
 	head, err := lines[0].numbers(3)
 	if err != nil {
@@ -205,8 +205,8 @@ func readLyuYu(p *model.Problem, lines []line, _ int) error {
 	return nil
 }
 
-// fleet returns copies of a vehicle that ends where it starts. It makes one more
-// than the limit at most, which is enough for validation to name the limit.
+// fleet returns copies of a vehicle that ends where it starts. The count is capped at one over
+// the vehicle limit, which is enough for validation to report the limit.
 func fleet(count int, like model.Vehicle) (vehicles []model.Vehicle) {
 	like.End = new(like.Start)
 	for k := range min(count, model.MaxVehicles+1) {

@@ -75,7 +75,7 @@ func TestEachFormatGivesItsProblem(t *testing.T) {
 	}
 }
 
-func TestTheBestKnownSetsTheFleet(t *testing.T) {
+func TestFleetSizeComesFromBestKnown(t *testing.T) {
 	instances := load(t, LiLim, "")
 	tight, triangle := instances[0], instances[1]
 	if len(tight.Problem.Vehicles) != 3 || tight.BestM != 0 {
@@ -101,7 +101,7 @@ func TestAFileInAnotherFormatOrCutShortIsRefused(t *testing.T) {
 	}
 }
 
-func TestFaultsAreNamed(t *testing.T) {
+func TestParseErrorsNameTheCause(t *testing.T) {
 	good := sampleText(t, LiLim)
 	for _, c := range []struct{ instance, best, want string }{
 		{strings.Replace(good, "20", "2O", 1), "", `a.txt, read as lilim: line 3: "2O" is not a number`},

@@ -22,7 +22,7 @@ func splitLines(text string) (lines []line) {
 	return lines
 }
 
-// numbers reads a line that holds so many numbers and nothing else.
+// numbers parses a line of exactly count numbers.
 func (l line) numbers(count int) ([]float64, error) {
 	if len(l.words) != count {
 		return nil, fmt.Errorf("line %d has %d values where %d are expected", l.number, len(l.words), count)
@@ -40,7 +40,7 @@ func (l line) numbers(count int) ([]float64, error) {
 // maxValue keeps a file's minutes within what a time.Duration holds.
 const maxValue = 50_000_000
 
-// table reads lines of so many numbers each.
+// table parses lines that each have the given number of columns.
 func table(lines []line, columns int) ([][]float64, error) {
 	rows := make([][]float64, len(lines))
 	for i, l := range lines {

@@ -21,7 +21,7 @@ var colours = map[string]string{baton: "#0072b2", vroom: "#d55e00"}
 
 // Plot draws each trial's mean gap against its mean time, as SVG.
 func Plot(title string, trials []Trial) ([]byte, error) {
-	curves, frame := map[string][]totals{}, axes{early: math.Inf(1), late: math.Inf(-1)}
+	curves, frame := map[string][]totals{}, axes{minLogS: math.Inf(1), maxLogS: math.Inf(-1)}
 	for _, t := range trials {
 		if sum := t.totals(); !math.IsNaN(sum.meanGap) {
 			curves[t.solver] = append(curves[t.solver], sum)
@@ -39,10 +39,10 @@ func Plot(title string, trials []Trial) ([]byte, error) {
 <text x="%[4]g" y="46">Lower and further left is better. Each point gives how many of the %[5]d instances were fully served.</text>
 `, width, height, html.EscapeString(title), left, len(trials[0].scores))
 	frame.draw(&svg)
-	for i, who := range []string{baton, vroom} {
-		if curve := curves[who]; curve != nil {
-			fmt.Fprintf(&svg, `<g fill="%s"><text x="%g" y="26" font-size="14" font-weight="bold">● %s</text>`+"\n", colours[who], right-150+float64(i)*75, who)
-			frame.drawCurve(&svg, curve, colours[who])
+	for i, solverName := range []string{baton, vroom} {
+		if curve := curves[solverName]; curve != nil {
+			fmt.Fprintf(&svg, `<g fill="%s"><text x="%g" y="26" font-size="14" font-weight="bold">● %s</text>`+"\n", colours[solverName], right-150+float64(i)*75, solverName)
+			frame.drawCurve(&svg, curve, colours[solverName])
 			svg.WriteString("</g>\n")
 		}
 	}
@@ -50,21 +50,23 @@ func Plot(title string, trials []Trial) ([]byte, error) {
 	return svg.Bytes(), nil
 }
 
-// axes span powers of ten of seconds, and percentages that include 0.
-type axes struct{ early, late, low, high float64 }
+// axes holds the plot's ranges: log10 of seconds, and a gap in percent that includes 0.
+type axes struct{ minLogS, maxLogS, minGap, maxGap float64 }
 
 func (a *axes) include(sum totals) {
 	const margin = 0.15
 	at := math.Log10(max(sum.meanS, 1e-6))
-	a.early, a.late = min(a.early, at-margin), max(a.late, at+margin)
-	a.low, a.high = min(a.low, sum.meanGap), max(a.high, sum.meanGap*(1+margin), 0.1)
+	a.minLogS, a.maxLogS = min(a.minLogS, at-margin), max(a.maxLogS, at+margin)
+	a.minGap, a.maxGap = min(a.minGap, sum.meanGap), max(a.maxGap, sum.meanGap*(1+margin), 0.1)
 }
 
 func (a *axes) x(seconds float64) float64 {
-	return left + (right-left)*(math.Log10(max(seconds, 1e-6))-a.early)/(a.late-a.early)
+	return left + (right-left)*(math.Log10(max(seconds, 1e-6))-a.minLogS)/(a.maxLogS-a.minLogS)
 }
 
-func (a *axes) y(gap float64) float64 { return bottom - (bottom-top)*(gap-a.low)/(a.high-a.low) }
+func (a *axes) y(gap float64) float64 {
+	return bottom - (bottom-top)*(gap-a.minGap)/(a.maxGap-a.minGap)
+}
 
 // roundNumbers lists 1, 2 and 5 times the powers of ten, between two of their logarithms.
 func roundNumbers(from, to float64) (numbers []float64) {
@@ -80,12 +82,12 @@ func roundNumbers(from, to float64) (numbers []float64) {
 
 func (a *axes) draw(svg *bytes.Buffer) {
 	const rule = `<path d="M%.1f %.1f%s" stroke="#ddd"/><text x="%.1f" y="%.1f" text-anchor="%s">%.4g%s</text>` + "\n"
-	for _, seconds := range roundNumbers(a.early, a.late) {
+	for _, seconds := range roundNumbers(a.minLogS, a.maxLogS) {
 		fmt.Fprintf(svg, rule, a.x(seconds), top, fmt.Sprint("V", bottom), a.x(seconds), bottom+18, "middle", seconds, " s")
 	}
-	least := math.Log10((a.high - a.low) / 7)
+	least := math.Log10((a.maxGap - a.minGap) / 7)
 	step := roundNumbers(least, least+1)[0]
-	for i := int(math.Ceil(a.low / step)); float64(i)*step <= a.high; i++ {
+	for i := int(math.Ceil(a.minGap / step)); float64(i)*step <= a.maxGap; i++ {
 		gap := float64(i) * step
 		fmt.Fprintf(svg, rule, left, a.y(gap), fmt.Sprint("H", right), left-8, a.y(gap)+4, "end", gap, "%")
 	}

@@ -54,7 +54,7 @@ func Load(format Format, dir string, pattern *regexp.Regexp) ([]Instance, error)
 		return nil, err
 	}
 	bestPath := filepath.Join(dir, "best.csv")
-	records, err := readRecords(bestPath)
+	records, err := readBestKnown(bestPath)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("%s: %w", bestPath, err)
 	}
@@ -90,13 +90,13 @@ func readText(path string) ([]byte, error) {
 	return textfile.Decode(data, "windows-1252")
 }
 
-// record is the best-known plan of an instance, in the file's units.
-type record struct {
+// bestKnown is the best-known plan of an instance, in the file's units.
+type bestKnown struct {
 	vehicles int
 	cost     float64
 }
 
-func readRecords(path string) (map[string]record, error) {
+func readBestKnown(path string) (map[string]bestKnown, error) {
 	text, err := readText(path)
 	if err != nil {
 		return nil, err
@@ -114,14 +114,16 @@ func readRecords(path string) (map[string]record, error) {
 	if cell(rows[0], "instance") == "" || cell(rows[0], "cost") == "" {
 		return nil, errors.New("it needs the columns instance and cost, with commas between")
 	}
-	records := map[string]record{}
+	records := map[string]bestKnown{}
 	for i, row := range rows[1:] {
-		var r record
-		if r.cost, err = strconv.ParseFloat(cell(row, "cost"), 64); err != nil || !(r.cost > 0) {
+		var r bestKnown
+		r.cost, err = strconv.ParseFloat(cell(row, "cost"), 64)
+		if err != nil || !(r.cost > 0) {
 			return nil, fmt.Errorf("row %d: cost must be a number above 0", i+2)
 		}
 		if vehicles := cell(row, "vehicles"); vehicles != "" {
-			if r.vehicles, err = strconv.Atoi(vehicles); err != nil || r.vehicles < 0 {
+			r.vehicles, err = strconv.Atoi(vehicles)
+			if err != nil || r.vehicles < 0 {
 				return nil, fmt.Errorf("row %d: vehicles must be a whole number or empty", i+2)
 			}
 		}

@@ -14,15 +14,15 @@ import (
 
 // Options say what to run on each instance.
 type Options struct {
-	// Solver is Baton's settings but for the time. VROOM gets as many threads.
+	// Solver holds Baton's options, except the time. VROOM gets the same number of threads.
 	Solver solver.Options
 	// Times are Baton's budgets, each a run of its own.
 	Times []time.Duration
 	// VROOM is the path of its binary. It runs once for each of Levels.
 	VROOM  string
 	Levels []int
-	// Share, if not 0, takes the place of Times: Baton runs once for each level,
-	// for this part of the time that VROOM took on the same instance.
+	// Share, if not 0, replaces Times: Baton runs once for each level, for this fraction of
+	// the time that VROOM took on the same instance.
 	Share float64
 }
 
@@ -40,8 +40,8 @@ type Trial struct {
 
 // score is the outcome on one instance.
 type score struct {
-	left   int
-	metres float64
+	unassigned int
+	metres     float64
 	// gap is the percentage by which metres exceeds the best known, or NaN.
 	gap  float64
 	took time.Duration
@@ -52,21 +52,21 @@ func Run(ctx context.Context, instances []Instance, o Options, progress io.Write
 	var trials []Trial
 	for _, instance := range instances {
 		next := 0
-		err := o.solve(ctx, instance.Problem, func(who, setting string, plan *model.Plan, took time.Duration) error {
+		err := o.solve(ctx, instance.Problem, func(solverName, setting string, plan *model.Plan, took time.Duration) error {
 			actual, err := verify.Plan(instance.Problem, plan)
 			if err != nil {
-				return fmt.Errorf("%s's plan does not verify: %w", who, err)
+				return fmt.Errorf("%s's plan does not verify: %w", solverName, err)
 			}
-			s := score{left: len(plan.Unassigned), metres: actual.DistanceM, gap: math.NaN(), took: took}
+			s := score{unassigned: len(plan.Unassigned), metres: actual.DistanceM, gap: math.NaN(), took: took}
 			if instance.BestM > 0 {
 				s.gap = 100 * (s.metres/instance.BestM - 1)
 			}
 			if next == len(trials) {
-				trials = append(trials, Trial{solver: who, setting: setting})
+				trials = append(trials, Trial{solver: solverName, setting: setting})
 			}
 			trials[next].scores = append(trials[next].scores, s)
 			fmt.Fprintf(progress, "%-24s %-26s left %2d  distance %9.2f  gap %7s  %6.2f s\n",
-				instance.Name, trials[next].name(), s.left, s.metres/unitM, percent(s.gap), took.Seconds())
+				instance.Name, trials[next].name(), s.unassigned, s.metres/unitM, percent(s.gap), took.Seconds())
 			next++
 			return nil
 		})
@@ -78,7 +78,7 @@ func Run(ctx context.Context, instances []Instance, o Options, progress io.Write
 }
 
 // solve makes every run on one problem, always in the same order.
-func (o *Options) solve(ctx context.Context, p *model.Problem, report func(who, setting string, plan *model.Plan, took time.Duration) error) error {
+func (o *Options) solve(ctx context.Context, p *model.Problem, report func(solverName, setting string, plan *model.Plan, took time.Duration) error) error {
 	runBaton := func(setting string, budget time.Duration) error {
 		options := o.Solver
 		options.Time = max(budget, time.Millisecond)

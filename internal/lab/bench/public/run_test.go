@@ -30,7 +30,7 @@ const triangleAnswer = `{"routes": [{"vehicle": 0, "steps": [{"type": "start", "
 	{"type": "pickup", "id": 1, "arrival": 30000, "waiting_time": 30000, "service": 12000},
 	{"type": "delivery", "id": 2, "arrival": 96000, "service": 6000}, {"type": "end", "arrival": 120000}]}]}`
 
-func runBeside(t *testing.T, answer string) ([]Trial, error) {
+func runWithFakeVROOM(t *testing.T, answer string) ([]Trial, error) {
 	t.Helper()
 	t.Setenv(answerVariable, answer)
 	options := Options{Solver: solver.Options{Method: solver.Insertion}, VROOM: os.Args[0], Levels: []int{5}, Share: 0.2}
@@ -50,7 +50,7 @@ func TestVROOMIsGivenTheSameProblem(t *testing.T) {
 }
 
 func TestBothSolversAreScoredAlike(t *testing.T) {
-	trials, err := runBeside(t, triangleAnswer)
+	trials, err := runWithFakeVROOM(t, triangleAnswer)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -64,11 +64,11 @@ func TestBothSolversAreScoredAlike(t *testing.T) {
 }
 
 func TestVROOMsPlanIsVerified(t *testing.T) {
-	if _, err := runBeside(t, strings.Replace(triangleAnswer, "96000", "90000", 1)); err == nil || !strings.Contains(err.Error(), "sooner than travel allows") {
+	if _, err := runWithFakeVROOM(t, strings.Replace(triangleAnswer, "96000", "90000", 1)); err == nil || !strings.Contains(err.Error(), "sooner than travel allows") {
 		t.Errorf("got %v", err)
 	}
-	trials, err := runBeside(t, `{"unassigned": [{"type": "pickup", "id": 1}, {"type": "delivery", "id": 2}]}`)
-	if err != nil || trials[0].scores[0].left != 1 {
+	trials, err := runWithFakeVROOM(t, `{"unassigned": [{"type": "pickup", "id": 1}, {"type": "delivery", "id": 2}]}`)
+	if err != nil || trials[0].scores[0].unassigned != 1 {
 		t.Errorf("got %+v, %v, want one demand left", trials, err)
 	}
 }
@@ -79,14 +79,14 @@ func TestEachTimeIsATrial(t *testing.T) {
 	if err != nil || len(trials) != 2 {
 		t.Fatalf("got %+v, %v", trials, err)
 	}
-	if sum := trials[1].totals(); sum.served != 1 || sum.left != 1 || math.Abs(sum.meanGap-20) > 1e-9 {
+	if sum := trials[1].totals(); sum.served != 1 || sum.unassigned != 1 || math.Abs(sum.meanGap-20) > 1e-9 {
 		t.Errorf("got %+v, want one instance served at a gap of 20%% and one demand left", sum)
 	}
 }
 
 func TestGapsCountOnlyWhereAllIsServedAndKnown(t *testing.T) {
-	trial := Trial{scores: []score{{gap: 3, took: 4 * time.Second}, {gap: -1}, {gap: -50, left: 2}, {gap: math.NaN()}}}
-	if got, want := trial.totals(), (totals{served: 3, left: 2, best: 1, meanGap: 1, meanS: 1}); got != want {
+	trial := Trial{scores: []score{{gap: 3, took: 4 * time.Second}, {gap: -1}, {gap: -50, unassigned: 2}, {gap: math.NaN()}}}
+	if got, want := trial.totals(), (totals{served: 3, unassigned: 2, best: 1, meanGap: 1, meanS: 1}); got != want {
 		t.Errorf("got %+v, want %+v", got, want)
 	}
 }
@@ -111,7 +111,7 @@ func TestPlotPutsFasterLeftAndBetterLower(t *testing.T) {
 	if a, b := drawn.Points[0], drawn.Points[1]; !(left < a.X && a.X < b.X && b.X < right && top < b.Y && b.Y < a.Y && a.Y <= bottom) {
 		t.Errorf("the points are at %v", drawn.Points)
 	}
-	if _, err := Plot("", []Trial{{solver: baton, scores: []score{{left: 1}}}}); err == nil {
+	if _, err := Plot("", []Trial{{solver: baton, scores: []score{{unassigned: 1}}}}); err == nil {
 		t.Error("a plot of nothing is no error")
 	}
 }

@@ -35,7 +35,7 @@ func runVROOM(ctx context.Context, binary string, p *model.Problem, level, threa
 		return nil, 0, fmt.Errorf("%w %.300s", err, bytes.TrimSpace(stderr.Bytes()))
 	}
 	took := time.Since(began)
-	var answer vroomAnswer
+	var answer vroomResponse
 	if err := json.Unmarshal(stdout.Bytes(), &answer); err != nil {
 		return nil, 0, fmt.Errorf("reading its answer: %w", err)
 	}
@@ -69,7 +69,8 @@ func vroomRequest(p *model.Problem) any {
 	for i, from := range places {
 		for _, to := range places {
 			metres := metresBetween(p, from, to)
-			// Times are rounded up, so that a plan in time for VROOM is in time.
+			// Round times up, so that a plan that is on time for VROOM is also on time for the
+			// verifier.
 			costs[i] = append(costs[i], int(math.Round(metres)))
 			durations[i] = append(durations[i], int(math.Ceil(metres/unitM*unitS/tick.Seconds()-1e-6)))
 		}
@@ -87,7 +88,7 @@ func metresBetween(p *model.Problem, from, to model.Place) float64 {
 	return p.Travel.DistancesM[row][column]
 }
 
-type vroomAnswer struct {
+type vroomResponse struct {
 	Routes []struct {
 		Vehicle uint        `json:"vehicle"`
 		Steps   []vroomStep `json:"steps"`
@@ -104,21 +105,23 @@ type vroomStep struct {
 	Service int64          `json:"service"`
 }
 
-// stop leaves a step that names no demand for the verifier to refuse.
+// stop converts a step. One that names no demand is passed through, for the verifier to
+// reject.
 func (s *vroomStep) stop(p *model.Problem) model.Stop {
 	stop := model.Stop{Type: s.Type, Place: p.Vehicles[0].Start, Arrival: p.Now.Add(time.Duration(s.Arrival) * tick)}
 	stop.Start = stop.Arrival.Add(time.Duration(s.Waiting) * tick)
 	stop.Departure = stop.Start.Add(time.Duration(s.Service) * tick)
 	if s.ID > 0 && s.ID <= 2*uint(len(p.Demands)) {
 		d := &p.Demands[(s.ID-1)/2]
-		if stop.Demand, stop.Place = d.ID, d.Pickup.Place; s.Type == model.Delivery {
+		stop.Demand, stop.Place = d.ID, d.Pickup.Place
+		if s.Type == model.Delivery {
 			stop.Place = d.Delivery.Place
 		}
 	}
 	return stop
 }
 
-func (a *vroomAnswer) plan(p *model.Problem) (*model.Plan, error) {
+func (a *vroomResponse) plan(p *model.Problem) (*model.Plan, error) {
 	plan := &model.Plan{}
 	for _, given := range a.Routes {
 		if given.Vehicle >= uint(len(p.Vehicles)) {

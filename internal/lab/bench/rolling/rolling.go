@@ -11,11 +11,12 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// Play is one run of a day.
-type Play struct {
+// Result is the outcome of one simulated day.
+type Result struct {
 	*virtual.Outcome
 	Took time.Duration
-	// Hours has the first round of each hour, and Snapshots some spread over the bookings.
+	// Hours samples the first round of each hour. Snapshots are evenly spaced over the
+	// bookings.
 	Hours     []Hour
 	Snapshots []Snapshot
 }
@@ -24,31 +25,31 @@ type Play struct {
 type Hour struct {
 	At   time.Time
 	Open int
-	// HeapBytes are in use after a collection, beyond those in use before the run.
+	// HeapBytes is the live heap after a garbage collection, minus that before the run.
 	HeapBytes int64
 }
 
 // Snapshot is a round's problem, with that of the round before.
 type Snapshot struct{ Before, Problem *model.Problem }
 
-// Run plays a day, and keeps the given number of its snapshots.
-func Run(ctx context.Context, day virtual.Day, snapshots int) (*Play, error) {
-	play, before := &Play{}, liveHeap()
+// Run simulates a day, and keeps the given number of its snapshots.
+func Run(ctx context.Context, day virtual.Day, snapshots int) (*Result, error) {
+	result, before := &Result{}, liveHeap()
 	first, last := day.Demands[0].Pickup.Window.From, day.Demands[len(day.Demands)-1].Pickup.Window.From
 	var previous *model.Problem
 	day.OnRound = func(p *model.Problem) {
-		if n := len(play.Hours); n == 0 || p.Now.Truncate(time.Hour).After(play.Hours[n-1].At) {
-			play.Hours = append(play.Hours, Hour{p.Now, len(p.Demands), liveHeap() - before})
+		if n := len(result.Hours); n == 0 || p.Now.Truncate(time.Hour).After(result.Hours[n-1].At) {
+			result.Hours = append(result.Hours, Hour{p.Now, len(p.Demands), liveHeap() - before})
 		}
-		if n := len(play.Snapshots); n < snapshots && previous != nil && p.Now.Sub(first) >= last.Sub(first)/time.Duration(snapshots+1)*time.Duration(n+1) {
-			play.Snapshots = append(play.Snapshots, Snapshot{previous, p})
+		if n := len(result.Snapshots); n < snapshots && previous != nil && p.Now.Sub(first) >= last.Sub(first)/time.Duration(snapshots+1)*time.Duration(n+1) {
+			result.Snapshots = append(result.Snapshots, Snapshot{previous, p})
 		}
 		previous = p
 	}
 	began := time.Now()
 	outcome, err := virtual.Run(ctx, day)
-	play.Outcome, play.Took = outcome, time.Since(began)
-	return play, err
+	result.Outcome, result.Took = outcome, time.Since(began)
+	return result, err
 }
 
 func liveHeap() int64 {

@@ -11,32 +11,32 @@ import (
 	"github.com/baton-dispatch/baton/pkg/verify"
 )
 
-// Start is how one way of starting a solve fares over some snapshots.
-type Start struct {
+// StartResult summarises the solves of all snapshots with one kind of start and one budget.
+type StartResult struct {
 	Warm   bool
 	Budget time.Duration
 	// Took, Unassigned and Cost are means.
 	Took             time.Duration
 	Unassigned, Cost float64
-	// Matched counts the snapshots where the plan is no worse than that of the first Start.
+	// Matched counts the snapshots where the plan is no worse than that of the first StartResult.
 	Matched int
 }
 
 // CompareStarts solves each snapshot from cold in the whole budget, and then from
 // cold and from warm in fractions of it. The warm start is the front that a cold
 // solve of the round before found in the whole budget.
-func CompareStarts(ctx context.Context, snapshots []Snapshot, budget time.Duration) ([]Start, error) {
-	starts := []Start{
+func CompareStarts(ctx context.Context, snapshots []Snapshot, budget time.Duration) ([]StartResult, error) {
+	starts := []StartResult{
 		{Budget: budget}, {Budget: budget / 10},
 		{Warm: true, Budget: budget / 100}, {Warm: true, Budget: budget / 20}, {Warm: true, Budget: budget / 10},
 	}
 	n := float64(len(snapshots))
 	for _, snapshot := range snapshots {
-		warm, err := frontOf(ctx, unplanned(snapshot.Before), budget)
+		warm, err := solveFront(ctx, withoutUnlockedSteps(snapshot.Before), budget)
 		if err != nil {
 			return nil, err
 		}
-		problem := unplanned(snapshot.Problem)
+		problem := withoutUnlockedSteps(snapshot.Problem)
 		var cold *model.Plan
 		for i := range starts {
 			start, options := &starts[i], solver.Options{Time: starts[i].Budget, Threads: 1}
@@ -64,8 +64,8 @@ func CompareStarts(ctx context.Context, snapshots []Snapshot, budget time.Durati
 	return starts, nil
 }
 
-// frontOf returns the outlines of a cold solve's plans, the chosen one first.
-func frontOf(ctx context.Context, problem *model.Problem, budget time.Duration) ([]model.Outline, error) {
+// solveFront returns the outlines of a cold solve's plans, the chosen one first.
+func solveFront(ctx context.Context, problem *model.Problem, budget time.Duration) ([]model.Outline, error) {
 	result, err := solver.Solve(ctx, problem, solver.Options{Time: budget, Threads: 1})
 	if err != nil {
 		return nil, err
@@ -78,9 +78,9 @@ func frontOf(ctx context.Context, problem *model.Problem, budget time.Duration) 
 	return front, nil
 }
 
-// unplanned leaves in the vehicles' plans only the demands that are aboard or have a
-// locked step, since the rest would be a warm start too.
-func unplanned(given *model.Problem) *model.Problem {
+// withoutUnlockedSteps keeps in the vehicles' plans only the demands that are aboard or have a
+// locked step, since the other steps would act as a warm start.
+func withoutUnlockedSteps(given *model.Problem) *model.Problem {
 	locked := map[string]bool{}
 	for i := range given.Vehicles {
 		for _, demand := range given.Vehicles[i].Onboard {

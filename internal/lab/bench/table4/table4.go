@@ -38,7 +38,7 @@ type Options struct {
 	Sizes []Size
 	// Seed draws the instances. The runs on each have the seeds 0, 1 and so on.
 	Seed uint64
-	// Runs, unless zero, takes the place of each size's own.
+	// Runs, if not zero, overrides each size's number of runs.
 	Runs int
 	// HybridTime and ExactTime limit a run of those methods, and RoutingTime one MILP of the paper's.
 	HybridTime, ExactTime, RoutingTime time.Duration
@@ -47,11 +47,11 @@ type Options struct {
 // Instance holds the runs on one instance.
 type Instance struct {
 	size    Size
-	methods []trial
+	methods []methodResult
 }
 
-// trial is the runs of one method.
-type trial struct {
+// methodResult is the runs of one method.
+type methodResult struct {
 	name string
 	// metres has an entry for each run that found a plan with no delay, and seconds for every run.
 	metres, seconds []float64
@@ -62,7 +62,7 @@ type trial struct {
 // Run solves each instance with each method on one thread, and verifies every result.
 // With an error it returns the sizes that it had finished.
 func Run(ctx context.Context, o Options, progress io.Writer) ([]Instance, error) {
-	if err := highs.Wait(ctx); err != nil { // Compiling it is no part of any run.
+	if err := highs.Wait(ctx); err != nil { // Keep the compile time out of the measurements.
 		return nil, err
 	}
 	var instances []Instance
@@ -70,7 +70,7 @@ func Run(ctx context.Context, o Options, progress io.Writer) ([]Instance, error)
 		problem, instance := generate(size, o.Seed), Instance{size: size}
 		for _, m := range o.methods(size) {
 			fmt.Fprintf(progress, "%s: %s\n", size, m.name)
-			t, err := m.try(ctx, problem)
+			t, err := m.run(ctx, problem)
 			if err != nil {
 				return instances, fmt.Errorf("%s on %s: %w", m.name, size, err)
 			}
@@ -105,8 +105,8 @@ func (o *Options) methods(size Size) []method {
 	}
 }
 
-func (m method) try(ctx context.Context, problem *model.Problem) (trial, error) {
-	t := trial{name: m.name}
+func (m method) run(ctx context.Context, problem *model.Problem) (methodResult, error) {
+	t := methodResult{name: m.name}
 	for seed := range uint64(m.runs) {
 		m.options.Seed, m.options.Threads = seed, 1
 		began := time.Now()
@@ -122,16 +122,17 @@ func (m method) try(ctx context.Context, problem *model.Problem) (trial, error) 
 			return t, err
 		}
 		t.stats = result.Stats
-		// A method that finds nothing answers with the plan of another, which is not its due.
-		if metres := punctual(result); !math.IsInf(metres, 1) && result.Stats.Method == string(m.options.Method) {
+		// A method that finds no plan falls back to another method, whose result must not be
+		// credited to it.
+		if metres := onTimeDistance(result); !math.IsInf(metres, 1) && result.Stats.Method == string(m.options.Method) {
 			t.metres = append(t.metres, metres)
 		}
 	}
 	return t, nil
 }
 
-// punctual returns the least distance in which a result serves everything with no delay, or +Inf.
-func punctual(result *model.Result) float64 {
+// onTimeDistance returns the least distance in which a result serves everything with no delay, or +Inf.
+func onTimeDistance(result *model.Result) float64 {
 	metres := math.Inf(1)
 	for _, plan := range result.Front {
 		if len(plan.Unassigned) == 0 && plan.Objectives.TotalDelayS == 0 {

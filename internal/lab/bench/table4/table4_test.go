@@ -25,7 +25,7 @@ func TestInstancesRepeatAndCanBeServedOnTime(t *testing.T) {
 				t.Errorf("%s, seed %d: wrong size, or not the same twice", size, seed)
 			}
 			result, err := solver.Solve(t.Context(), p, solver.Options{Iterations: 1000, Threads: 1})
-			if err != nil || math.IsInf(punctual(result), 1) {
+			if err != nil || math.IsInf(onTimeDistance(result), 1) {
 				t.Errorf("%s, seed %d: no plan without delay (error %v)", size, seed, err)
 			}
 		}
@@ -73,7 +73,7 @@ func TestAnInterruptKeepsTheFinishedSizes(t *testing.T) {
 
 func TestPrint(t *testing.T) {
 	var out strings.Builder
-	err := Print(&out, []Instance{{Sizes[0], []trial{
+	err := Print(&out, []Instance{{Sizes[0], []methodResult{
 		{name: "n", seconds: []float64{1, 2}},
 		{name: "n+g", metres: []float64{1100, 1300}, seconds: []float64{1, 2, 6}},
 		{name: "exact", metres: []float64{1000}, seconds: []float64{60}, stats: model.Stats{Proven: new(false), Bound: new(900.0)}},

@@ -77,8 +77,8 @@ func describe(plan *model.Plan) string {
 
 // summary adds up the pairs of plans. Each array is without transfers, then with.
 type summary struct {
-	instances    int
-	served, left [2]int
+	instances          int
+	served, unassigned [2]int
 	// savings are in percent of distance. A plan that leaves demands out drives
 	// less, so they are taken only where both plans serve all.
 	savings []float64
@@ -87,7 +87,8 @@ type summary struct {
 func (s *summary) add(without, with *model.Plan) {
 	s.instances++
 	for i, plan := range []*model.Plan{without, with} {
-		if s.left[i] += len(plan.Unassigned); len(plan.Unassigned) == 0 {
+		s.unassigned[i] += len(plan.Unassigned)
+		if len(plan.Unassigned) == 0 {
 			s.served[i]++
 		}
 	}
@@ -99,7 +100,7 @@ func (s *summary) add(without, with *model.Plan) {
 func (s *summary) print(w io.Writer) {
 	fmt.Fprintln(w)
 	for i, name := range []string{"Without transfers", "With transfers"} {
-		fmt.Fprintf(w, "%s: %d/%d fully served, %d demands left\n", name, s.served[i], s.instances, s.left[i])
+		fmt.Fprintf(w, "%s: %d/%d fully served, %d demands left\n", name, s.served[i], s.instances, s.unassigned[i])
 	}
 	if len(s.savings) == 0 {
 		return

@@ -11,29 +11,29 @@ import (
 	"github.com/baton-dispatch/baton/internal/stream/subject"
 )
 
-// keepAllOutputs lifts the limit on each subject's history, so that an audit
-// that is cut off with its server can still read every output.
+// keepAllOutputs removes the per-subject history limit, so that the audit can still read every
+// output after losing its connection.
 func (t *Trial) keepAllOutputs(ctx context.Context) error {
 	return t.reconfigure(ctx, subject.OutStream, func(info *jetstream.StreamInfo) { info.Config.MaxMsgsPerSubject = -1 })
 }
 
-// audit passes every stored output to its fleet's ledger, until ctx ends.
+// audit passes every stored output to its fleet's checker, until ctx ends.
 func (t *Trial) audit(ctx context.Context) error {
 	for next := uint64(1); ctx.Err() == nil; {
 		if err := t.auditFrom(ctx, &next); errors.Is(err, errUnreadable) {
 			return err
 		}
-		pause(ctx, retryPause)
+		sleep(ctx, retryInterval)
 	}
 	return nil
 }
 
 var errUnreadable = errors.New("an output cannot be read")
 
-// auditFrom reads until the first gap or silence. Beginning afresh is simpler
-// than telling a lost consumer from an idle one.
+// auditFrom reads until the first gap or idle second. Creating a new consumer is simpler than
+// telling a lost consumer from an idle one.
 func (t *Trial) auditFrom(ctx context.Context, next *uint64) error {
-	creating, cancel := context.WithTimeout(ctx, attemptTime)
+	creating, cancel := context.WithTimeout(ctx, attemptTimeout)
 	defer cancel()
 	consumer, err := t.js.CreateConsumer(creating, subject.OutStream, jetstream.ConsumerConfig{
 		DeliverPolicy: jetstream.DeliverByStartSequencePolicy, OptStartSeq: *next,

@@ -11,48 +11,49 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// Breach is a way in which the promise can be broken.
-type Breach string
+// Violation is a kind of failure of the delivery guarantees.
+type Violation string
 
-// The breaches.
+// The kinds of violation.
 const (
 	// Lost is an acknowledged input that had no effect.
-	Lost Breach = "lost"
-	// Doubled is an input applied twice, an output stored twice, or a demand that
+	Lost Violation = "lost"
+	// Duplicated is an input applied twice, an output stored twice, or a demand that
 	// is on two vehicles in one version.
-	Doubled Breach = "doubled"
-	// Backwards is an output stored after one of a later version.
-	Backwards Breach = "backwards"
+	Duplicated Violation = "doubled"
+	// Reordered is an output stored after one of a later version.
+	Reordered Violation = "backwards"
 	// Torn is a version whose routes and plan message do not belong together.
-	Torn Breach = "torn"
+	Torn Violation = "torn"
 )
 
-// ledger holds what one fleet was sent against the outputs that were stored.
-// It knows nothing of the services. It is safe for concurrent use.
-type ledger struct {
+// checker compares one fleet's inputs with its stored outputs. It knows nothing of the
+// services. It is safe for concurrent use.
+type checker struct {
 	fleet string
 
 	mu sync.Mutex
-	// orders has every demand, and open those without a final status, oldest first.
-	orders map[string]*order
-	open   []*order
-	routes map[string]model.RouteUpdate
+	// history has every demand. open has those without a final status, oldest first.
+	history map[string]*demandRecord
+	open    []*demandRecord
+	routes  map[string]model.RouteUpdate
 	// now is when the latest output was stored.
 	now time.Time
-	// newest is the highest version of any output, and closed that of the last plan.
-	newest, closed uint64
-	versions       int
-	// faulty counts the bad demands that were acknowledged, and rejected holds the
-	// sequences of the inputs that were blamed for one.
-	faulty   int
+	// maxVersion is the highest version of any output, and planVersion that of the last plan
+	// message.
+	maxVersion, planVersion uint64
+	versions                int
+	// invalid counts the invalid demands that were sent. rejected holds the sequence numbers
+	// of the inputs that were rejected for one.
+	invalid  int
 	rejected map[uint64]bool
 	// answered has the demands in the order of their first statuses.
-	answered []*order
-	breaches map[Breach][]string
+	answered   []*demandRecord
+	violations map[Violation][]string
 }
 
-// order is one demand's history.
-type order struct {
+// demandRecord is one demand's history.
+type demandRecord struct {
 	id               string
 	booked, answered time.Time
 	// want is the state to which the inputs so far must bring it.
@@ -60,42 +61,43 @@ type order struct {
 	status model.Status
 }
 
-func newLedger(fleet string) *ledger {
-	return &ledger{
-		fleet: fleet, orders: map[string]*order{}, routes: map[string]model.RouteUpdate{},
-		rejected: map[uint64]bool{}, breaches: map[Breach][]string{},
+func newChecker(fleet string) *checker {
+	return &checker{
+		fleet: fleet, history: map[string]*demandRecord{}, routes: map[string]model.RouteUpdate{},
+		rejected: map[uint64]bool{}, violations: map[Violation][]string{},
 	}
 }
 
-func (l *ledger) breach(kind Breach, format string, args ...any) {
-	l.breaches[kind] = append(l.breaches[kind], l.now.Format("15:04:05.000 ")+l.fleet+": "+fmt.Sprintf(format, args...))
+func (c *checker) violate(kind Violation, format string, args ...any) {
+	c.violations[kind] = append(c.violations[kind], c.now.Format("15:04:05.000 ")+c.fleet+": "+fmt.Sprintf(format, args...))
 }
 
-// book notes demands that are about to be sent, and bad ones that go with them.
-func (l *ledger) book(demands []model.Demand, faulty int) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	l.faulty += faulty
+// recordBookings records demands that are about to be sent, and the number of invalid demands
+// sent with them.
+func (c *checker) recordBookings(demands []model.Demand, invalid int) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.invalid += invalid
 	for i := range demands {
-		o := &order{id: demands[i].ID, booked: time.Now(), want: model.StatePlanned}
-		l.orders[o.id], l.open = o, append(l.open, o)
+		o := &demandRecord{id: demands[i].ID, booked: time.Now(), want: model.StatePlanned}
+		c.history[o.id], c.open = o, append(c.open, o)
 	}
 }
 
 // read takes the fleet's outputs in the order in which they were stored.
-func (l *ledger) read(kind subject.Kind, body []byte, stored time.Time) error {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	l.now = stored
+func (c *checker) read(kind subject.Kind, body []byte, stored time.Time) error {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.now = stored
 	switch kind {
 	case subject.KindVehicle:
-		return decode(body, l.route)
+		return decode(body, c.checkRoute)
 	case subject.KindDemand:
-		return decode(body, l.status)
+		return decode(body, c.checkStatus)
 	case subject.KindPlan:
-		return decode(body, l.plan)
+		return decode(body, c.checkPlan)
 	default:
-		return decode(body, l.rejection)
+		return decode(body, c.checkRejection)
 	}
 }
 
@@ -108,99 +110,101 @@ func decode[T any](body []byte, take func(T)) error {
 	return err
 }
 
-// follows checks an output's version against the fleet's, and against the one
+// checkVersion checks an output's version against the fleet's, and against the one
 // before it on its subject.
-func (l *ledger) follows(what string, version, before uint64) {
+func (c *checker) checkVersion(what string, version, before uint64) {
 	switch {
 	case version == before:
-		l.breach(Doubled, "%s was stored twice in version %d", what, version)
-	case version < l.newest:
-		l.breach(Backwards, "%s of version %d came after version %d", what, version, l.newest)
-	case version == l.closed:
-		l.breach(Torn, "%s of version %d came after its plan", what, version)
-	case version > l.newest && l.newest > l.closed:
-		l.breach(Torn, "version %d has no plan", l.newest)
+		c.violate(Duplicated, "%s was stored twice in version %d", what, version)
+	case version < c.maxVersion:
+		c.violate(Reordered, "%s of version %d came after version %d", what, version, c.maxVersion)
+	case version == c.planVersion:
+		c.violate(Torn, "%s of version %d came after its plan", what, version)
+	case version > c.maxVersion && c.maxVersion > c.planVersion:
+		c.violate(Torn, "version %d has no plan", c.maxVersion)
 	}
-	l.newest = max(l.newest, version)
+	c.maxVersion = max(c.maxVersion, version)
 }
 
-func (l *ledger) route(route model.RouteUpdate) {
-	l.follows("the route of "+route.Vehicle, route.Version, l.routes[route.Vehicle].Version)
-	l.routes[route.Vehicle] = route
+func (c *checker) checkRoute(route model.RouteUpdate) {
+	c.checkVersion("the route of "+route.Vehicle, route.Version, c.routes[route.Vehicle].Version)
+	c.routes[route.Vehicle] = route
 }
 
-func (l *ledger) status(status model.Status) {
-	o := l.orders[status.Demand]
+func (c *checker) checkStatus(status model.Status) {
+	o := c.history[status.Demand]
 	if o == nil { // a bad demand
-		l.follows("the status of "+status.Demand, status.Version, 0)
+		c.checkVersion("the status of "+status.Demand, status.Version, 0)
 		return
 	}
-	l.follows("the status of "+o.id, status.Version, o.status.Version)
+	c.checkVersion("the status of "+o.id, status.Version, o.status.Version)
 	if status.Version > o.status.Version && (o.status.Final || o.status.State == model.StateOnboard && status.State == model.StatePlanned) {
-		l.breach(Doubled, "%s is %s after it was %s", o.id, status.State, o.status.State)
+		c.violate(Duplicated, "%s is %s after it was %s", o.id, status.State, o.status.State)
 	}
-	if o.status = status; o.answered.IsZero() {
-		o.answered, l.answered = l.now, append(l.answered, o)
+	o.status = status
+	if o.answered.IsZero() {
+		o.answered, c.answered = c.now, append(c.answered, o)
 	}
 	if status.Final {
-		l.open = slices.DeleteFunc(l.open, func(other *order) bool { return other == o })
+		c.open = slices.DeleteFunc(c.open, func(other *demandRecord) bool { return other == o })
 	}
 }
 
-func (l *ledger) plan(plan model.PlanUpdate) {
-	l.follows("the plan", plan.Version, l.closed)
-	l.closed = max(l.closed, plan.Version)
-	l.versions++
+func (c *checker) checkPlan(plan model.PlanUpdate) {
+	c.checkVersion("the plan", plan.Version, c.planVersion)
+	c.planVersion = max(c.planVersion, plan.Version)
+	c.versions++
 	for _, vehicle := range plan.Changed {
-		if l.routes[vehicle].Version < plan.Version {
-			l.breach(Torn, "version %d lacks the route of %s", plan.Version, vehicle)
+		if c.routes[vehicle].Version < plan.Version {
+			c.violate(Torn, "version %d lacks the route of %s", plan.Version, vehicle)
 		}
 	}
 	// These fleets have no hubs, so all of a demand's stops are on one vehicle.
 	carrier := map[string]string{}
-	for vehicle, route := range l.routes {
+	for vehicle, route := range c.routes {
 		for _, stop := range route.Stops {
 			if other := carrier[stop.Demand]; stop.Demand != "" && other != "" && other != vehicle {
-				l.breach(Doubled, "%s is on %s and %s in version %d", stop.Demand, other, vehicle, plan.Version)
+				c.violate(Duplicated, "%s is on %s and %s in version %d", stop.Demand, other, vehicle, plan.Version)
 			}
 			carrier[stop.Demand] = vehicle
 		}
 	}
-	for _, o := range l.open {
+	for _, o := range c.open {
 		if o.status.State == model.StatePlanned && carrier[o.id] == "" {
-			l.breach(Torn, "%s is planned but on no route in version %d", o.id, plan.Version)
+			c.violate(Torn, "%s is planned but on no route in version %d", o.id, plan.Version)
 		}
 	}
 }
 
-func (l *ledger) rejection(rejection model.Rejection) {
-	if rejection.Subject != subject.Demands(l.fleet) {
+func (c *checker) checkRejection(rejection model.Rejection) {
+	if rejection.Subject != subject.Demands(c.fleet) {
 		return
 	}
-	if l.rejected[rejection.Sequence] {
-		l.breach(Doubled, "input %d was rejected twice", rejection.Sequence)
+	if c.rejected[rejection.Sequence] {
+		c.violate(Duplicated, "input %d was rejected twice", rejection.Sequence)
 	}
-	l.rejected[rejection.Sequence] = true
+	c.rejected[rejection.Sequence] = true
 }
 
-// close counts as lost whatever has not had its effect, and adds the fleet to a report.
-func (l *ledger) close(report *Report) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	for _, o := range l.orders {
+// finish records every input that had no effect as lost, and adds the fleet's results to a
+// report.
+func (c *checker) finish(report *Report) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for _, o := range c.history {
 		if !o.status.Final || o.status.State != o.want {
-			l.breach(Lost, "%s should be %s, and its last status is %q", o.id, o.want, o.status.State)
+			c.violate(Lost, "%s should be %s, and its last status is %q", o.id, o.want, o.status.State)
 		}
 	}
-	for range l.faulty - len(l.rejected) {
-		l.breach(Lost, "a bad demand was not rejected")
+	for range c.invalid - len(c.rejected) {
+		c.violate(Lost, "a bad demand was not rejected")
 	}
-	if l.closed != l.newest {
-		l.breach(Torn, "version %d has no plan", l.newest)
+	if c.planVersion != c.maxVersion {
+		c.violate(Torn, "version %d has no plan", c.maxVersion)
 	}
-	report.Demands += len(l.orders)
-	report.Versions += l.versions
-	for kind, found := range l.breaches {
-		report.Breaches[kind] = append(report.Breaches[kind], found...)
+	report.Demands += len(c.history)
+	report.Versions += c.versions
+	for kind, found := range c.violations {
+		report.Violations[kind] = append(report.Violations[kind], found...)
 	}
 }

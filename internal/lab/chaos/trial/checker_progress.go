@@ -1,6 +1,6 @@
 package trial
 
-// This file has what faults and traffic ask of a ledger while the trial runs.
+// This file has the checker's progress queries, which faults and traffic use during a trial.
 
 import (
 	"context"
@@ -12,28 +12,28 @@ import (
 
 // await is like [chaos.Until], but waits some more for a fleet that is still
 // getting versions. On a busy machine a backlog can outlast one wait.
-func (l *ledger) await(ctx context.Context, what string, holds func() bool) error {
-	const mostWaits = 4
+func (c *checker) await(ctx context.Context, what string, holds func() bool) error {
+	const maxWaits = 4
 	for waits := 1; ; waits++ {
-		before := l.versionCount()
-		err := chaos.Until(ctx, what+" in fleet "+l.fleet, holds)
-		if err == nil || waits == mostWaits || l.versionCount() == before {
+		before := c.versionCount()
+		err := chaos.Until(ctx, what+" in fleet "+c.fleet, holds)
+		if err == nil || waits == maxWaits || c.versionCount() == before {
 			return err
 		}
 	}
 }
 
-func (l *ledger) versionCount() int {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.versions
+func (c *checker) versionCount() int {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.versions
 }
 
 // firstAnswer returns when a demand booked after a moment first got a status.
-func (l *ledger) firstAnswer(since time.Time) (at time.Time, ok bool) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	for _, o := range slices.Backward(l.answered) {
+func (c *checker) firstAnswer(since time.Time) (at time.Time, ok bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for _, o := range slices.Backward(c.answered) {
 		if o.answered.Before(since) {
 			break
 		}
@@ -44,29 +44,29 @@ func (l *ledger) firstAnswer(since time.Time) (at time.Time, ok bool) {
 	return at, ok
 }
 
-// settled reports whether every input has had its effect.
-func (l *ledger) settled() bool {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return len(l.open) == 0 && len(l.rejected) >= l.faulty && l.closed == l.newest
+// drained reports whether every input has had its effect.
+func (c *checker) drained() bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return len(c.open) == 0 && len(c.rejected) >= c.invalid && c.planVersion == c.maxVersion
 }
 
 // allAnswered reports whether every demand has had a status.
-func (l *ledger) allAnswered() bool {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return len(l.answered) == len(l.orders)
+func (c *checker) allAnswered() bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return len(c.answered) == len(c.history)
 }
 
 // endedUpTo reports whether all demands booked before a moment have ended.
-func (l *ledger) endedUpTo(moment time.Time) bool {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return len(l.open) == 0 || l.open[0].booked.After(moment)
+func (c *checker) endedUpTo(moment time.Time) bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return len(c.open) == 0 || c.open[0].booked.After(moment)
 }
 
-func (l *ledger) openCount() int {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return len(l.open)
+func (c *checker) openCount() int {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return len(c.open)
 }

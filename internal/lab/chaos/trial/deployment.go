@@ -20,10 +20,10 @@ const (
 	optimizer = "optimizer"
 	publisher = "publisher"
 
-	logStream   = "BATON_LOG"
-	asideStream = "BATON_ASIDE"
-	clusterSize = 3
-	exportEvery = 500 * time.Millisecond
+	logStream      = "BATON_LOG"
+	asideStream    = "BATON_ASIDE"
+	clusterSize    = 3
+	exportInterval = 500 * time.Millisecond
 )
 
 var roles = []string{ingest, optimizer, publisher}
@@ -36,18 +36,21 @@ type deployment struct {
 	redis       *chaos.Redis
 	collector   *chaos.Collector
 	replicas    map[string][]*chaos.Service
-	// started has all services, also those that were to run only for a while.
+	// started holds every service started, including temporary replicas.
 	started []*chaos.Service
 }
 
 func (d *deployment) start(ctx context.Context) (err error) {
-	if d.redis, err = chaos.StartRedis(d.dir); err != nil {
+	d.redis, err = chaos.StartRedis(d.dir)
+	if err != nil {
 		return fmt.Errorf("start redis-server: %w", err)
 	}
-	if d.collector, err = chaos.StartCollector(); err != nil {
+	d.collector, err = chaos.StartCollector()
+	if err != nil {
 		return err
 	}
-	if d.cluster, err = chaos.StartCluster(ctx, d.binary, d.dir, clusterSize); err != nil {
+	d.cluster, err = chaos.StartCluster(ctx, d.binary, d.dir, clusterSize)
+	if err != nil {
 		return err
 	}
 	d.replicas = map[string][]*chaos.Service{}
@@ -61,8 +64,8 @@ func (d *deployment) start(ctx context.Context) (err error) {
 	return nil
 }
 
-// startReplica asks for short searches, since nine servers share this machine,
-// and for frequent checkpoints, so that faults fall on them too.
+// startReplica uses a short search budget, since nine servers share the machine, and frequent
+// checkpoints, so that faults also interrupt checkpointing.
 func (d *deployment) startReplica(role string) (*chaos.Service, error) {
 	log := filepath.Join(d.dir, fmt.Sprintf("%s-%d.log", role, len(d.started)+1))
 	replica, err := chaos.NewService(d.binary, log, "--only", role,
@@ -71,7 +74,7 @@ func (d *deployment) startReplica(role string) (*chaos.Service, error) {
 	if err != nil {
 		return nil, err
 	}
-	replica.Env = []string{"OTEL_EXPORTER_OTLP_ENDPOINT=" + d.collector.URL(), fmt.Sprint("OTEL_BSP_SCHEDULE_DELAY=", exportEvery.Milliseconds())}
+	replica.Env = []string{"OTEL_EXPORTER_OTLP_ENDPOINT=" + d.collector.URL(), fmt.Sprint("OTEL_BSP_SCHEDULE_DELAY=", exportInterval.Milliseconds())}
 	d.started = append(d.started, replica)
 	return replica, replica.Start()
 }
@@ -114,7 +117,7 @@ func (d *deployment) owner(ctx context.Context, role, fleet string) (*chaos.Serv
 	return owners[0], nil
 }
 
-// owns goes by what the replica has logged since it last started.
+// owns reports whether a replica owns a fleet, according to its log since it last started.
 func owns(replica *chaos.Service, fleet string) bool {
 	held := 0
 	for line := range strings.Lines(replica.LastLog()) {
@@ -142,7 +145,7 @@ func (d *deployment) metric(ctx context.Context, role, name string, labels ...st
 
 // streamInfo waits for an answer from the stream's leader.
 func (t *Trial) streamInfo(ctx context.Context, name string) (info *jetstream.StreamInfo, _ error) {
-	err := insistBriefly(ctx, func(ctx context.Context) error {
+	err := retryWithTimeout(ctx, func(ctx context.Context) error {
 		stream, err := t.js.Stream(ctx, name)
 		if err != nil {
 			return err
@@ -155,9 +158,9 @@ func (t *Trial) streamInfo(ctx context.Context, name string) (info *jetstream.St
 	return info, err
 }
 
-// reconfigure stores the configuration as change leaves it.
+// reconfigure applies change to a stream's configuration.
 func (t *Trial) reconfigure(ctx context.Context, name string, change func(*jetstream.StreamInfo)) error {
-	return insistBriefly(ctx, func(ctx context.Context) error {
+	return retryWithTimeout(ctx, func(ctx context.Context) error {
 		info, err := t.streamInfo(ctx, name)
 		if err == nil {
 			change(info)

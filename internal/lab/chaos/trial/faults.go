@@ -9,14 +9,14 @@ import (
 
 // Fault is one way of breaking a deployment.
 type Fault struct {
-	Name    string
-	inflict infliction
+	Name   string
+	inject injector
 }
 
-// infliction breaks something, and mends it once planning has gone on without it.
-// It returns how long that took. Where nothing can go on, as with NATS down, the
-// time counts from the mending.
-type infliction func(*Trial, context.Context) (recovery time.Duration, _ error)
+// injector injects a fault, and heals it once planning has resumed. It returns the time from
+// the injection until planning resumed. For a fault that stops all planning, such as a NATS
+// outage, the time counts from the healing.
+type injector func(*Trial, context.Context) (recovery time.Duration, _ error)
 
 // Faults lists every fault but [LongOutage].
 func Faults() []Fault {
@@ -28,43 +28,43 @@ func Faults() []Fault {
 			Fault{"SIGTERM " + role, terminate(role)})
 	}
 	return append(faults,
-		Fault{"SIGKILL amid a version's routes", (*Trial).killAmidRoutes},
-		Fault{"replicas join", (*Trial).join},
+		Fault{"SIGKILL amid a version's routes", (*Trial).killWhilePublishing},
+		Fault{"replicas join", (*Trial).addReplicas},
 		Fault{"log's leader killed", killLeader(logStream)},
 		Fault{"outputs' leader killed", killLeader(subject.OutStream)},
 		Fault{"cluster killed", (*Trial).killCluster},
 		Fault{"log full", (*Trial).fillLog},
-		Fault{"unprocessable message", (*Trial).poison},
+		Fault{"unprocessable message", (*Trial).sendPoisonMessages},
 		Fault{"Redis down", (*Trial).killRedis},
 		Fault{"Redis slow", (*Trial).freezeRedis},
-		Fault{"Redis flushed", tamper("miss", (*Trial).flush)},
-		Fault{"front corrupt", tamper("corrupt", (*Trial).corrupt)},
-		Fault{"front outdated", tamper("hit", (*Trial).outdate)},
+		Fault{"Redis flushed", cacheFault("miss", (*Trial).flushCache)},
+		Fault{"front corrupt", cacheFault("corrupt", (*Trial).corruptFronts)},
+		Fault{"front outdated", cacheFault("hit", (*Trial).outdateFront)},
 		Fault{"collector down", (*Trial).stopCollector})
 }
 
 // LongOutage keeps the cluster down until a client with the default settings has
 // given up, which takes two minutes.
-var LongOutage = Fault{"cluster down for two minutes", (*Trial).outlastClient}
+var LongOutage = Fault{"cluster down for two minutes", (*Trial).outlastClientReconnects}
 
-// endure breaks something, waits for planning to go on, and mends it.
-func (t *Trial) endure(ctx context.Context, breakIt, mend func() error) (time.Duration, error) {
-	if err := breakIt(); err != nil {
+// injectAndHeal injects a fault, waits for planning to resume, and heals the fault.
+func (t *Trial) injectAndHeal(ctx context.Context, inject, heal func() error) (time.Duration, error) {
+	if err := inject(); err != nil {
 		return 0, err
 	}
 	recovery, err := t.awaitPlanning(ctx, time.Now())
 	if err != nil {
 		return 0, err
 	}
-	return recovery, mend()
+	return recovery, heal()
 }
 
-// surely adapts a step that cannot fail.
-func surely(step func()) func() error {
+// noError adapts a step that cannot fail.
+func noError(step func()) func() error {
 	return func() error {
 		step()
 		return nil
 	}
 }
 
-func (t *Trial) anyBusy() *fleet { return t.busy[t.random.IntN(len(t.busy))] }
+func (t *Trial) randomBusyFleet() *fleet { return t.busy[t.random.IntN(len(t.busy))] }

@@ -18,11 +18,11 @@ func (t *Trial) awaitCacheRead(ctx context.Context, result string) error {
 	return chaos.Until(ctx, "a read of the cache to be counted as "+result, func() bool { return count() > before })
 }
 
-// withoutCache is like endure, and also requires that the optimizers met the
-// fault, and that they start warm again after it.
-func (t *Trial) withoutCache(ctx context.Context, result string, breakIt, mend func() error) (time.Duration, error) {
-	return t.endure(ctx, breakIt, func() error {
-		if err := errors.Join(t.awaitCacheRead(ctx, result), mend()); err != nil {
+// withoutCache is like injectAndHeal. It also requires that the optimizers saw the fault, and
+// that they warm-start again afterwards.
+func (t *Trial) withoutCache(ctx context.Context, result string, inject, heal func() error) (time.Duration, error) {
+	return t.injectAndHeal(ctx, inject, func() error {
+		if err := errors.Join(t.awaitCacheRead(ctx, result), heal()); err != nil {
 			return err
 		}
 		return t.awaitCacheRead(ctx, "hit")
@@ -30,19 +30,19 @@ func (t *Trial) withoutCache(ctx context.Context, result string, breakIt, mend f
 }
 
 func (t *Trial) killRedis(ctx context.Context) (time.Duration, error) {
-	return t.withoutCache(ctx, "unavailable", surely(t.redis.Kill), t.redis.Start)
+	return t.withoutCache(ctx, "unavailable", noError(t.redis.Kill), t.redis.Start)
 }
 
-// freezeRedis makes it as slow as can be: it takes commands and answers none.
+// freezeRedis simulates the slowest possible Redis: it accepts commands and never answers.
 func (t *Trial) freezeRedis(ctx context.Context) (time.Duration, error) {
 	return t.withoutCache(ctx, "unavailable", t.redis.Freeze, t.redis.Thaw)
 }
 
-// tamper changes the cache, and meanwhile forbids the script by which optimizers
-// store a front, or the next round would undo the change before it was read.
-func tamper(result string, change func(*Trial, context.Context, *redis.Client) error) infliction {
+// cacheFault changes the cache's contents. Meanwhile it denies EVAL, which optimizers use to
+// store a front. Otherwise the next round would overwrite the change before reading it.
+func cacheFault(result string, change func(*Trial, context.Context, *redis.Client) error) injector {
 	return func(t *Trial, ctx context.Context) (time.Duration, error) {
-		cache := redis.NewClient(&redis.Options{Addr: t.redis.Addr, ReadTimeout: chaos.Patience})
+		cache := redis.NewClient(&redis.Options{Addr: t.redis.Addr, ReadTimeout: chaos.WaitTimeout})
 		defer cache.Close()
 		return t.withoutCache(ctx, result,
 			func() error {
@@ -52,26 +52,28 @@ func tamper(result string, change func(*Trial, context.Context, *redis.Client) e
 	}
 }
 
-func (*Trial) flush(ctx context.Context, cache *redis.Client) error { return cache.FlushAll(ctx).Err() }
+func (*Trial) flushCache(ctx context.Context, cache *redis.Client) error {
+	return cache.FlushAll(ctx).Err()
+}
 
-// corrupt overwrites some bytes after the header of each busy fleet's front.
-func (t *Trial) corrupt(ctx context.Context, cache *redis.Client) (err error) {
+// corruptFronts overwrites some bytes after the header of each busy fleet's front.
+func (t *Trial) corruptFronts(ctx context.Context, cache *redis.Client) (err error) {
 	for _, f := range t.busy {
 		err = errors.Join(err, cache.SetRange(ctx, frontcache.Key(f.fleet), 20+t.random.Int64N(20), "garbage").Err())
 	}
 	return err
 }
 
-// outdate waits until a front, which can no longer be replaced, names only
-// demands that have ended.
-func (t *Trial) outdate(ctx context.Context, _ *redis.Client) error {
-	f, since := t.anyBusy(), time.Now()
+// outdateFront waits until a cached front, which cannot be overwritten meanwhile, names only
+// finished demands.
+func (t *Trial) outdateFront(ctx context.Context, _ *redis.Client) error {
+	f, since := t.randomBusyFleet(), time.Now()
 	return f.await(ctx, "the cached demands to end", func() bool { return f.endedUpTo(since) })
 }
 
 func (t *Trial) stopCollector(ctx context.Context) (time.Duration, error) {
-	return t.endure(ctx, surely(t.collector.Stop), func() error {
-		pause(ctx, 2*exportEvery) // for each service to try it
+	return t.injectAndHeal(ctx, noError(t.collector.Stop), func() error {
+		sleep(ctx, 2*exportInterval) // so that each service attempts an export
 		before := t.collector.Received()
 		if err := t.collector.Start(); err != nil {
 			return err

@@ -16,14 +16,14 @@ import (
 	"github.com/baton-dispatch/baton/internal/stream/subject"
 )
 
-func killLeader(stream string) infliction {
+func killLeader(stream string) injector {
 	return func(t *Trial, ctx context.Context) (time.Duration, error) {
 		info, err := t.streamInfo(ctx, stream)
 		if err != nil {
 			return 0, err
 		}
 		leader := slices.IndexFunc(t.cluster, func(node *chaos.Node) bool { return node.String() == info.Cluster.Leader })
-		return t.endure(ctx, surely(t.cluster[leader].Kill), func() error { return t.cluster.Start(ctx) })
+		return t.injectAndHeal(ctx, noError(t.cluster[leader].Kill), func() error { return t.cluster.Start(ctx) })
 	}
 }
 
@@ -31,15 +31,15 @@ func (t *Trial) killCluster(ctx context.Context) (time.Duration, error) {
 	return t.outage(ctx, func() {})
 }
 
-func (t *Trial) outlastClient(ctx context.Context) (time.Duration, error) {
+func (t *Trial) outlastClientReconnects(ctx context.Context) (time.Duration, error) {
 	waiting, gaveUp := context.WithCancel(ctx)
 	defer gaveUp()
 	// With one server to try, the client's attempts are not spread over three.
-	witness, err := nats.Connect(t.cluster[0].URL, nats.ClosedHandler(func(*nats.Conn) { gaveUp() }))
+	probe, err := nats.Connect(t.cluster[0].URL, nats.ClosedHandler(func(*nats.Conn) { gaveUp() }))
 	if err != nil {
 		return 0, err
 	}
-	defer witness.Close()
+	defer probe.Close()
 	return t.outage(ctx, func() { <-waiting.Done() })
 }
 
@@ -71,10 +71,10 @@ func (t *Trial) outage(ctx context.Context, wait func()) (time.Duration, error) 
 // so Baton has to make room itself.
 func (t *Trial) fillLog(ctx context.Context) (time.Duration, error) {
 	// The server would delete messages if the log passed the cap while it is being set.
-	const room = 1 << 20
-	return t.endure(ctx, func() error {
-		err := t.reconfigure(ctx, logStream, func(info *jetstream.StreamInfo) { info.Config.MaxBytes = int64(info.State.Bytes) + room })
-		for size := room / 4; size >= 16 && err == nil; size /= 4 {
+	const headroom = 1 << 20
+	return t.injectAndHeal(ctx, func() error {
+		err := t.reconfigure(ctx, logStream, func(info *jetstream.StreamInfo) { info.Config.MaxBytes = int64(info.State.Bytes) + headroom })
+		for size := headroom / 4; size >= 16 && err == nil; size /= 4 {
 			err = t.padUntilRefused(ctx, size)
 		}
 		return err
@@ -87,7 +87,7 @@ func (t *Trial) fillLog(ctx context.Context) (time.Duration, error) {
 func (t *Trial) padUntilRefused(ctx context.Context, size int) error {
 	const storeFailed jetstream.ErrorCode = 10077
 	padding := append([]byte(`{"reports":[]}`), bytes.Repeat([]byte(" "), size)...)
-	ctx, cancel := context.WithTimeout(ctx, chaos.Patience)
+	ctx, cancel := context.WithTimeout(ctx, chaos.WaitTimeout)
 	defer cancel()
 	for ctx.Err() == nil {
 		_, err := t.js.Publish(ctx, subject.Progress(t.wide.fleet), padding)
@@ -98,21 +98,21 @@ func (t *Trial) padUntilRefused(ctx context.Context, size int) error {
 	return fmt.Errorf("filling the log: %w", ctx.Err())
 }
 
-// poison puts into a busy fleet's log a message of no known kind, and one that
+// sendPoisonMessages puts into a busy fleet's log a message of no known kind, and one that
 // claims to be a part of an upload. Both must be set aside.
-func (t *Trial) poison(ctx context.Context) (time.Duration, error) {
+func (t *Trial) sendPoisonMessages(ctx context.Context) (time.Duration, error) {
 	before, err := t.streamInfo(ctx, asideStream)
 	if err != nil {
 		return 0, err
 	}
-	name, junk := t.anyBusy().fleet, []byte("\x00\xff{")
+	name, junk := t.randomBusyFleet().fleet, []byte("\x00\xff{")
 	messages := []*nats.Msg{
 		{Subject: subject.Demands(name) + ".v2", Data: junk},
 		{Subject: subject.Setup(name), Data: junk, Header: nats.Header{"Baton-Part": {"upload 7/3"}}},
 	}
-	return t.endure(ctx, func() (err error) {
+	return t.injectAndHeal(ctx, func() (err error) {
 		for _, msg := range messages {
-			err = errors.Join(err, insistBriefly(ctx, func(ctx context.Context) error {
+			err = errors.Join(err, retryWithTimeout(ctx, func(ctx context.Context) error {
 				_, err := t.js.PublishMsg(ctx, msg)
 				return err
 			}))

@@ -13,36 +13,37 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// onOwner makes a fault of what is done to the replica that has a busy fleet.
-func onOwner(role string, steps func(owner *chaos.Service) (breakIt, mend func() error)) infliction {
+// onOwner returns an injector that applies steps to the replica that owns a random busy fleet.
+func onOwner(role string, steps func(owner *chaos.Service) (inject, heal func() error)) injector {
 	return func(t *Trial, ctx context.Context) (time.Duration, error) {
-		owner, err := t.owner(ctx, role, t.anyBusy().fleet)
+		owner, err := t.owner(ctx, role, t.randomBusyFleet().fleet)
 		if err != nil {
 			return 0, err
 		}
-		pause(ctx, time.Duration(t.random.Int64N(int64(beat)))) // to fall anywhere in a round
-		breakIt, mend := steps(owner)
-		return t.endure(ctx, breakIt, mend)
+		sleep(ctx, time.Duration(t.random.Int64N(int64(tickInterval)))) // so that the fault can hit any phase of a round
+		inject, heal := steps(owner)
+		return t.injectAndHeal(ctx, inject, heal)
 	}
 }
 
-func kill(role string) infliction {
-	return onOwner(role, func(owner *chaos.Service) (_, _ func() error) { return surely(owner.Kill), owner.Start })
+func kill(role string) injector {
+	return onOwner(role, func(owner *chaos.Service) (_, _ func() error) { return noError(owner.Kill), owner.Start })
 }
 
-// freeze wakes the owner after its fleets have moved, while it believes that it has them.
-func freeze(role string) infliction {
+// freeze pauses the owner, and resumes it after its fleets have moved to another replica,
+// while it still assumes that it owns them.
+func freeze(role string) injector {
 	return onOwner(role, func(owner *chaos.Service) (_, _ func() error) { return owner.Freeze, owner.Thaw })
 }
 
-func terminate(role string) infliction {
+func terminate(role string) injector {
 	return onOwner(role, func(owner *chaos.Service) (_, _ func() error) { return owner.Terminate, owner.Start })
 }
 
-// join adds a third replica of each service for a while.
-func (t *Trial) join(ctx context.Context) (time.Duration, error) {
+// addReplicas adds a third replica of each service for a while.
+func (t *Trial) addReplicas(ctx context.Context) (time.Duration, error) {
 	var joined []*chaos.Service
-	return t.endure(ctx, func() error {
+	return t.injectAndHeal(ctx, func() error {
 		for _, role := range roles {
 			replica, err := t.startReplica(role)
 			if err != nil {
@@ -59,15 +60,15 @@ func (t *Trial) join(ctx context.Context) (time.Duration, error) {
 	})
 }
 
-// killAmidRoutes tries until the signal has come in time.
-func (t *Trial) killAmidRoutes(ctx context.Context) (time.Duration, error) {
+// killWhilePublishing retries until a SIGKILL lands between two routes of one version.
+func (t *Trial) killWhilePublishing(ctx context.Context) (time.Duration, error) {
 	const attempts = 20
 	for range attempts {
 		owner, err := t.owner(ctx, publisher, t.wide.fleet)
 		if err != nil {
 			return 0, err
 		}
-		caught, err := t.ambush(ctx, owner)
+		caught, err := t.killMidPublish(ctx, owner)
 		if err != nil {
 			return 0, err
 		}
@@ -77,7 +78,7 @@ func (t *Trial) killAmidRoutes(ctx context.Context) (time.Duration, error) {
 		}
 		completed := time.Since(killed)
 		recovery, err := t.awaitPlanning(ctx, killed)
-		if err := errors.Join(err, owner.Start(), t.wide.await(ctx, "the demands to end", t.wide.settled)); err != nil {
+		if err := errors.Join(err, owner.Start(), t.wide.await(ctx, "the demands to end", t.wide.drained)); err != nil {
 			return 0, err
 		}
 		if caught {
@@ -87,16 +88,17 @@ func (t *Trial) killAmidRoutes(ctx context.Context) (time.Duration, error) {
 	return 0, errors.New("the publisher always finished the routes before the signal came")
 }
 
-// ambush gives each vehicle of the wide fleet a demand, and kills the publisher
+// killMidPublish gives each vehicle of the wide fleet a demand, and kills the publisher
 // when a quarter of the routes are out. It reports whether any were left unsent.
-func (t *Trial) ambush(ctx context.Context, owner *chaos.Service) (caught bool, _ error) {
+func (t *Trial) killMidPublish(ctx context.Context, owner *chaos.Service) (caught bool, _ error) {
 	var mu sync.Mutex
-	heard := map[string]bool{}
+	received := map[string]bool{}
 	conn := t.js.Conn()
 	routes, err := conn.Subscribe(subject.Vehicles(t.wide.fleet), func(msg *nats.Msg) {
 		mu.Lock()
 		defer mu.Unlock()
-		if heard[msg.Subject] = true; len(heard) == t.wide.vehicles/4 {
+		received[msg.Subject] = true
+		if len(received) == t.wide.vehicles/4 {
 			owner.Kill()
 		}
 	})
@@ -114,8 +116,8 @@ func (t *Trial) ambush(ctx context.Context, owner *chaos.Service) (caught bool, 
 	if err := chaos.Until(ctx, "the wide fleet's routes", func() bool { return !owner.Running() }); err != nil {
 		return false, err
 	}
-	pause(ctx, beat) // for what it had sent to arrive; the other replica takes seconds
+	sleep(ctx, tickInterval) // let sent routes arrive; the other replica takes seconds to take over
 	mu.Lock()
 	defer mu.Unlock()
-	return len(heard) < len(demands), nil
+	return len(received) < len(demands), nil
 }

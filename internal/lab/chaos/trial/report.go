@@ -14,18 +14,18 @@ import (
 // Report is the outcome of a trial.
 type Report struct {
 	Demands, Versions int
-	// Recoveries has a time for each fault that was inflicted, by its name.
+	// Recoveries has a time for each fault that was injected, by its name.
 	Recoveries map[string][]time.Duration
-	Breaches   map[Breach][]string
+	Violations map[Violation][]string
 }
 
-// Err describes the first few breaches of each kind, if there are any.
+// Err describes the first few violations of each kind, if there are any.
 func (r *Report) Err() error {
-	const shown = 5
+	const maxShown = 5
 	var errs []error
-	for _, kind := range []Breach{Lost, Doubled, Backwards, Torn} {
-		if found := r.Breaches[kind]; len(found) > 0 {
-			errs = append(errs, fmt.Errorf("%d %s:\n  %s", len(found), kind, strings.Join(found[:min(shown, len(found))], "\n  ")))
+	for _, kind := range []Violation{Lost, Duplicated, Reordered, Torn} {
+		if found := r.Violations[kind]; len(found) > 0 {
+			errs = append(errs, fmt.Errorf("%d %s:\n  %s", len(found), kind, strings.Join(found[:min(maxShown, len(found))], "\n  ")))
 		}
 	}
 	return errors.Join(errs...)
@@ -47,6 +47,6 @@ func (r *Report) Write(w io.Writer) error {
 		}
 	}
 	fmt.Fprintf(table, "\n%d faults, %d demands, %d versions: %d lost, %d doubled, %d going backwards, %d torn\n", faults, r.Demands, r.Versions,
-		len(r.Breaches[Lost]), len(r.Breaches[Doubled]), len(r.Breaches[Backwards]), len(r.Breaches[Torn]))
+		len(r.Violations[Lost]), len(r.Violations[Duplicated]), len(r.Violations[Reordered]), len(r.Violations[Torn]))
 	return table.Flush()
 }

@@ -9,38 +9,38 @@ import (
 )
 
 const (
-	// attemptTime is the wait for one answer, which is lost if its server is killed.
-	attemptTime = 2 * time.Second
-	retryPause  = 100 * time.Millisecond
+	// attemptTimeout is the wait for one answer, which is lost if its server is killed.
+	attemptTimeout = 2 * time.Second
+	retryInterval  = 100 * time.Millisecond
 )
 
-// insist repeats a call until it succeeds or ctx ends, as an app does that must
-// not lose a booking.
-func insist(ctx context.Context, call func(context.Context) error) error {
+// retry repeats a call until it succeeds or ctx ends, like an app that must not lose a
+// booking.
+func retry(ctx context.Context, call func(context.Context) error) error {
 	for {
 		err := call(ctx)
 		if err == nil {
 			return nil
 		}
-		if pause(ctx, retryPause); ctx.Err() != nil {
+		if sleep(ctx, retryInterval); ctx.Err() != nil {
 			return errors.Join(ctx.Err(), err)
 		}
 	}
 }
 
-// insistBriefly is like insist, for a call that has no timeout of its own and
-// that no outage is expected to hold up.
-func insistBriefly(ctx context.Context, call func(context.Context) error) error {
-	ctx, cancel := context.WithTimeout(ctx, chaos.Patience)
+// retryWithTimeout is like retry, with a timeout on each attempt and on the whole. Use it for
+// calls that no outage should delay.
+func retryWithTimeout(ctx context.Context, call func(context.Context) error) error {
+	ctx, cancel := context.WithTimeout(ctx, chaos.WaitTimeout)
 	defer cancel()
-	return insist(ctx, func(ctx context.Context) error {
-		ctx, cancel := context.WithTimeout(ctx, attemptTime)
+	return retry(ctx, func(ctx context.Context) error {
+		ctx, cancel := context.WithTimeout(ctx, attemptTimeout)
 		defer cancel()
 		return call(ctx)
 	})
 }
 
-func pause(ctx context.Context, d time.Duration) {
+func sleep(ctx context.Context, d time.Duration) {
 	select {
 	case <-ctx.Done():
 	case <-time.After(d):

@@ -10,28 +10,29 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// Each busy fleet books a batch at every beat, and its drivers keep about
-// openDemands waiting, for the solver to move between vehicles.
+// Each busy fleet books a batch at every tick. Its drivers leave about openDemands waiting,
+// for the solver to move between vehicles.
 const (
-	beat        = 200 * time.Millisecond
-	batchSize   = 3
-	openDemands = 20
-	// With more than crowded open, a fleet books only at one beat in slowdown, or a
-	// machine that has fallen behind would never catch up.
-	crowded, slowdown = 200, 5
-	// One demand in cancelEvery is cancelled, and one batch in faultyEvery has a bad demand.
-	cancelEvery = 10
-	faultyEvery = 10
+	tickInterval = 200 * time.Millisecond
+	batchSize    = 3
+	openDemands  = 20
+	// Above maxOpenDemands, a fleet books only at one tick in throttleFactor, so that a
+	// machine that has fallen behind can catch up.
+	maxOpenDemands, throttleFactor = 200, 5
+	// One demand in cancelEvery is cancelled, and one batch in invalidEvery has an invalid
+	// demand.
+	cancelEvery  = 10
+	invalidEvery = 10
 )
 
 // fleet is an app and its drivers. They do not keep to the timetable: they
 // report each stop as soon as its demand is the oldest.
 type fleet struct {
-	*ledger
+	*checker
 	client   *client.Client
 	random   *rand.Rand
 	vehicles int
-	// demands counts those made up.
+	// demands counts the demands generated.
 	demands int
 }
 
@@ -47,10 +48,10 @@ func (f *fleet) setup(ctx context.Context) error {
 	for i := range f.vehicles {
 		setup.Vehicles = append(setup.Vehicles, model.Vehicle{ID: vehicleID(i), Start: f.place(), Capacity: model.Load{"seats": 1000}})
 	}
-	return insist(ctx, func(ctx context.Context) error { return f.client.Setup(ctx, setup) })
+	return retry(ctx, func(ctx context.Context) error { return f.client.Setup(ctx, setup) })
 }
 
-// demand makes up one that only the given vehicles may serve.
+// demand generates a demand that only the given vehicles may serve.
 func (f *fleet) demand(vehicles ...int) model.Demand {
 	f.demands++
 	d := model.Demand{ID: fmt.Sprint("d", f.demands), Pickup: model.Task{Place: f.place()}, Delivery: model.Task{Place: f.place()}}
@@ -61,8 +62,8 @@ func (f *fleet) demand(vehicles ...int) model.Demand {
 }
 
 func (f *fleet) submit(ctx context.Context, good []model.Demand, bad ...model.Demand) error {
-	f.book(good, len(bad))
-	return insist(ctx, func(ctx context.Context) error { return f.client.Submit(ctx, append(good, bad...)...) })
+	f.recordBookings(good, len(bad))
+	return retry(ctx, func(ctx context.Context) error { return f.client.Submit(ctx, append(good, bad...)...) })
 }
 
 // bookBatch sends the nth batch.
@@ -71,28 +72,28 @@ func (f *fleet) bookBatch(ctx context.Context, n int) error {
 	for range batchSize {
 		good = append(good, f.demand(f.random.Perm(f.vehicles)[:3]...))
 	}
-	if n%faultyEvery == 0 {
+	if n%invalidEvery == 0 {
 		bad = append(bad, f.demand())
 		bad[0].Pickup.Lat = new(91.0)
 	}
 	return f.submit(ctx, good, bad...)
 }
 
-// drive moves each open demand but the newest few one step towards its end.
-func (f *fleet) drive(ctx context.Context, spare int) error {
-	reports, cancelled := f.nextSteps(spare)
-	if err := insist(ctx, func(ctx context.Context) error { return f.client.Report(ctx, reports...) }); err != nil {
+// drive advances each open demand by one step, except the newest keepOpen.
+func (f *fleet) drive(ctx context.Context, keepOpen int) error {
+	reports, cancelled := f.nextSteps(keepOpen)
+	if err := retry(ctx, func(ctx context.Context) error { return f.client.Report(ctx, reports...) }); err != nil {
 		return err
 	}
-	return insist(ctx, func(ctx context.Context) error { return f.client.Cancel(ctx, cancelled...) })
+	return retry(ctx, func(ctx context.Context) error { return f.client.Cancel(ctx, cancelled...) })
 }
 
-// nextSteps takes no step before the last has shown in a status. A lost input is
-// thus never covered up by the next.
-func (f *fleet) nextSteps(spare int) (reports []model.Report, cancelled []string) {
+// nextSteps advances a demand only once a status has confirmed its previous step, so that a
+// later input cannot mask a lost one.
+func (f *fleet) nextSteps(keepOpen int) (reports []model.Report, cancelled []string) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	for _, o := range f.open[:max(0, len(f.open)-spare)] {
+	for _, o := range f.open[:max(0, len(f.open)-keepOpen)] {
 		if o.status.State != o.want {
 			continue
 		}
@@ -115,26 +116,26 @@ func (f *fleet) nextSteps(spare int) (reports []model.Report, cancelled []string
 // demand has ended. A fleet that is not busy only drives.
 func (f *fleet) run(ctx context.Context, busy bool, closing <-chan struct{}) error {
 	for n := 1; ctx.Err() == nil; n++ {
-		spare := 0
+		keepOpen := 0
 		select {
 		case <-closing:
-			if f.settled() {
+			if f.drained() {
 				return nil
 			}
 		default:
 			if busy {
-				spare = openDemands
+				keepOpen = openDemands
 			}
-			if busy && (n%slowdown == 0 || f.openCount() <= crowded) {
+			if busy && (n%throttleFactor == 0 || f.openCount() <= maxOpenDemands) {
 				if err := f.bookBatch(ctx, n); err != nil {
 					return err
 				}
 			}
 		}
-		if err := f.drive(ctx, spare); err != nil {
+		if err := f.drive(ctx, keepOpen); err != nil {
 			return err
 		}
-		pause(ctx, beat)
+		sleep(ctx, tickInterval)
 	}
 	return nil
 }

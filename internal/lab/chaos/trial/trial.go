@@ -1,7 +1,6 @@
-// Package trial puts a whole deployment under load, breaks it, and checks from
-// the stored outputs alone that Baton keeps its promise: no acknowledged input is
-// lost or applied twice, no older plan follows a newer one, and no demand is on
-// two vehicles in one version.
+// Package trial puts a whole deployment under load, injects faults, and checks Baton's
+// guarantees from the stored outputs alone: no acknowledged input is lost or applied twice, no
+// older plan follows a newer one, and no demand is on two vehicles in one version.
 package trial
 
 import (
@@ -35,7 +34,7 @@ type Trial struct {
 	random *rand.Rand
 	fleets map[string]*fleet
 	busy   []*fleet
-	// wide has so many vehicles that a publisher can be caught sending its routes.
+	// wide has enough vehicles that a publisher can be killed partway through its routes.
 	wide *fleet
 
 	// ctx ends when the trial does, or with the first error of its goroutines.
@@ -53,7 +52,7 @@ func Start(ctx context.Context, options Options) (*Trial, error) {
 		random:     rand.New(rand.NewPCG(options.Seed, 0)),
 		fleets:     map[string]*fleet{},
 		closing:    make(chan struct{}),
-		report:     Report{Breaches: map[Breach][]string{}, Recoveries: map[string][]time.Duration{}},
+		report:     Report{Violations: map[Violation][]string{}, Recoveries: map[string][]time.Duration{}},
 	}
 	t.ctx, t.cancel = context.WithCancelCause(ctx)
 	if err := t.begin(t.ctx, options.Fleets); err != nil {
@@ -68,12 +67,13 @@ func (t *Trial) begin(ctx context.Context, busy int) error {
 	if err := t.start(ctx); err != nil {
 		return err
 	}
-	conn, err := nats.Connect(t.cluster.URL(), nats.MaxReconnects(-1), nats.ReconnectWait(retryPause), nats.ReconnectBufSize(-1),
-		nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {})) // Broken connections are what a trial is for.
+	conn, err := nats.Connect(t.cluster.URL(), nats.MaxReconnects(-1), nats.ReconnectWait(retryInterval), nats.ReconnectBufSize(-1),
+		nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {})) // Connection errors are expected.
 	if err != nil {
 		return err
 	}
-	if t.js, err = jetstream.New(conn); err != nil {
+	t.js, err = jetstream.New(conn)
+	if err != nil {
 		return err
 	}
 	if err := t.keepAllOutputs(ctx); err != nil {
@@ -84,12 +84,12 @@ func (t *Trial) begin(ctx context.Context, busy int) error {
 		t.busy = append(t.busy, t.addFleet(fmt.Sprint("busy-", i+1), busyVehicles))
 	}
 	began := time.Now()
-	t.watch(&t.auditor, t.audit)
+	t.spawn(&t.auditor, t.audit)
 	for _, f := range t.fleets {
 		if err := f.setup(ctx); err != nil {
 			return err
 		}
-		t.watch(&t.traffic, func(ctx context.Context) error { return f.run(ctx, f != t.wide, t.closing) })
+		t.spawn(&t.traffic, func(ctx context.Context) error { return f.run(ctx, f != t.wide, t.closing) })
 	}
 	_, err = t.awaitPlanning(ctx, began)
 	return err
@@ -97,13 +97,13 @@ func (t *Trial) begin(ctx context.Context, busy int) error {
 
 func (t *Trial) addFleet(name string, vehicles int) *fleet {
 	t.fleets[name] = &fleet{
-		ledger: newLedger(name), client: client.New(t.js.Conn(), name), vehicles: vehicles,
+		checker: newChecker(name), client: client.New(t.js.Conn(), name), vehicles: vehicles,
 		random: rand.New(rand.NewPCG(t.random.Uint64(), 0)),
 	}
 	return t.fleets[name]
 }
 
-func (t *Trial) watch(group *sync.WaitGroup, run func(context.Context) error) {
+func (t *Trial) spawn(group *sync.WaitGroup, run func(context.Context) error) {
 	group.Go(func() {
 		if err := run(t.ctx); err != nil {
 			t.cancel(err)
@@ -111,8 +111,8 @@ func (t *Trial) watch(group *sync.WaitGroup, run func(context.Context) error) {
 	})
 }
 
-// awaitPlanning returns how long after a moment every busy fleet had answered a
-// demand booked since. Only a round through all three services can do that.
+// awaitPlanning waits until every busy fleet has answered a demand booked after since, and
+// returns how long that took. Such an answer needs all three services.
 func (t *Trial) awaitPlanning(ctx context.Context, since time.Time) (took time.Duration, _ error) {
 	for _, f := range t.busy {
 		err := f.await(ctx, "a new demand's status", func() bool {
@@ -127,10 +127,10 @@ func (t *Trial) awaitPlanning(ctx context.Context, since time.Time) (took time.D
 	return took, nil
 }
 
-// Inflict causes a fault, waits for planning to go on, and mends what it broke.
-// It returns how long planning took to recover.
-func (t *Trial) Inflict(fault Fault) (time.Duration, error) {
-	recovery, err := fault.inflict(t, t.ctx)
+// Inject injects a fault, waits for planning to resume, and heals the fault. It returns how
+// long planning took to recover.
+func (t *Trial) Inject(fault Fault) (time.Duration, error) {
+	recovery, err := fault.inject(t, t.ctx)
 	if err == nil {
 		err = t.awaitReady(t.ctx)
 	}
@@ -148,23 +148,23 @@ func (t *Trial) Inflict(fault Fault) (time.Duration, error) {
 func (t *Trial) Demands() (n int) {
 	for _, f := range t.fleets {
 		f.mu.Lock()
-		n += len(f.orders)
+		n += len(f.history)
 		f.mu.Unlock()
 	}
 	return n
 }
 
-// Finish stops booking, gives the open demands time to end, and closes the books.
+// Finish stops booking, gives the open demands time to finish, and returns the report.
 func (t *Trial) Finish() (*Report, error) {
 	close(t.closing)
 	outOfTime := errors.New("out of time")
-	defer time.AfterFunc(chaos.Patience, func() { t.cancel(outOfTime) }).Stop()
+	defer time.AfterFunc(chaos.WaitTimeout, func() { t.cancel(outOfTime) }).Stop()
 	t.traffic.Wait()
 	if err := context.Cause(t.ctx); err != nil && !errors.Is(err, outOfTime) {
 		return nil, err
 	}
 	for _, f := range t.fleets {
-		f.close(&t.report)
+		f.finish(&t.report)
 	}
 	return &t.report, nil
 }
