@@ -192,7 +192,8 @@ func TestDefaults(t *testing.T) {
 	if want := "map[seats:1] map[parcels:1] 2 600 +Inf 30 1 +Inf 1.3 true"; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
-	if p.Now = (time.Time{}); !p.Origin().Equal(ann.Pickup.Window.From) {
+	p.Now = (time.Time{})
+	if !p.Origin().Equal(ann.Pickup.Window.From) {
 		t.Errorf("with no now the origin is %v", p.Origin())
 	}
 }

@@ -215,7 +215,8 @@ func TestCurrentPlans(t *testing.T) {
 	plan := func(a, b string) func(road) {
 		return func(r road) {
 			r.Settings.MaxDelayS, r.x.Delivery.Window.To, r.x.MaxRideS, r.a.Shift.To = new(0.0), minute(1), new(1.0), minute(1)
-			if r.a.Plan = steps(a); b != "" {
+			r.a.Plan = steps(a)
+			if b != "" {
 				r.b.Plan = steps(b)
 			}
 		}

@@ -77,7 +77,8 @@ func front(tb testing.TB) (road, *model.Result) {
 	for _, text := range []string{"a: start 1, pickup x 1, delivery x 21", dropped + "; b: start 0, collect x hub 10, delivery x 20"} {
 		plan := readPlan(tb, r.Problem, text)
 		var err error
-		if plan.Objectives, err = verify.Plan(r.Problem, plan); err != nil {
+		plan.Objectives, err = verify.Plan(r.Problem, plan)
+		if err != nil {
 			tb.Fatal(err)
 		}
 		result.Front = append(result.Front, *plan)
