@@ -12,8 +12,8 @@ import (
 	"github.com/baton-dispatch/baton/pkg/solver/internal/search"
 )
 
-// archive holds the best front seen. The population may lose a plan to crowding,
-// and a walk passes plans that no weights would make it stop at.
+// archive holds the best front seen. The population alone would lose plans to crowding, and
+// would miss candidates that are optimal under no weights.
 type archive struct {
 	in   *instance.Instance
 	size int
@@ -22,13 +22,13 @@ type archive struct {
 	front []nsga.Member[*routing.Solution]
 }
 
-// newArchive gives a small problem a wide front. Every plan of a large one is
-// costly to write, to cache and to start from.
+// newArchive gives a small problem a wide front. In a large one, each plan is costly to write,
+// to cache and to warm-start from.
 func newArchive(in *instance.Instance) *archive {
 	return &archive{in: in, size: min(32, max(6, 4000/max(1, len(in.Demands))))}
 }
 
-// tolerance is a difference in metres or seconds that sets no plan apart.
+// tolerance is a difference in metres or seconds that counts as none.
 const tolerance = 1e-3
 
 // objectives are the axes of the front. Cost includes the price of reassignments.
@@ -47,7 +47,7 @@ func (a *archive) add(s *routing.Solution) {
 	a.consider(s, func(s *routing.Solution) *routing.Solution { return s })
 }
 
-// addCopy is offer for a plan that a walker is passing.
+// addCopy is add for a plan that a worker is about to change.
 func (a *archive) addCopy(s *routing.Solution) { a.consider(s, (*routing.Solution).Clone) }
 
 func (a *archive) consider(s *routing.Solution, hold func(*routing.Solution) *routing.Solution) {

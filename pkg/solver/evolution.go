@@ -30,7 +30,7 @@ type evolution struct {
 
 	population []nsga.Member[individual]
 	front      *archive
-	// pool is nil unless HiGHS has a part.
+	// pool is nil unless HiGHS will be used.
 	pool *routePool
 }
 
@@ -47,7 +47,7 @@ func (e *evolution) hasWork() bool {
 	return len(e.in.Demands) > 0 && len(e.in.Vehicles) > 0 && e.budget.progress() < 1
 }
 
-// startWorkers makes a crew of the session's walker and further ones.
+// startWorkers adds further workers to the session's own.
 func (e *evolution) startWorkers(threads int) {
 	e.workers = []*search.LNS{e.lns}
 	for i := 1; i < threads; i++ {
@@ -56,16 +56,16 @@ func (e *evolution) startWorkers(threads int) {
 	e.parallel = search.NewParallelLNS(e.workers)
 }
 
-// precompute lays out the tables that a search of this length will pay for.
+// precompute builds the tables that pay off in a search of this length.
 func (e *evolution) precompute() {
 	// The table has 16 bytes for each pair of places, and a step looks at some hundreds.
 	const mostPlaces, arcsPerStep = 1500, 100
 	if places := e.in.Travel.Places(); places <= mostPlaces && float64(places*places) < arcsPerStep*e.budget.expectedSteps() {
 		e.in.Travel.PrecomputeMatrix()
 	}
-	for _, w := range e.workers {
+	for _, worker := range e.workers {
 		if e.stepsPerDemand(1) > 10 {
-			w.EnableInsertionBounds()
+			worker.EnableInsertionBounds()
 		}
 	}
 }
@@ -87,15 +87,16 @@ func (e *evolution) addIndividual(added individual) {
 	}
 }
 
-// crossover returns the mother with some of the father's routes, unless he has none to give.
-func (e *evolution) crossover(mother, father individual) (child individual, crossed bool) {
-	e.lns.CopyFrom(mother.plan)
-	e.lns.SetWeights(mother.weights)
-	moved := e.lns.RouteCrossover(father.plan)
+// crossover returns the first parent with some routes of the second, unless their routes are
+// all the same.
+func (e *evolution) crossover(first, second individual) (child individual, crossed bool) {
+	e.lns.CopyFrom(first.plan)
+	e.lns.SetWeights(first.weights)
+	moved := e.lns.RouteCrossover(second.plan)
 	if moved == nil {
 		return child, false
 	}
-	return individual{plan: e.lns.Clone(), weights: mother.weights, focus: moved}, true
+	return individual{plan: e.lns.Clone(), weights: first.weights, focus: moved}, true
 }
 
 // incumbent returns the plan that the policy would choose, with the policy's weights.
@@ -115,8 +116,8 @@ func (e *evolution) oppositeWeights() search.Weights {
 	return search.Cheapest
 }
 
-// randomWeights draws a trade between cost and the three delays. A vehicle covers
-// about ten metres in a second, and the draws lie a hundredfold to either side.
+// randomWeights draws a trade-off between cost and the three delays. A vehicle covers about
+// ten metres in a second, and the draws range from a hundredth of that to a hundred times it.
 func (e *evolution) randomWeights() search.Weights {
 	price := func() float64 { return math.Pow(10, 4*e.random.Float64()-1) }
 	weights := search.Weights{Delay: price()}

@@ -11,26 +11,27 @@ import (
 // Shares of the budget.
 const (
 	descentShare, warmFrontShare, unassignedShare = 0.03, 0.12, 0.8
-	// The founders, the explorers and the children share what those leave. The
-	// champion has the rest, which is most of it where there are no founders.
+	// These are shares of what the stages above leave. The incumbent gets the rest, which is
+	// most of it when the budget is too short for a population.
 	initShare, spreadShare, generationsShare = 0.45, 0.08, 0.35
 )
 
-// Temperatures at which walks begin, in strides.
+// Initial temperatures, in mean arcs.
 const initialTemperature, unassignedTemperature, childTemperature, intensifyTemperature = 1.6, 1, 0.6, 0.25
 
 const (
-	// There are as many founders as get founderEffort steps for each demand.
+	// The population is as large as the budget allows at initStepsPerDemand for each
+	// individual.
 	maxPopulation, initStepsPerDemand = 12, 250
-	// With fewer than exploreEffort steps for each demand, the champion needs them all.
+	// Below spreadStepsPerDemand, the whole budget goes to the incumbent.
 	spreadStepsPerDemand = 2
-	// A child's walk takes childEffort steps for each demand, up to childSteps.
+	// A child is annealed for childStepsPerDemand, up to maxChildSteps.
 	childStepsPerDemand, maxChildSteps = 20, 1000
 )
 
-// hybrid is NSGA-II over routed plans. Each individual carries the weights by
-// which it trades cost against delay, and its mutation is a walk of ruin and
-// recreate under those weights. The champion is the plan that the policy would choose.
+// hybrid is NSGA-II over routed plans. Each individual carries the weights by which it trades
+// cost against delay, and its mutation is an LNS run under those weights. The incumbent is the
+// plan that the policy would choose.
 func (s *session) hybrid(ctx context.Context) []model.Plan {
 	e := s.newEvolution(ctx, s.firstPlan(s.options.Warm), s.options.Iterations)
 	if e.hasWork() {
@@ -41,20 +42,20 @@ func (s *session) hybrid(ctx context.Context) []model.Plan {
 		rest := 1 - e.budget.progress()
 		size := e.initPopulation(initShare * rest)
 		spread := e.spreadAlongFront(spreadShare*rest, size)
-		heat, breeding := intensifyTemperature, generationsShare*rest
+		temperature, generations := intensifyTemperature, generationsShare*rest
 		if size == 0 {
-			heat, breeding = initialTemperature, breeding/4
+			temperature, generations = initialTemperature, generations/4
 		}
-		e.runGenerations(breeding, max(size, 2*spread))
-		e.intensify(ctx, heat)
+		e.runGenerations(generations, max(size, 2*spread))
+		e.intensify(ctx, temperature)
 		end()
 	}
 	s.stats.Iterations = int(e.budget.steps.Load())
 	return e.front.plans(s)
 }
 
-// descend is a short descent, around the new demands if there was a plan before. It
-// brings the quick gains, and shows how many steps the budget holds.
+// descend is a short descent, around the new demands if there was a plan before. It takes the
+// quick gains, and measures how many steps the budget holds.
 func (e *evolution) descend() {
 	e.startWorkers(e.options.Threads)
 	incumbent := e.incumbent()
@@ -75,15 +76,16 @@ func (e *evolution) loadWarmFront() {
 	}
 }
 
-// minimiseUnassigned works on serving every demand, as far as others can make way for them.
+// minimiseUnassigned tries to serve every demand, as far as other demands can make room.
 func (e *evolution) minimiseUnassigned() {
 	if incumbent := e.incumbent(); slices.ContainsFunc(incumbent.plan.Unassigned, e.neighbours.FeasibleAlone) {
 		e.addIndividual(e.annealUntilServed(incumbent, unassignedShare*e.neighbours.OptionalShare(), unassignedTemperature))
 	}
 }
 
-// initPopulation anneals the first generation from the champion, hot enough that its
-// members forget one another. A short budget is better spent on a single walk.
+// initPopulation anneals the first generation from the incumbent, at a temperature high enough
+// to make its members differ. It returns their number, or 0 if the budget is better spent on a
+// single run.
 func (e *evolution) initPopulation(share float64) (size int) {
 	if size = min(maxPopulation, int(e.stepsPerDemand(share)/initStepsPerDemand)); size < 2 {
 		return 0
@@ -118,27 +120,27 @@ func (e *evolution) runGenerations(share float64, size int) {
 		e.population = nsga.Survive(e.population, size)
 		parents := slices.Clone(e.population)
 		for i := 0; i < size && e.budget.progress() < until; i++ {
-			mother, father := nsga.Tournament(parents, e.random).Individual, nsga.Tournament(parents, e.random).Individual
+			first, second := nsga.Tournament(parents, e.random).Individual, nsga.Tournament(parents, e.random).Individual
 			if e.in.HasSoftWindows && i%2 == 0 {
-				mother = e.incumbent()
+				first = e.incumbent()
 			} else if e.in.HasSoftWindows && e.random.IntN(2) == 0 {
-				mother.weights = e.randomWeights()
+				first.weights = e.randomWeights()
 			}
-			if child, crossed := e.crossover(mother, father); crossed {
+			if child, crossed := e.crossover(first, second); crossed {
 				e.addIndividual(e.anneal(child, length, childTemperature))
 			} else {
-				e.addIndividual(e.anneal(mother, length, initialTemperature))
+				e.addIndividual(e.anneal(first, length, initialTemperature))
 			}
 		}
 	}
 }
 
-// intensify gives the rest of the time to the champion, and a little of it to HiGHS.
-func (e *evolution) intensify(ctx context.Context, heat float64) {
+// intensify gives the rest of the budget to the incumbent, and a little of it to HiGHS.
+func (e *evolution) intensify(ctx context.Context, temperature float64) {
 	if e.pool != nil {
-		e.addIndividual(e.anneal(e.incumbent(), 1-milpShare-e.budget.progress(), heat))
+		e.addIndividual(e.anneal(e.incumbent(), 1-milpShare-e.budget.progress(), temperature))
 		e.runMILP(ctx)
-		heat = intensifyTemperature
+		temperature = intensifyTemperature
 	}
-	e.addIndividual(e.anneal(e.incumbent(), 1, heat))
+	e.addIndividual(e.anneal(e.incumbent(), 1, temperature))
 }

@@ -22,21 +22,26 @@ import (
 // boiling accepts nearly every step.
 var acceptAll = search.StepOptions{Temperature: 1e4}
 
-// startLNS returns a walker that stands on a problem's first plan.
+// startLNS returns a search whose current plan is a problem's first.
 func startLNS(p *model.Problem) (*instance.Instance, *search.LNS, error) {
 	in, err := instance.Compile(p)
 	if err != nil {
 		return nil, nil, err
 	}
-	w := search.NewLNS(search.NewNeighbours(in), rand.New(rand.NewPCG(1, 1)))
-	if err := w.LoadCommitted(); err != nil {
-		return nil, nil, err
+	s, err := startLNSOn(in)
+	return in, s, err
+}
+
+func startLNSOn(in *instance.Instance) (*search.LNS, error) {
+	s := search.NewLNS(search.NewNeighbours(in), rand.New(rand.NewPCG(1, 1)))
+	if err := s.LoadCommitted(); err != nil {
+		return nil, err
 	}
-	w.SetWeights(search.Weights{Delay: 3})
-	w.SequentialInsertion()
-	w.EnableInsertionBounds()
-	w.Start()
-	return in, w, nil
+	s.SetWeights(search.Weights{Delay: 3})
+	s.SequentialInsertion()
+	s.EnableInsertionBounds()
+	s.Start()
+	return s, nil
 }
 
 // fromScratch returns an editor with the given work, or nil if that breaks a rule.
@@ -62,7 +67,7 @@ func matchesFreshTiming(in *instance.Instance, got *routing.Solution) error {
 	case want == nil:
 		return errors.New("the plan is infeasible")
 	case !near(got.Cost, want.Cost) || !near(got.Penalty, want.Penalty) || !near(got.Delay, want.Delay):
-		return fmt.Errorf("the tally is %+v, want %+v", got.Totals, want.Totals)
+		return fmt.Errorf("the totals are %+v, want %+v", got.Totals, want.Totals)
 	case !slices.Equal(slices.Sorted(slices.Values(got.Unassigned)), want.Unassigned):
 		return fmt.Errorf("the plan leaves out %v, want %v", got.Unassigned, want.Unassigned)
 	}
@@ -77,60 +82,60 @@ func matchesFreshTiming(in *instance.Instance, got *routing.Solution) error {
 
 func TestStepsAgreeWithTimingFromScratch(t *testing.T) {
 	inTowns(t, 2, func(_ context.Context, p *model.Problem) error {
-		in, w, err := startLNS(p)
+		in, s, err := startLNS(p)
 		for step := 0; err == nil && step < 60 && len(p.Demands) > 0; step++ {
-			w.Step(acceptAll)
-			err = matchesFreshTiming(in, &w.Solution)
+			s.Step(acceptAll)
+			err = matchesFreshTiming(in, &s.Solution)
 		}
 		return err
 	})
 }
 
-func TestSketchedStepsAgreeWithTimingFromScratch(t *testing.T) {
+func TestDeferredStepsAgreeWithTimingFromScratch(t *testing.T) {
 	for _, maxDelayS := range []*float64{new(0.0), nil} {
 		p := transfers.Towns(1, 30)[0].Problem
 		p.Settings.MaxDelayS, p.Sites[0].Transfer.Storage = maxDelayS, model.Load{"parcels": 4}
 		for i := range len(p.Demands) / 2 {
 			p.Demands[i].MaxRideS = new(2400.0)
 		}
-		in, w, err := startLNS(p)
+		in, s, err := startLNS(p)
 		for step := 0; err == nil && step < 500; step++ {
-			w.Step(search.StepOptions{Temperature: 300})
-			err = matchesFreshTiming(in, &w.Solution)
+			s.Step(search.StepOptions{Temperature: 300})
+			err = matchesFreshTiming(in, &s.Solution)
 		}
 		if err != nil {
 			t.Fatal(err)
 		}
-		if !slices.ContainsFunc(vehiclesOf(in), func(v int32) bool { return len(w.LinkedByTransfers(nil, v)) >= 6 }) {
-			t.Error("no six routes are tied together")
+		if !slices.ContainsFunc(vehiclesOf(in), func(v int32) bool { return len(s.LinkedByTransfers(nil, v)) >= 6 }) {
+			t.Error("no six routes are linked by transfers")
 		}
 	}
 }
 
-func TestGraftsAreSound(t *testing.T) {
+func TestCrossoverAgreesWithTimingFromScratch(t *testing.T) {
 	children := 0
 	inTowns(t, 2, func(_ context.Context, p *model.Problem) error {
-		in, w, err := startLNS(p)
+		in, s, err := startLNS(p)
 		for round := 0; err == nil && round < 4 && len(p.Demands) > 0; round++ {
-			donor := w.Clone()
+			donor := s.Clone()
 			for range 20 {
-				w.Step(acceptAll)
+				s.Step(acceptAll)
 			}
-			mother := w.Clone()
-			if w.RouteCrossover(donor) != nil {
+			parent := s.Clone()
+			if s.RouteCrossover(donor) != nil {
 				children++
-				err = matchesFreshTiming(in, &w.Solution)
+				err = matchesFreshTiming(in, &s.Solution)
 			}
-			w.CopyFrom(mother)
+			s.CopyFrom(parent)
 		}
 		return err
 	})
 	if children < 20 {
-		t.Errorf("only %d grafts took", children)
+		t.Errorf("only %d crossovers gave a child", children)
 	}
 }
 
-// plainTown has hard windows and no ties, which is where the screen is exact.
+// plainTown has hard windows and no flags, which is where the screen is exact.
 func plainTown(seed uint64) *model.Problem {
 	g := newTown(seed)
 	g.Settings.MaxDelayS, g.Settings.MaxTransfers = new(0.0), new(0)
@@ -143,8 +148,8 @@ func plainTown(seed uint64) *model.Problem {
 	return &g.Problem
 }
 
-// cheapestPlace tries every place for a demand, and returns the least cost of a plan.
-func cheapestPlace(in *instance.Instance, plan *routing.Solution, demand int32) float64 {
+// cheapestInsertion tries every place for a demand, and returns the least cost of a plan.
+func cheapestInsertion(in *instance.Instance, plan *routing.Solution, demand int32) float64 {
 	least, d := math.Inf(1), &in.Demands[demand]
 	for v, stops := range plan.Stops() {
 		for i := 0; i <= len(stops) && d.Allows(int32(v)); i++ {
@@ -160,27 +165,35 @@ func cheapestPlace(in *instance.Instance, plan *routing.Solution, demand int32) 
 	return least
 }
 
-func TestInsertionFindsTheCheapestPlace(t *testing.T) {
+func TestInsertionFindsTheCheapestPosition(t *testing.T) {
 	for seed := range *towns / 2 {
-		in, w, err := startLNS(plainTown(seed))
+		in, err := instance.Compile(plainTown(seed))
+		if err != nil {
+			t.Fatal(err)
+		}
+		// In half of the towns, an arc costs more or less than its length.
+		for v := 0; seed%2 == 1 && v < len(in.Vehicles); v++ {
+			in.Vehicles[v].CostPerMetre = 0.5 + float64(in.Vehicles[v].Class%3)
+		}
+		s, err := startLNSOn(in)
 		if err != nil {
 			t.Fatal(err)
 		}
 		for demand := range int32(len(in.Demands)) {
-			w.Step(acceptAll)
-			mark := w.Begin()
-			if !in.Travel.Geometric() || !w.Remove([]int32{demand}) {
+			s.Step(acceptAll)
+			mark := s.Begin()
+			if !in.Travel.Geometric() || !s.Remove([]int32{demand}) {
 				break
 			}
-			want, got := cheapestPlace(in, &w.Solution, demand), math.Inf(1)
-			w.BlinkRate = 0
-			if w.Insert(demand, &routing.Query{Vehicles: vehiclesOf(in), Bound: got, MaxAttempts: 1}) {
-				got = w.Cost
+			want, got := cheapestInsertion(in, &s.Solution, demand), math.Inf(1)
+			s.BlinkRate = 0
+			if s.Insert(demand, &routing.Query{Vehicles: vehiclesOf(in), Bound: got, MaxAttempts: 1}) {
+				got = s.Cost
 			}
 			if got != want && math.Abs(got-want) > 0.01 {
 				t.Fatalf("town %d, demand %d: the plan costs %v, and could cost %v", seed, demand, got, want)
 			}
-			w.Rollback(mark)
+			s.Rollback(mark)
 		}
 	}
 }
@@ -202,25 +215,25 @@ func TestSeveralThreadsKeepTheRules(t *testing.T) {
 	}
 }
 
-func TestAPanicOfAnyWalkerReachesTheCaller(t *testing.T) {
-	in, w, err := startLNS(rushHour(10, 3, false))
+func TestAPanicOfAnyWorkerReachesTheCaller(t *testing.T) {
+	in, s, err := startLNS(rushHour(10, 3, false))
 	if err != nil {
 		t.Fatal(err)
 	}
-	parallel := search.NewParallelLNS([]*search.LNS{w, search.NewLNS(search.NewNeighbours(in), rand.New(rand.NewPCG(2, 2)))})
+	parallel := search.NewParallelLNS([]*search.LNS{s, search.NewLNS(search.NewNeighbours(in), rand.New(rand.NewPCG(2, 2)))})
 	var calls atomic.Int32
 	defer func() {
 		if cause := fmt.Sprint(recover()); !strings.Contains(cause, "broken schedule") || calls.Load() != 2 {
 			t.Errorf("recovered %q after %d calls", cause, calls.Load())
 		}
 	}()
-	parallel.Run(search.Run{From: w.Clone(), Cooling: func(int, search.RunState) (search.StepOptions, bool) {
+	parallel.Run(search.Run{From: s.Clone(), Cooling: func(int, search.RunState) (search.StepOptions, bool) {
 		calls.Add(1)
 		panic("broken schedule")
 	}})
 }
 
-func TestAnAuctionGivesTheLastSeatToTheCheapestDemand(t *testing.T) {
+func TestCheapestInsertionGivesTheLastSeatToTheCheapestDemand(t *testing.T) {
 	p, err := model.DecodeProblem([]byte(`{"now": "2026-03-02T08:00:00Z", "travel": {"model": "euclidean"}, "settings": {"max_delay_s": 0},
 		"vehicles": [{"id": "car", "start": {"x": 0, "y": 0}, "capacity": {"seats": 2}, "onboard": ["aboard"]}],
 		"demands": [
@@ -236,5 +249,42 @@ func TestAnAuctionGivesTheLastSeatToTheCheapestDemand(t *testing.T) {
 		if _, err := solver.Solve(t.Context(), p, options); err != nil || len(left) != 1 || left[0].Demand != want {
 			t.Errorf("the first answer of %s leaves out %v (%v), want %s", method, left, err, want)
 		}
+	}
+}
+
+func TestAStopWithNoDemandStaysOnItsVehicle(t *testing.T) {
+	in, err := instance.Compile(rushHour(40, 8, true))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for v := range in.Vehicles {
+		vehicle := &in.Vehicles[v]
+		stop := vehicle.Start
+		stop.Kind, stop.Waypoint, stop.Earliest, stop.Latest, stop.Service = instance.Waypoint, uint16(v), 3600, 5400, 900
+		in.Waypoints, vehicle.Plan = append(in.Waypoints, stop), []instance.Stop{stop}
+	}
+	s, err := startLNSOn(in)
+	for round := 0; err == nil && round < 10; round++ {
+		donor := s.Clone()
+		for range 40 {
+			s.Step(acceptAll)
+		}
+		if parent := s.Clone(); s.RouteCrossover(donor) == nil {
+			s.CopyFrom(parent)
+		}
+		s.Start()
+		err = matchesFreshTiming(in, &s.Solution)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	kept := 0
+	for vehicle, node := range s.Nodes {
+		if node.Kind == instance.Waypoint && int(node.Waypoint) == vehicle && node.Start >= 3600 && node.Start <= 5400 {
+			kept++
+		}
+	}
+	if kept != len(in.Vehicles) || len(s.Unassigned) > 20 {
+		t.Errorf("%d of %d waypoints are kept, and %d demands unassigned", kept, len(in.Vehicles), len(s.Unassigned))
 	}
 }

@@ -12,17 +12,17 @@ import (
 )
 
 const (
-	// HiGHS seldom beats the search, so its shares of the budget are small. It is
-	// asked when consultShare is left.
+	// HiGHS seldom beats the search, so its shares of the budget are small. It starts when
+	// milpShare is left.
 	partitionShare, rerouteShare, milpShare = 0.04, 0.01, 0.07
 	// columnsPerSecond sizes a partitioning problem to its time.
 	columnsPerSecond = 10000
 	// minTimeToCompile is the budget from which a search starts HiGHS's compilation.
 	// It never waits for it.
 	minTimeToCompile = 2 * time.Second
-	// minMILPTime is the least time in which HiGHS gets anywhere.
+	// minMILPTime is the least time in which HiGHS finds anything.
 	minMILPTime = 20 * time.Millisecond
-	// maxRerouteStops is the size, in stops, of a group that HiGHS can close in that time or a few times more.
+	// maxRerouteStops is the size of a group that HiGHS can solve in a few times that.
 	maxRerouteStops = 12
 )
 
@@ -41,7 +41,7 @@ func (e *evolution) enableRoutePool() {
 	e.parallel.OnAccept = e.pool.record
 }
 
-// runMILP lets HiGHS improve on the champion, in both of its ways.
+// runMILP lets HiGHS improve the incumbent, by set partitioning and by rerouting.
 func (e *evolution) runMILP(ctx context.Context) {
 	if e.pool == nil || !highs.Ready() {
 		return
@@ -50,7 +50,8 @@ func (e *evolution) runMILP(ctx context.Context) {
 	e.improveWithMILP(ctx, rerouteShare, e.reroute)
 }
 
-// improveWithMILP gives a share of the budget to one way of improving a plan, and admits its answer.
+// improveWithMILP gives a share of the budget to one way of improving the incumbent, and adds
+// its result to the population.
 func (e *evolution) improveWithMILP(ctx context.Context, share float64, improve func(context.Context, *routing.Solution, time.Duration) [][]instance.Stop) {
 	limit := e.budget.duration(min(share, 1-e.budget.progress()))
 	if limit < minMILPTime {
@@ -62,14 +63,14 @@ func (e *evolution) improveWithMILP(ctx context.Context, share float64, improve 
 	if work == nil || !e.lns.LoadRepaired(work) {
 		return
 	}
-	// The front chooses by its own rules, but only among plans that verify.
+	// Only a plan that verifies is added.
 	if milp.Verify(e.in, e.lns.Schedule()) == nil {
 		e.addIndividual(individual{plan: e.lns.Clone(), weights: incumbent.weights})
 	}
 }
 
-// setPartitioning partitions the demands among pooled routes. A fault in HiGHS is no
-// worse than finding nothing.
+// setPartitioning chooses pooled routes that serve each demand once. An error in HiGHS counts
+// as finding nothing.
 func (e *evolution) setPartitioning(ctx context.Context, plan *routing.Solution, limit time.Duration) [][]instance.Stop {
 	problem, columns := e.pool.problem(plan, int(columnsPerSecond*limit.Seconds()))
 	chosen, err := milp.Partition(ctx, problem, limit)

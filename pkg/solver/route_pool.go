@@ -12,8 +12,8 @@ import (
 	"github.com/baton-dispatch/baton/pkg/solver/internal/search"
 )
 
-// routePool remembers the routes that walks have passed: for each set of demands and
-// of vehicle classes, the cheapest.
+// routePool keeps the routes of accepted steps: the cheapest for each set of demands and
+// vehicle classes.
 type routePool struct {
 	in      *instance.Instance
 	weights search.Weights
@@ -23,7 +23,7 @@ type routePool struct {
 	linked, demands []int32
 }
 
-// column is a route, or several tied by transfers.
+// column is a route, or several linked by transfers.
 type column struct {
 	milp.Column
 	// steps has the work of each vehicle of Classes.
@@ -108,8 +108,8 @@ func (p *routePool) best(n int) []*column {
 	return columns[:min(n, len(columns))]
 }
 
-// problem states the choice among a plan's own columns and up to n others. A
-// demand that the plan leaves out has a column with no vehicle, dearer than any plan.
+// problem builds the set partitioning problem over a plan's own columns and up to n others. An
+// unassigned demand gets a column with no vehicle, which costs more than any plan.
 func (p *routePool) problem(plan *routing.Solution, n int) (milp.Pool, []*column) {
 	var columns []*column
 	problem := milp.Pool{Fleet: make([]int, p.in.Classes)}
@@ -139,7 +139,7 @@ func (p *routePool) problem(plan *routing.Solution, n int) (milp.Pool, []*column
 	return problem, columns
 }
 
-// assignColumns shares some columns out among the vehicles.
+// assignColumns gives the chosen columns to vehicles of their classes.
 func (p *routePool) assignColumns(columns []*column, chosen []int) [][]instance.Stop {
 	free := make([][]int, p.in.Classes)
 	for v := range p.in.Vehicles {

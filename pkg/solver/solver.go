@@ -124,30 +124,30 @@ func (s *session) phase(phase Phase) (end func()) {
 	return s.options.OnPhase(phase)
 }
 
-// maxCheapestInsertion bounds the new demands that compete for places in the first plan.
-// An auction takes a few times as long as insertion in order.
+// maxCheapestInsertion bounds the new demands for which the first plan uses cheapest
+// insertion, which takes a few times as long as sequential insertion.
 const maxCheapestInsertion = 500
 
 // firstPlan inserts what is missing into the committed plan, or into the warm
 // one if that is better, and reports the outcome to OnFirst.
 func (s *session) firstPlan(warm []model.Outline) *routing.Solution {
 	end := s.phase(PhaseRepair)
-	w := s.lns
-	w.SetWeights(s.weights)
-	w.NearbyOnly = s.options.Method == Hybrid
-	if len(warm) == 0 || !s.loadOutline(warm[0]) || s.weights.Better(s.in, s.committed, &w.Solution) {
-		w.CopyFrom(s.committed)
+	lns := s.lns
+	lns.SetWeights(s.weights)
+	lns.NearbyOnly = s.options.Method == Hybrid
+	if len(warm) == 0 || !s.loadOutline(warm[0]) || s.weights.Better(s.in, s.committed, &lns.Solution) {
+		lns.CopyFrom(s.committed)
 	}
-	if len(w.Unassigned) < len(s.in.Demands) {
-		s.newDemands = slices.Clone(w.Unassigned)
+	if len(lns.Unassigned) < len(s.in.Demands) {
+		s.newDemands = slices.Clone(lns.Unassigned)
 	}
 	if s.options.Method == Hybrid && s.newDemands != nil && len(s.newDemands) <= maxCheapestInsertion {
-		w.CheapestInsertion()
+		lns.CheapestInsertion()
 	} else {
-		w.SequentialInsertion()
+		lns.SequentialInsertion()
 	}
-	w.RecomputeTotals()
-	first := w.Clone()
+	lns.RecomputeTotals()
+	first := lns.Clone()
 	end()
 	if s.options.OnFirst != nil {
 		s.options.OnFirst(s.result([]model.Plan{s.plan(first.Schedule())}))
@@ -155,7 +155,7 @@ func (s *session) firstPlan(warm []model.Outline) *routing.Solution {
 	return first
 }
 
-// loadOutline stands the walker on what still holds of an earlier plan.
+// loadOutline makes the current plan what is still feasible of an earlier one.
 func (s *session) loadOutline(outline model.Outline) bool {
 	if !s.lns.LoadRepaired(s.in.Resolve(outline)) {
 		return false
@@ -168,8 +168,8 @@ func (s *session) plan(routes [][]instance.ScheduledStop) model.Plan {
 	return s.in.Plan(routes, s.neighbours.Explain)
 }
 
-// result keeps the plans that no other beats as they are written, which is to
-// the millimetre and the millisecond, and chooses among them.
+// result keeps the non-dominated plans and chooses among them. It compares them as they are
+// written, to the millimetre and the millisecond.
 func (s *session) result(plans []model.Plan) *model.Result {
 	covers := func(a, b *model.Objectives) bool {
 		return a.Cost <= b.Cost && a.MaxDemandDelayS <= b.MaxDemandDelayS && a.MaxSiteDelayS <= b.MaxSiteDelayS && a.TotalDelayS <= b.TotalDelayS

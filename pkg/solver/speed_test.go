@@ -45,12 +45,12 @@ func eachLoop(tb testing.TB, run func(name string, step func())) {
 		rides.Demands[i].MaxRideS = new(2400.0)
 	}
 	for i, p := range []*model.Problem{rushHour(100, 14, false), soft, rides, rushHour(100, 14, true)} {
-		in, w, err := startLNS(p)
+		in, s, err := startLNS(p)
 		if err != nil {
 			tb.Fatal(err)
 		}
 		in.Travel.PrecomputeMatrix()
-		step := func() { w.Step(search.StepOptions{Temperature: 300}) }
+		step := func() { s.Step(search.StepOptions{Temperature: 300}) }
 		for range 2000 {
 			step()
 		}

@@ -41,7 +41,7 @@ func newTown(seed uint64) *town {
 	for range oneOf(g, 3, 5, 8, 12, 20) {
 		g.addDemand()
 	}
-	// Larger fleets sketch their steps, and the largest have shortlists for transfers.
+	// Larger fleets defer propagation, and the largest have shortlists for transfers.
 	for range oneOf(g, 0, 0, 0, 0, 0, 8, 8, 24) {
 		g.addVehicle()
 	}

@@ -16,8 +16,8 @@ type Demand struct {
 	// Dimension is the only one in which Load is not zero, or None if there are several.
 	Dimension int
 	Goods     bool
-	// MaxRide bounds the time from the end of Pickup's service to the start of
-	// Delivery. For a ride that has begun it is Never, and part of Delivery.Latest.
+	// MaxRide bounds the time from the end of Pickup's service to the start of Delivery. For a
+	// ride that has begun it is Unbounded, and part of Delivery.Latest.
 	MaxRide float64
 	// MaxTransfers is how many more drops the demand may have, locked ones included.
 	MaxTransfers int
@@ -35,7 +35,7 @@ type Demand struct {
 	Via []int32
 	// AfterLocks says where the part of the journey that may still be changed begins.
 	AfterLocks JourneyState
-	// PlannedOn are the vehicles in whose plans the demand stands.
+	// PlannedOn are the vehicles whose current plans hold the demand.
 	PlannedOn []int32
 	// HubLatest is a time up to which the demand may use a hub that has closed.
 	HubLatest float64
@@ -45,7 +45,8 @@ type Demand struct {
 	allowed []bool // by vehicle; nil allows all
 }
 
-// Allows reports whether the demand's lists admit a vehicle. Capacity is apart.
+// Allows reports whether the demand's vehicle list and required skills admit a vehicle. It
+// does not look at capacity.
 func (d *Demand) Allows(vehicle int32) bool { return d.allowed == nil || d.allowed[vehicle] }
 
 // JourneyState is where a demand stands once all locked stops are done. With neither

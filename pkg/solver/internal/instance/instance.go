@@ -43,14 +43,14 @@ type Instance struct {
 	TransferCost, ReassignCost float64
 	// BestPace is that of the fastest vehicle.
 	BestPace float64
-	// HasSoftWindows says that some stop can be late, and so that a front can hold more
-	// than one plan. Whoever changes a limit calls Review.
+	// HasSoftWindows says that some stop can be late. Call DetectSoftWindows after changing a
+	// limit.
 	HasSoftWindows bool
 
 	demandIndex, vehicleIndex, hubIndex map[string]int32
 }
 
-// Fits reports whether a load is within some room in every dimension.
+// Fits reports whether a load is within a capacity in every dimension.
 func Fits(load, room []float64) bool {
 	for k, amount := range load {
 		if amount > room[k] {
@@ -66,8 +66,8 @@ func (in *Instance) CanCarry(vehicle, demand int32) bool {
 	return d.Allows(vehicle) && Fits(d.Load, in.Vehicles[vehicle].Capacity)
 }
 
-// Penalty returns the price, beyond distance, of a vehicle making a stop: that of
-// a transfer at a drop, and that of taking a demand from another's plan.
+// Penalty returns what a stop costs beyond the drive to it: the transfer cost at a drop, and
+// the reassign cost where a demand is taken from another vehicle's plan.
 func (in *Instance) Penalty(stop *Stop, vehicle int32) float64 {
 	if stop.Kind == Drop {
 		return in.TransferCost
@@ -80,7 +80,7 @@ func (in *Instance) Penalty(stop *Stop, vehicle int32) float64 {
 	return 0
 }
 
-// DetectSoftWindows sets Lenient from the limits as they now are.
+// DetectSoftWindows sets HasSoftWindows from the current limits.
 func (in *Instance) DetectSoftWindows() {
 	soft := func(s *Stop, grace float64) bool { return s.OnTimeUntil() < max(s.Latest, grace) }
 	in.HasSoftWindows = false

@@ -18,8 +18,8 @@ type step struct {
 	traced bool
 }
 
-// newResolver is an outline with its ids resolved, which may name journeys that are
-// broken or no longer possible.
+// resolver holds an outline with its ids resolved. Its journeys may be broken or no longer
+// possible.
 type resolver struct {
 	*Instance
 	steps []step  // by vehicle, then in route order
@@ -73,8 +73,8 @@ func (s *resolver) nextStep(demand int32, at JourneyState, after int32) int32 {
 	return None
 }
 
-// trace follows a demand through the sketch for as long as admit allows each
-// step, and returns where that leaves it.
+// trace follows a demand's journey for as long as accept allows each step, and returns where
+// that leaves the demand.
 func (s *resolver) trace(demand int32, accept func(step *step, from JourneyState) bool) JourneyState {
 	d := &s.Demands[demand]
 	at := JourneyState{Vehicle: d.Aboard, Hub: d.Stored}
@@ -195,8 +195,8 @@ func (in *Instance) Resolve(outline model.Outline) [][]Stop {
 	return s.routes()
 }
 
-// dropSuperseded unchains a demand's free steps that a locked one stands in for,
-// so that a journey can only run through the locked steps.
+// dropSuperseded removes a demand's unlocked steps that repeat a locked one, so that its
+// journey can only run through the locked steps.
 func (s *resolver) dropSuperseded(demand int32) {
 	overtaken := func(free *step) bool {
 		for i := s.first[demand]; i != None; i = s.steps[i].next {

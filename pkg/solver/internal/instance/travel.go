@@ -6,16 +6,16 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// OpenEnd is the place where a route with no end finishes. It is no distance
-// from any other.
+// OpenEnd is the place where a route with no end finishes. The arc to it from any place has no
+// length.
 const OpenEnd = 0
 
-// Arc is the way from one place to another; both parts are +Inf where there is
-// none. Time becomes seconds when multiplied by a vehicle's Pace.
+// Arc is the way from one place to another. Both fields are +Inf where there is none.
+// [Vehicle.Cost] and [Vehicle.Seconds] say what it means for a vehicle.
 type Arc struct{ Metres, Time float64 }
 
-// Travel gives the arcs between an instance's places. It works each out on
-// demand, so that a solve costs only what it looks at, until Tabulate is called.
+// Travel gives the arcs between an instance's places. Until PrecomputeMatrix is called it
+// computes each on demand, so a short solve pays only for the arcs that it uses.
 type Travel struct {
 	source *model.Travel
 	// points are the places of the geometric models: in the plane, or on the unit sphere.
@@ -63,7 +63,7 @@ func (t *Travel) add(place model.Place, site int) int32 {
 	return int32(len(t.places) - 1)
 }
 
-// Places counts the places, Anywhere included.
+// Places counts the places, OpenEnd included.
 func (t *Travel) Places() int { return len(t.places) }
 
 // Geometric reports whether arcs are symmetric and obey the triangle inequality.

@@ -9,8 +9,8 @@ import (
 
 // Vehicle is one member of the fleet.
 type Vehicle struct {
-	// End is at Travel's Anywhere for a route that ends at its last stop. It has
-	// no Early: the route is over on arrival.
+	// End is at OpenEnd for a route that ends at its last stop. Its Earliest is 0, since the
+	// route is over on arrival.
 	Start, End Stop
 	Capacity   []float64
 	// Pace turns an Arc's Time into this vehicle's seconds.
@@ -20,7 +20,7 @@ type Vehicle struct {
 	// MaxDuration bounds the time from leaving Start to reaching End.
 	MaxDuration float64
 	FixedCost   float64
-	// IdleCost is the metres driven with no work.
+	// IdleCost is the cost of driving from Start to End with no work.
 	IdleCost float64
 	// Plan is the work that the vehicle has been given, of which the first Locked
 	// stops stay as they are.
@@ -71,8 +71,8 @@ func (in *Instance) idleArc(v *Vehicle) Arc {
 	return Arc{}
 }
 
-// classifyVehicles finds the vehicles that are alike. One with work in hand is
-// like no other.
+// classifyVehicles gives identical vehicles one class. A vehicle that already has work is a
+// class of its own.
 func (c *compiler) classifyVehicles() {
 	type traits struct {
 		start, end                      Stop

@@ -11,8 +11,8 @@ const none = instance.None
 // Leg is a stretch of a demand's journey on one vehicle.
 type Leg struct {
 	Demand, Vehicle int32
-	// From is the hub where the leg begins, or None for the demand's opening:
-	// wherever it stands once its locked stops are done.
+	// From is the hub where the leg begins, or None for wherever the demand is once its locked
+	// stops are done.
 	From int32
 	// To is the hub where the leg ends, or None for the delivery.
 	To int32
@@ -41,8 +41,8 @@ func Hubs(in *instance.Instance, demand int32) (hubs []int32, limit int) {
 	return hubs, min(limit, len(hubs))
 }
 
-// Legs lists every leg that a demand could ride on the vehicles, changing at
-// the hubs that admit accepts.
+// Legs lists every leg that a demand could ride on the vehicles, with transfers at the usable
+// hubs.
 func Legs(in *instance.Instance, demand int32, vehicles []int32, usable func(hub int32) bool) []Leg {
 	open := in.Demands[demand].AfterLocks
 	if open.Delivered {

@@ -84,7 +84,7 @@ func Solve(ctx context.Context, in *instance.Instance, task Task) (Result, error
 		goals, limits[unassigned] = goals[1:], 0
 	}
 	if task.Start == nil && goals[0] == delay {
-		// Hard windows rule out most arcs, so it pays to hope for no delay first.
+		// Hard windows rule out most arcs, so it pays to look for a plan with no delay first.
 		err := s.minimize(ctx, cost, score{cost: math.Inf(1)})
 		if err != nil || s.Routes != nil || !in.HasSoftWindows {
 			return s.Result, err

@@ -15,7 +15,7 @@ const (
 	unassigned goal = iota
 	// delay is the total, in seconds.
 	delay
-	// cost is in metres, tolls included.
+	// cost is in metres, penalties included.
 	cost
 )
 

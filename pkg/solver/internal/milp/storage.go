@@ -100,7 +100,7 @@ func (r *room) isOver(earlier, later int) highs.Expr {
 	return r.over[pair]
 }
 
-// spareWaits takes out of a solution each wait that no hub needs.
+// spareWaits removes from a solution each wait that no hub's storage requires.
 func (f *formulation) spareWaits(solution *highs.Solution) {
 	for _, wait := range f.waits {
 		chosen := solution.Values[wait]

@@ -11,8 +11,8 @@ import (
 
 // Fitness is what selection knows of an individual. Less is better throughout.
 type Fitness struct {
-	// Unassigned comes before the objectives and is compared like a word in a
-	// dictionary: the ranks of the demands left out, highest first.
+	// Unassigned lists the ranks of the unassigned demands, highest first. It is compared
+	// lexicographically, before the objectives.
 	Unassigned []int32
 	Objectives []float64
 }
@@ -39,7 +39,7 @@ type Member[T any] struct {
 	Fitness    Fitness
 	// Rank is 0 on the first front, 1 on the front behind it, and so on.
 	Rank int
-	// Crowding is the room around the member on its front: +Inf at an extreme.
+	// Crowding is the crowding distance: +Inf at an extreme of the front.
 	Crowding float64
 }
 

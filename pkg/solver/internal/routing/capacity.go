@@ -6,8 +6,9 @@ import (
 	"github.com/baton-dispatch/baton/pkg/solver/internal/instance"
 )
 
-// updateCapacity counts loads from the route's end, so that one which is aboard
-// takes no room while its delivery is out of the plan.
+// updateCapacity computes the free capacity after each node, and reports whether the loads
+// fit. It counts from the route's end, so a load that is aboard takes no capacity while its
+// delivery is out of the plan.
 func (e *Editor) updateCapacity(vehicle int32) bool {
 	route, capacity := &e.Routes[vehicle], e.in.Vehicles[vehicle].Capacity
 	nodes, width := route.Nodes, len(capacity)
@@ -49,7 +50,8 @@ func (e *Editor) allowOverload(vehicle int32, last int) bool {
 	return true
 }
 
-// capacityView is the room after each visit of a route, as one demand sees it.
+// capacityView is the free capacity after each node of a route, in the dimensions that one
+// demand uses.
 type capacityView struct {
 	free   []float64
 	stride int
@@ -74,7 +76,7 @@ func (s *scanner) capacityFor(route *Route) capacityView {
 	return capacityView{s.freeCapacity, 1, 0}
 }
 
-// reserveCapacity accounts for a load that is now aboard from after visit i until after visit j.
+// reserveCapacity accounts for a load that is now aboard from after node i until after node j.
 func (r *Route) reserveCapacity(load []float64, i, j int) {
 	width, n := len(load), len(r.freeCapacity)
 	free := slices.Grow(r.freeCapacity, 2*width)[:n+2*width]

@@ -6,27 +6,27 @@ import (
 	"github.com/baton-dispatch/baton/pkg/solver/internal/instance"
 )
 
-// deferral is a series of edits that are timed on their own routes alone. Transfers
-// soon tie most of a fleet together, and most edits are undone, so it pays to
-// propagate once and only for those that are to stay.
+// deferral is a series of edits that are timed on their own routes alone. Transfers soon link
+// most of a fleet, and most edits are rolled back, so it pays to propagate once, and only for
+// edits that will be kept.
 type deferral struct {
 	active bool
 	// routes were timed against others whose times were taken as given.
 	routes []int32
-	// flags has storing if any of them used scarce storage, before or after.
+	// flags has flagStorage if any of them used limited storage, before or after.
 	flags flags
 }
 
-// DeferPropagation lets the edits that follow take the times of all other routes as given.
-// The plan may then be infeasible, and its delays wrong, until it is confirmed or
-// rolled back. Confirm and Begin end the sketch.
+// DeferPropagation lets the following edits take the times of all other routes as fixed. The
+// plan may be infeasible, and its delays wrong, until PropagateDeferred or a rollback.
+// PropagateDeferred and Begin end the deferral.
 func (e *Editor) DeferPropagation() { e.deferred.active = true }
 
-// HasDeferred reports whether there is anything to confirm.
+// HasDeferred reports whether there is anything to propagate.
 func (e *Editor) HasDeferred() bool { return len(e.deferred.routes) > 0 }
 
-// PropagateDeferred times a sketch's routes with all that are tied to them, and reports whether
-// the plan is feasible. After false the editor is fit only to be rolled back.
+// PropagateDeferred times the edited routes with their sync groups, and reports whether the
+// plan is feasible. After false the editor must be rolled back.
 func (e *Editor) PropagateDeferred() bool {
 	s := &e.deferred
 	for _, vehicle := range s.routes {
@@ -38,27 +38,27 @@ func (e *Editor) PropagateDeferred() bool {
 
 func (s *deferral) end() { s.active, s.routes, s.flags = false, s.routes[:0], 0 }
 
-// isolateGroup takes the place of gather in a sketch. The group stays as it is, and the
-// routes that it touches count as driven to their ends.
+// isolateGroup replaces growGroup while propagation is deferred. The group stays as it is, and
+// the routes linked to it count as already timed.
 func (e *Editor) isolateGroup() {
-	w, s := &e.sync, &e.deferred
-	for _, vehicle := range w.vehicles {
-		w.flags |= e.Routes[vehicle].flags
+	g, s := &e.sync, &e.deferred
+	for _, vehicle := range g.vehicles {
+		g.flags |= e.Routes[vehicle].flags
 		e.indexLegs(vehicle, func(partner int32) {
-			if partner != none && !w.has(partner) {
+			if partner != none && !g.has(partner) {
 				e.indexLegs(partner, func(int32) {})
-				w.cursor[partner] = len(e.Routes[partner].Nodes)
+				g.cursor[partner] = len(e.Routes[partner].Nodes)
 			}
 		})
 	}
-	for _, vehicle := range w.vehicles {
-		if w.flags&(flagTransfer|flagStorage) != 0 && !slices.Contains(s.routes, vehicle) {
+	for _, vehicle := range g.vehicles {
+		if g.flags&(flagTransfer|flagStorage) != 0 && !slices.Contains(s.routes, vehicle) {
 			s.routes = append(s.routes, vehicle)
 		}
 	}
-	// Room at a hub depends on routes that are out of sight.
-	s.flags |= w.flags & flagStorage
-	w.flags &^= flagStorage
+	// Storage at a hub depends on routes outside the group.
+	s.flags |= g.flags & flagStorage
+	g.flags &^= flagStorage
 }
 
 // dropsInTime reports whether each drop of a route leaves its receiver time enough.

@@ -22,9 +22,9 @@ type Editor struct {
 	vehicleFlags, demandFlags []flags
 	// dirty lists the routes whose times are out of date.
 	dirty []int32
-	// violation is a visit that broke a rule in the last settle that failed.
+	// violation is the node that broke a constraint in the last update that failed.
 	violation position
-	// tail holds one side of an exchange.
+	// tail is a buffer for RemoveAndSwapTails.
 	tail []Node
 
 	journal   journal
@@ -79,7 +79,7 @@ func (e *Editor) newNode(stop *instance.Stop, vehicle int32) Node {
 	return node
 }
 
-// setArc works out the way to visit i from the one before.
+// setArc computes the arc to node i from the one before.
 func (e *Editor) setArc(vehicle int32, nodes []Node, i int) {
 	v, arc := &e.in.Vehicles[vehicle], e.in.Travel.Arc(nodes[i-1].Loc, nodes[i].Loc)
 	nodes[i].arcCost, nodes[i].arcSeconds = v.Cost(arc), v.Seconds(arc)
@@ -113,9 +113,9 @@ func (e *Editor) edit(vehicle int32) *Route {
 	return &e.Routes[vehicle]
 }
 
-// Remove takes the unlocked stops of some demands out of the plan. It reports
-// whether the rest is feasible, as it need not be where a detour can be a short
-// cut. After false the editor is fit only to be rolled back.
+// Remove takes the unlocked stops of some demands out of the plan, and reports whether the
+// rest is feasible. Without the triangle inequality it may not be. After false the editor must
+// be rolled back.
 func (e *Editor) Remove(demands []int32) bool {
 	e.removeStops(demands)
 	return e.update()
@@ -149,7 +149,7 @@ func (e *Editor) removeStops(demands []int32) {
 	}
 }
 
-// splice puts a stop into a route after visit i.
+// splice puts a stop into a route after node i.
 func (e *Editor) splice(vehicle int32, i int, stop *instance.Stop) {
 	route := e.edit(vehicle)
 	nodes := append(route.Nodes, Node{}) //nolint:gocritic // It is stored below.

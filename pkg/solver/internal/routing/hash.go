@@ -2,8 +2,8 @@ package routing
 
 import "math"
 
-// arcHash is an arc's part of its route's stamp. As the parts are added, an edit
-// needs to count only the arcs that it makes and breaks.
+// arcHash is an arc's term in its route's hash. The hash is a sum, so an edit needs to count
+// only the arcs that it adds and removes.
 func arcHash(from, to *Node) uint64 {
 	name := func(v *Node) uint64 {
 		return uint64(v.Demand)<<32 ^ uint64(v.Hub)<<8 ^ uint64(v.Kind)<<4 ^ uint64(v.Leg) ^ uint64(v.Waypoint)<<16
@@ -16,7 +16,7 @@ func mix(hash, word uint64) uint64 {
 	return hash ^ hash>>29
 }
 
-// hashTimes adds to a stamp the times that other routes have a say in.
+// hashTimes adds to a route's hash the times that depend on other routes.
 func (e *Editor) hashTimes(vehicle int32) {
 	route := &e.Routes[vehicle]
 	for i := 0; route.HasTransfers() && i < len(route.Nodes); i++ {

@@ -23,8 +23,8 @@ func (e *Editor) hubFlags(demand, hub int32) flags {
 // until the receiver's begins.
 type stay struct {
 	demand, hub int32
-	// giver is the last work of its vehicle's visit, or nil for goods that are there
-	// at the outset. receiver is the first stop of the other's.
+	// giver is the last node of its vehicle's visit to the hub, or nil for goods that are
+	// there at the outset. receiver is the first node of the other vehicle's visit.
 	giver    *Node
 	receiver position
 	from, to float64
@@ -140,8 +140,8 @@ func (e *Editor) overflow(stays []stay) (relief float64, full bool) {
 	return relief, full
 }
 
-// arrivesInTime reports whether a vehicle that collects after visit i is at the
-// hub before the giver must leave.
+// arrivesInTime reports whether a vehicle that collects after node i is at the hub before the
+// giver must leave.
 func (e *Editor) arrivesInTime(vehicle int32, i int) bool {
 	s, before := &e.scanner, &e.Routes[vehicle].Nodes[i]
 	if before.Loc == s.load.Loc {

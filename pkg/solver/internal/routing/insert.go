@@ -6,19 +6,19 @@ import (
 	"github.com/baton-dispatch/baton/pkg/solver/internal/instance"
 )
 
-// Query says where to look for a demand's place.
+// Query says where to try inserting a demand.
 type Query struct {
 	// Vehicles may take the demand. The likeliest should come first.
 	Vehicles []int32
-	// Bound is the cost that a place must beat.
+	// Bound is the cost that an insertion must beat.
 	Bound float64
-	// MaxAttempts is how many places may fail their confirmation before the search ends.
+	// MaxAttempts is how many insertions may fail propagation before the search ends.
 	MaxAttempts int
-	// Hubs may be used for up to Transfers transfers.
+	// Hubs may be used for up to MaxTransfers transfers.
 	Hubs         []int32
 	MaxTransfers int
-	// Givers and Receivers, unless nil, stand for Vehicles on the first and the last
-	// leg of a journey with transfers.
+	// Givers and Receivers, unless nil, replace Vehicles on the first and the last leg of a
+	// journey with transfers.
 	Givers, Receivers []int32
 	// ForceTransfer takes a journey with a transfer even where a direct one is cheaper.
 	ForceTransfer bool
@@ -30,7 +30,7 @@ func (e *Editor) SetPrices(prices Prices) {
 	e.bounds.salt = mix(math.Float64bits(prices.Demand), math.Float64bits(prices.Site))
 }
 
-// Insert puts a demand where it costs least, and reports whether it found a place.
+// Insert puts a demand where it costs least, and reports whether it could.
 func (e *Editor) Insert(demand int32, q *Query) bool {
 	s := &e.scanner
 	s.rejected = s.rejected[:0]
@@ -49,12 +49,12 @@ func (e *Editor) Insert(demand int32, q *Query) bool {
 		}
 		direct = e.cheapest(&start, q)
 	}
-	// The bound that transfers had to beat came from a place that failed.
+	// The bound that transfers had to beat came from an insertion that failed.
 	return len(s.rejected) > 0 && len(q.Hubs) > 0 && e.insertWithTransfers(&start, q, q.Bound)
 }
 
-// cheapest returns the best spot that takes a demand to its delivery on one
-// vehicle. Its vehicle is none if nothing beats the bound.
+// cheapest returns the best insertion that takes a demand to its delivery on one vehicle. Its
+// vehicle is none if nothing beats the bound.
 func (e *Editor) cheapest(start *label, q *Query) candidate {
 	s := &e.scanner
 	e.setNextLeg(start, none)
@@ -78,8 +78,8 @@ func (e *Editor) cheapest(start *label, q *Query) candidate {
 	return s.best
 }
 
-// available reports whether a vehicle may carry the scanner's leg and is not the
-// twin of an idle one already scanned.
+// available reports whether a vehicle may carry the scanner's leg. Only one idle vehicle of
+// each class is.
 func (e *Editor) available(vehicle int32) bool {
 	s := &e.scanner
 	if e.Routes[vehicle].Idle() {
@@ -92,7 +92,7 @@ func (e *Editor) available(vehicle int32) bool {
 	return s.demand.Allows(vehicle)
 }
 
-// apply puts the scanner's leg at a spot, unless that proves infeasible.
+// apply makes an insertion of the scanner's leg, unless that proves infeasible.
 func (e *Editor) apply(start *label, at insertion) bool {
 	from, to := e.legStops(start, none)
 	if route := &e.Routes[at.vehicle]; route.flags|e.scanner.flags == 0 && !route.Idle() && start.aboard == none && start.hub == none {

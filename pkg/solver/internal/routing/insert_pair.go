@@ -6,9 +6,9 @@ import (
 	"github.com/baton-dispatch/baton/pkg/solver/internal/instance"
 )
 
-// insertPair puts a pickup and its delivery at a screened spot of a route that has
-// work and no ties. It has the outcome of spliceLeg and settle, and is quicker:
-// it stops where waiting absorbs the change.
+// insertPair inserts a pickup and its delivery into a route that has work and no flags. It
+// gives the same result as spliceLeg and update, but stops retiming where waiting absorbs the
+// change.
 func (e *Editor) insertPair(at insertion, pickup, delivery *instance.Stop) {
 	vehicle, i, j := at.vehicle, int(at.loadAfter), int(at.unloadAfter)
 	e.save(vehicle)

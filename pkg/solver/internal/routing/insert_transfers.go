@@ -7,7 +7,8 @@ import (
 	"github.com/baton-dispatch/baton/pkg/solver/internal/instance"
 )
 
-// label is a journey so far: it ends with the offer's leg, at a hub or at the delivery.
+// label is a partial journey, as in a labelling algorithm. It ends with the candidate's leg,
+// at a hub or at the delivery.
 type label struct {
 	candidate
 	demand int32
@@ -51,8 +52,8 @@ func (e *Editor) firstLabel(demand int32) label {
 	return start
 }
 
-// legStops returns the ends of the leg from a label to a hub or, given none, to
-// the delivery. from is nil if the load is aboard, and good until the next call.
+// legStops returns the two stops of the leg from a label to a hub, or to the delivery if hub
+// is none. from is nil if the load is aboard, and is valid until the next call.
 func (e *Editor) legStops(l *label, hub int32) (from *instance.Stop, to instance.Stop) {
 	d := &e.in.Demands[l.demand]
 	if to = d.Delivery; hub != none {
@@ -91,7 +92,7 @@ func (e *Editor) scanNextLeg(l *label, vehicles []int32, cost float64) {
 		if vehicle == l.vehicle {
 			continue
 		}
-		// A vehicle that has an earlier leg is no longer like its idle twins.
+		// A vehicle that has an earlier leg no longer equals the idle vehicles of its class.
 		if first, again := e.firstGap(l, vehicle); again || e.available(vehicle) {
 			e.scan(vehicle, first, cost)
 		}
@@ -148,7 +149,7 @@ func (e *Editor) insertWithTransfers(start *label, q *Query, bound float64) bool
 	}
 	for i := range r.journeys {
 		savepoint := e.savepoint()
-		// The last leg goes in first, so that the gaps of earlier ones hold.
+		// The last leg is inserted first, so that the indices of the earlier ones stay valid.
 		for l := &r.journeys[i]; l.parent != none; l = &r.labels[l.parent] {
 			from, to := e.legStops(&r.labels[l.parent], l.hub)
 			e.spliceLeg(l.insertion, from, &to)
@@ -160,7 +161,7 @@ func (e *Editor) insertWithTransfers(start *label, q *Query, bound float64) bool
 	return false
 }
 
-// candidatesAfter returns every spot under the bound for a leg from a label to a hub.
+// candidatesAfter returns every insertion under the bound for a leg from a label to a hub.
 func (e *Editor) candidatesAfter(l *label, hub int32, q *Query, bound float64) []candidate {
 	s, cost, vehicles := &e.scanner, l.cost, q.Vehicles
 	if l.parent == none && q.Givers != nil {
@@ -185,7 +186,7 @@ func (e *Editor) extend(from, to int, hub int32, q *Query, bound float64) {
 	r.arrivals = r.arrivals[:0]
 	demand := r.labels[0].demand
 	d, meets := &e.in.Demands[demand], e.hubFlags(demand, hub) == flagMeeting
-	// No vehicle beats the fastest one on the straight way.
+	// Nothing is sooner than the fastest vehicle driving straight there.
 	onward := 0.0
 	if e.in.Travel.Geometric() {
 		onward = e.in.Travel.Arc(e.in.Hubs[hub].Loc(), d.Delivery.Loc).Time * e.in.BestPace
@@ -203,7 +204,7 @@ func (e *Editor) extend(from, to int, hub int32, q *Query, bound float64) {
 			}
 		}
 	}
-	// The cheapest few go on, and with them the soonest of the rest.
+	// The cheapest few labels are kept, and the earliest of the rest.
 	slices.SortFunc(r.arrivals, func(a, b label) int {
 		return cmp.Or(cmp.Compare(a.lowerBound, b.lowerBound), cmp.Compare(a.ready, b.ready))
 	})
@@ -224,8 +225,8 @@ func (e *Editor) hasUsedHub(l *label, hub int32) bool {
 	return true
 }
 
-// addArrival keeps, for each vehicle, the arrivals that no other of its own beats.
-// Where the giver must wait for the receiver, being able to stay counts too.
+// addArrival keeps each vehicle's non-dominated arrivals, by cost and time. Where the giver
+// must wait for the receiver, how long it can stay is a third criterion.
 func (r *transferSearch) addArrival(next *label, meets bool) {
 	beats := func(a, b *label) bool {
 		return a.vehicle == b.vehicle && a.cost <= b.cost+epsilon && a.ready <= b.ready && (!meets || a.leaveBy >= b.leaveBy)

@@ -2,9 +2,8 @@ package routing
 
 import "math/bits"
 
-// insertionBounds remembers, for each demand and route, a cost below which the demand
-// does not fit there. Most routes outlive many steps of a search, so most scans
-// are saved.
+// insertionBounds caches, for each demand and route, a lower bound on the cost of inserting
+// one into the other. Most routes stay unchanged for many steps, so this saves most scans.
 type insertionBounds struct {
 	rows  []insertionBound
 	width int
@@ -16,11 +15,11 @@ type insertionBound struct {
 	cost float32
 }
 
-// maxBoundsPerDemand is the width of a row. In a larger fleet, vehicles share its places.
+// maxBoundsPerDemand is the width of a row. In a larger fleet, vehicles share entries.
 const maxBoundsPerDemand = 128
 
-// EnableInsertionBounds turns the memory of scans on. It pays in a search, and not in one
-// pass over the demands.
+// EnableInsertionBounds turns the cache on. It pays off in a search, but not in a single pass
+// over the demands.
 func (e *Editor) EnableInsertionBounds() {
 	if b := &e.bounds; b.rows == nil {
 		b.width = min(maxBoundsPerDemand, 1<<bits.Len(uint(len(e.Routes))))

@@ -2,14 +2,14 @@ package routing
 
 import "slices"
 
-// journal saves each route when it is first touched after a mark.
+// journal is the undo log. It saves each route when it is first edited after a savepoint.
 type journal struct {
-	// routes[:used] are in force. The rest keep their buffers for reuse.
+	// routes[:used] are saved routes. The rest keep their buffers for reuse.
 	routes   []savedRoute
 	used     int
 	carriers []savedCarrier
-	// savedIn[vehicle] is the epoch in which the route was last saved. Every mark
-	// and rollback begins a new one.
+	// savedIn[vehicle] is the epoch in which the route was last saved. Every savepoint and
+	// rollback begins a new one.
 	savedIn []uint64
 	epoch   uint64
 }
@@ -31,7 +31,7 @@ type Savepoint struct {
 	totals           Totals
 }
 
-// Begin makes all edits so far final, and marks the state.
+// Begin makes all edits so far final, and returns a savepoint.
 func (e *Editor) Begin() Savepoint {
 	e.deferred.end()
 	e.journal.used, e.journal.carriers = 0, e.journal.carriers[:0]
@@ -43,7 +43,7 @@ func (e *Editor) savepoint() Savepoint {
 	return Savepoint{e.journal.used, len(e.journal.carriers), e.Totals}
 }
 
-// Rollback undoes the edits made since a mark.
+// Rollback undoes the edits made since a savepoint.
 func (e *Editor) Rollback(to Savepoint) {
 	j := &e.journal
 	for j.used > to.routes {
@@ -69,9 +69,9 @@ func (e *Editor) Changed(vehicles []int32) []int32 {
 	return vehicles
 }
 
-// MergeInto repeats the edits since Begin on a plan that has moved on from the
-// same state. They must have served the same demands and changed the given
-// routes. It does nothing, and reports false, if the two may bear on each other.
+// MergeInto applies the edits since Begin to another plan that began from the same state. The
+// edits must have changed the given routes and served the same demands. It does nothing, and
+// reports false, if they may conflict with the other plan's.
 func (e *Editor) MergeInto(other *Solution, changed []int32) bool {
 	for _, vehicle := range changed {
 		was := &e.journal.routes[slices.IndexFunc(e.journal.routes, func(saved savedRoute) bool { return saved.vehicle == vehicle })]

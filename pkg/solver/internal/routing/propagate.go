@@ -6,21 +6,21 @@ import (
 	"github.com/baton-dispatch/baton/pkg/solver/internal/instance"
 )
 
-// maxPasses bounds propagation. Times that still move after so many passes are
-// taken to chase one another round a cycle.
+// maxPasses bounds propagation. Times that still move after so many passes are taken to form a
+// positive cycle, which is infeasible.
 const maxPasses = 24
 
 // propagate finds the earliest times of the group, which begins as the dirty
 // routes. Times only grow from pass to pass, so each pass works in place.
 func (e *Editor) propagate() bool {
-	w := &e.sync
-	dirty := len(w.vehicles)
+	g := &e.sync
+	dirty := len(g.vehicles)
 	if e.deferred.active {
 		e.isolateGroup()
 	} else {
 		e.growGroup()
 	}
-	for _, vehicle := range w.vehicles[dirty:] {
+	for _, vehicle := range g.vehicles[dirty:] {
 		e.save(vehicle)
 		if !e.timeForward(vehicle) {
 			return false
@@ -29,14 +29,14 @@ func (e *Editor) propagate() bool {
 	if !e.orderSegments() {
 		return false
 	}
-	w.lags = w.lags[:0]
-	for _, vehicle := range w.vehicles {
+	g.lags = g.lags[:0]
+	for _, vehicle := range g.vehicles {
 		if !e.checkRules(vehicle) {
 			return false
 		}
 	}
 	e.listStays()
-	if w.flags&flagTransfer != 0 && !e.pushGroupForward() {
+	if g.flags&flagTransfer != 0 && !e.pushGroupForward() {
 		return false
 	}
 	for pass := 0; e.applyBackArcs(); pass++ {
@@ -44,14 +44,14 @@ func (e *Editor) propagate() bool {
 			return false
 		}
 		if pass == maxPasses {
-			e.violation = position{w.vehicles[0], len(e.Routes[w.vehicles[0]].Nodes)}
+			e.violation = position{g.vehicles[0], len(e.Routes[g.vehicles[0]].Nodes)}
 			return false
 		}
 	}
-	for _, seg := range slices.Backward(w.order) {
+	for _, seg := range slices.Backward(g.order) {
 		e.timeBackward(e.Routes[seg.vehicle].Nodes, seg.from, seg.to)
 	}
-	for _, vehicle := range w.vehicles {
+	for _, vehicle := range g.vehicles {
 		if !e.finishRoute(vehicle, 0, 0) || e.deferred.active && !e.dropsInTime(vehicle) {
 			return false
 		}
@@ -60,27 +60,27 @@ func (e *Editor) propagate() bool {
 	return true
 }
 
-// orderSegments drives each vehicle as far as it can go without a load that is yet
-// to be dropped. It fails where vehicles wait on one another in a circle.
+// orderSegments sorts the group's routes topologically, so that each drop comes before its
+// collect. It fails where vehicles wait on one another in a circle.
 func (e *Editor) orderSegments() bool {
-	w := &e.sync
-	w.order = w.order[:0]
-	for _, vehicle := range w.vehicles {
-		w.cursor[vehicle] = 1
+	g := &e.sync
+	g.order = g.order[:0]
+	for _, vehicle := range g.vehicles {
+		g.cursor[vehicle] = 1
 	}
 	for {
-		runs, waiting := len(w.order), false
-		for _, vehicle := range w.vehicles {
-			from, to := w.cursor[vehicle], e.nextBlockedNode(vehicle)
-			w.cursor[vehicle] = to
+		runs, waiting := len(g.order), false
+		for _, vehicle := range g.vehicles {
+			from, to := g.cursor[vehicle], e.nextBlockedNode(vehicle)
+			g.cursor[vehicle] = to
 			if to > from {
-				w.order = append(w.order, segment{vehicle, from, to})
+				g.order = append(g.order, segment{vehicle, from, to})
 			}
 			if to < len(e.Routes[vehicle].Nodes) {
 				waiting, e.violation = true, position{vehicle, to}
 			}
 		}
-		if !waiting || len(w.order) == runs {
+		if !waiting || len(g.order) == runs {
 			return !waiting
 		}
 	}

@@ -7,13 +7,13 @@ import (
 	"github.com/baton-dispatch/baton/pkg/solver/internal/instance"
 )
 
-// Reset replaces the plan by the given work of each vehicle: its locked stops,
-// then stops of whole journeys. Where a group of routes breaks a rule, Load asks
-// excuse, if given, to relax the instance for it, and failing that sheds demands
-// until the rest is feasible. It sets Left, and cannot be rolled back.
+// Reset replaces the plan with the given stops of each vehicle: its locked stops, then stops
+// of whole journeys. Where a sync group is infeasible, Reset asks relax, if given, to lift the
+// instance's limits for it. Failing that, it removes demands until the rest is feasible. It
+// sets Unassigned, and cannot be rolled back.
 //
-// It returns instance.None, or a vehicle whose locked stops cannot be done. The
-// editor is then fit only for CopyFrom or another Load.
+// It returns instance.None, or a vehicle whose locked stops are infeasible. In that case the
+// editor needs CopyFrom or another Reset before any other use.
 func (e *Editor) Reset(work [][]instance.Stop, relax func(group []int32) bool) (stuck int32) {
 	e.flagRules()
 	for slot := range e.carriers {
@@ -22,7 +22,7 @@ func (e *Editor) Reset(work [][]instance.Stop, relax func(group []int32) bool) (
 	for v := range work {
 		e.setStops(int32(v), work[v])
 	}
-	// Ties are known before any route is timed, so that a group can be gathered whole.
+	// Flags are set before any route is timed, so that each sync group is found whole.
 	for v := range e.Routes {
 		for i := range e.Routes[v].Nodes {
 			e.Routes[v].flags |= e.Routes[v].Nodes[i].flags
@@ -36,7 +36,7 @@ func (e *Editor) Reset(work [][]instance.Stop, relax func(group []int32) bool) (
 		}
 		group = append(group[:0], e.SyncGroup(v)...)
 		if !e.repairGroup(group, relax) {
-			// Routes that were not timed still have the stamps of the plan before.
+			// Routes that were not timed still have the hashes of the previous plan.
 			for v := range e.Hashes {
 				e.Hashes[v] = math.MaxUint64
 			}
@@ -74,8 +74,8 @@ func (e *Editor) repairGroup(group []int32, relax func([]int32) bool) bool {
 	}
 }
 
-// demandToRemove picks a demand to shed: the one at the fault, or else the nearest
-// before it that can move, or else any in the group.
+// demandToRemove picks the demand at the violation, or else the nearest unlocked one before
+// it, or else any in the group.
 func (e *Editor) demandToRemove(group []int32) int32 {
 	if route := &e.Routes[e.violation.vehicle]; slices.Contains(group, e.violation.vehicle) {
 		if demand := route.lastMovableDemand(e.violation.index); demand != none {

@@ -37,7 +37,7 @@ const (
 
 // Totals is what routes add up to.
 type Totals struct {
-	// Cost is distance and fixed costs. Toll is that of transfers and reassignments.
+	// Cost is arc costs and fixed costs. Penalty is transfer and reassign costs.
 	Cost, Penalty float64
 	// Delay is the sum of all lateness.
 	Delay float64
@@ -56,9 +56,9 @@ type Route struct {
 	Totals
 	// DemandDelay and SiteDelay are the largest of each kind.
 	DemandDelay, SiteDelay float64
-	// Locked is the index of the last visit that cannot move.
+	// Locked is the index of the last node that cannot move.
 	Locked int
-	// freeCapacity[i*dimensions+k] is the spare capacity in dimension k after visit i.
+	// freeCapacity[i*dimensions+k] is the free capacity in dimension k after node i.
 	freeCapacity []float64
 	flags        flags
 }

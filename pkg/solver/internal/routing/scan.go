@@ -7,7 +7,8 @@ import (
 	"github.com/baton-dispatch/baton/pkg/solver/internal/instance"
 )
 
-// scan offers each spot of a route, from a gap on, that is cheaper than the bound.
+// scan screens each insertion into a route, from a gap on, that costs less than the bound. Gap
+// i is the arc that leaves node i.
 func (e *Editor) scan(vehicle int32, first int, cost float64) {
 	s, route, v := &e.scanner, &e.Routes[vehicle], &e.in.Vehicles[vehicle]
 	nodes, from := route.Nodes, &s.load
@@ -29,7 +30,8 @@ func (e *Editor) scan(vehicle int32, first int, cost float64) {
 	if !hasMatrix {
 		e.fillRows(nodes[first:], from, s.intoLoad, s.outOfLoad)
 	}
-	// Where a detour cannot be a short cut, most routes are ruled out by the loading alone.
+	// With the triangle inequality, the detour to the loading stop alone rules out most
+	// routes.
 	if s.metric {
 		first = s.nextGap(v, nodes, first, cost)
 	}
@@ -42,7 +44,7 @@ func (e *Editor) scan(vehicle int32, first int, cost float64) {
 	e.scanLoadGaps(vehicle, first, cost)
 }
 
-// scanLoadGaps tries each gap for the loading. It tests cost before feasibility.
+// scanLoadGaps tries each gap for the loading stop. It tests cost before feasibility.
 func (e *Editor) scanLoadGaps(vehicle int32, first int, cost float64) {
 	s, route, v := &e.scanner, &e.Routes[vehicle], &e.in.Vehicles[vehicle]
 	nodes, from := route.Nodes, &s.load
@@ -77,8 +79,8 @@ func (e *Editor) scanLoadGaps(vehicle int32, first int, cost float64) {
 	}
 }
 
-// scanUnloadGaps tries the later gaps for the unloading of a leg that was loaded after
-// visit i. It reaches the next visit at t, at a cost so far.
+// scanUnloadGaps tries the later gaps for the unloading stop of a leg that is loaded after
+// node i. The vehicle reaches node i+1 at t, at the given cost so far.
 func (e *Editor) scanUnloadGaps(vehicle int32, i int, t, cost float64, free *capacityView) {
 	s, route, v := &e.scanner, &e.Routes[vehicle], &e.in.Vehicles[vehicle]
 	for j := i + 1; j < len(s.detours) && cost+s.detours[j] < s.bound; j++ {
@@ -100,8 +102,8 @@ func (e *Editor) scanUnloadGaps(vehicle int32, i int, t, cost float64, free *cap
 	}
 }
 
-// nextGap returns the first gap from i on at which the way to the loading alone
-// does not cost too much, or none. Most of a search's time is spent here.
+// nextGap returns the first gap from i on at which the detour to the loading stop is within
+// the bound, or none. Most of a search's time is spent here.
 func (s *scanner) nextGap(v *instance.Vehicle, nodes []Node, i int, cost float64) int {
 	to, out, onward := s.intoLoad, s.outOfLoad, s.outOfUnload
 	latest, budget, direct := s.load.Latest, s.bound-cost, v.Cost(s.direct)
@@ -116,8 +118,8 @@ func (s *scanner) nextGap(v *instance.Vehicle, nodes []Node, i int, cost float64
 	return none
 }
 
-// minDetours returns detours, good from a visit on. It ends where the
-// unloading would be too late even if the loading cost no time.
+// minDetours fills s.detours from a node on. The list ends where the unloading stop would be
+// too late even if the loading stop took no time.
 func (s *scanner) minDetours(v *instance.Vehicle, nodes []Node, first int) []float64 {
 	last := first
 	for last < len(nodes)-1 && nodes[last].Start <= s.unload.Latest {
@@ -138,8 +140,8 @@ func (s *scanner) minDetours(v *instance.Vehicle, nodes []Node, first int) []flo
 	return s.detours
 }
 
-// scanAboard places the unloading of a leg that is under way. Such a load is a
-// fact, so it needs room only where it would keep another from boarding.
+// scanAboard scans for the unloading stop of a load that is already aboard. That load cannot
+// be refused, so capacity counts only where it would keep another from boarding.
 func (e *Editor) scanAboard(vehicle int32, cost float64) {
 	s, route, v := &e.scanner, &e.Routes[vehicle], &e.in.Vehicles[vehicle]
 	if !e.in.Travel.HasMatrix() {

@@ -5,14 +5,14 @@ import "github.com/baton-dispatch/baton/pkg/solver/internal/instance"
 // Prices are the metres that a second of lateness counts for in a scan.
 type Prices struct{ Demand, Site float64 }
 
-// insertion is a place for a leg: it is loaded after one visit of a route, and
-// unloaded after the same or a later one.
+// insertion is a position for a leg: it is loaded after one node of a route, and unloaded
+// after the same or a later one.
 type insertion struct {
 	vehicle                int32
 	loadAfter, unloadAfter int32
 }
 
-// candidate is a spot that passed the screen.
+// candidate is an insertion that passed the screen.
 type candidate struct {
 	insertion
 	cost float64
@@ -20,13 +20,13 @@ type candidate struct {
 	ready, leaveBy float64
 }
 
-// scanner holds the leg that is being placed.
+// scanner holds the leg that is being inserted.
 type scanner struct {
 	prices Prices
-	// loadAfter is not used for a leg that is already aboard.
+	// load is not used for a leg that is already aboard.
 	load, unload instance.Stop
 	aboard       bool
-	// metric says that no detour is a short cut.
+	// metric says that the triangle inequality holds.
 	metric bool
 	demand *instance.Demand
 	// flags are the rules that bear on the demand.
@@ -34,19 +34,19 @@ type scanner struct {
 	direct instance.Arc
 	// arriveBy is when the giver leaves a hub that cannot store the load.
 	arriveBy float64
-	// The arcs to and from the leg's two ends, by the place at the other end. They
-	// are rows of the travel table or, without one, of spare.
+	// The arcs into and out of the leg's two stops, indexed by the place at the other end.
+	// They are rows of the travel matrix or, without one, of buffers.
 	intoLoad, outOfLoad, intoUnload, outOfUnload []instance.Arc
 	buffers                                      [4][]instance.Arc
 	freeCapacity                                 []float64
-	// detours[j] is the least that unloading after visit j or a later one can add.
+	// detours[j] is the least that unloading after node j or a later one can add.
 	detours []float64
 
-	// bound is the cost that an offer must beat, and least the lowest that any in
-	// this route had, taken or not.
+	// bound is the cost that a candidate must beat. minCost is the lowest cost of any in this
+	// route, taken or not.
 	bound, minCost float64
 	best           candidate
-	// collectAll keeps every offer in offers, and leaves the bound as it is.
+	// collectAll keeps every candidate in candidates, and leaves the bound as it is.
 	collectAll bool
 	candidates []candidate
 	rejected   []insertion
@@ -80,8 +80,8 @@ func (e *Editor) setLeg(from, to *instance.Stop) {
 	}
 }
 
-// fillRows fills two spare rows with the arcs to a stop and from it, for as many
-// of some visits as could come next to it.
+// fillRows computes the arcs into and out of a stop, for those of some nodes that could be
+// next to it.
 func (e *Editor) fillRows(nodes []Node, stop *instance.Stop, to, outOf []instance.Arc) {
 	travel := e.in.Travel
 	for i := range nodes {

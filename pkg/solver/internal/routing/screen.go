@@ -6,7 +6,8 @@ import (
 	"github.com/baton-dispatch/baton/pkg/solver/internal/instance"
 )
 
-// screen finishes the screen of a spot whose unloading is reached at t.
+// screen checks and prices the rest of an insertion after nodes i and j, whose unloading stop
+// is reached at t.
 func (e *Editor) screen(vehicle int32, i, j int, t, cost float64) {
 	s, route := &e.scanner, &e.Routes[vehicle]
 	next := &route.Nodes[j+1]
@@ -42,8 +43,9 @@ func (e *Editor) screen(vehicle int32, i, j int, t, cost float64) {
 	}
 }
 
-// downstreamDelayCost prices the lateness that follows from reaching visits[0] at t. It
-// stops at a budget. What leaves the route through a drop it knows only in part.
+// downstreamDelayCost prices the delays that follow from reaching nodes[0] at t. It stops
+// counting at the budget. For delay that passes through a drop to another route, it has only a
+// lower bound.
 func (s *scanner) downstreamDelayCost(nodes []Node, t, budget float64) float64 {
 	least, cost := (t-nodes[0].latestOnTime)*min(s.prices.Demand, s.prices.Site), 0.0
 	for i := 0; t > nodes[i].latestOnTime && max(least, cost) < budget; i++ {

@@ -1,11 +1,11 @@
-// Package routing holds a plan as timed routes and edits it: it takes demands
-// out, finds where they fit best, and undoes what did not pay.
+// Package routing holds a plan as timed routes and edits it: it removes demands, finds their
+// cheapest insertions, and rolls edits back.
 //
-// A plan is one acyclic graph of route arcs and of arcs from each drop to its
-// collect. Earliest times go forward over it and latest times backward, which
-// lets a scan screen a position in constant time. On a route with no ties the
-// screen is exact. Ride limits, route durations, meetings and scarce storage add
-// backward arcs, so a winner that involves one is confirmed by propagation.
+// A plan is one acyclic graph of route arcs and of arcs from each drop to its collect.
+// Earliest times go forward over it and latest times backward, which lets a scan screen an
+// insertion in constant time. On a route with no flags the screen is exact. Rules (rule.go),
+// meetings and limited storage add backward arcs, so an insertion that involves one is
+// confirmed by propagation.
 package routing
 
 import (
@@ -20,9 +20,10 @@ const none = instance.None
 type Solution struct {
 	// Routes are indexed by vehicle.
 	Routes []Route
-	// Hashes identify the routes: two with one stamp have the same stops and times.
+	// Hashes identify the routes: two with one hash have the same stops and times.
 	Hashes []uint64
-	// Unassigned lists the demands that are not served. An Editor leaves it to its user.
+	// Unassigned lists the demands that are not served. The Editor's caller keeps it up to
+	// date.
 	Unassigned []int32
 	Totals
 
@@ -46,7 +47,7 @@ func (s *Solution) Serves(demand int32) bool {
 	return s.Carrier(demand, s.in.Demands[demand].AfterLocks.Leg) != none
 }
 
-// LinkedByTransfers adds to a group a vehicle and all that transfers tie to it.
+// LinkedByTransfers adds to a group a vehicle and all that are linked to it by transfers.
 func (s *Solution) LinkedByTransfers(group []int32, vehicle int32) []int32 {
 	if slices.Contains(group, vehicle) {
 		return group
@@ -81,7 +82,7 @@ func (s *Solution) Clone() *Solution {
 	return clone
 }
 
-// CopyFrom makes s equal to another solution, at the cost of the routes that differ.
+// CopyFrom makes s equal to another solution. It copies only the routes that differ.
 func (s *Solution) CopyFrom(other *Solution) {
 	for v, hash := range other.Hashes {
 		if s.Hashes[v] != hash {
@@ -120,7 +121,7 @@ func (s *Solution) MaxDelays() (demand, site float64) {
 	return demand, site
 }
 
-// Stops returns that of each vehicle.
+// Stops returns the stops of each vehicle's route.
 func (s *Solution) Stops() [][]instance.Stop {
 	work := make([][]instance.Stop, len(s.Routes))
 	for v := range s.Routes {

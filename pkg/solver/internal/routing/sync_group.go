@@ -4,16 +4,17 @@ import (
 	"github.com/baton-dispatch/baton/pkg/solver/internal/instance"
 )
 
-// syncGroup is a group of tied routes while it is being timed.
+// syncGroup holds routes whose times depend on one another, while they are being timed.
 type syncGroup struct {
 	vehicles []int32
 	flags    flags
 	// memberIn[vehicle] is epoch for those in the group.
 	memberIn []uint64
 	epoch    uint64
-	// loadAt and unloadAt give, by slot, where in its route a tied leg begins and ends.
+	// loadAt and unloadAt give, by slot, the indices in its route at which a leg begins and
+	// ends.
 	loadAt, unloadAt []int32
-	// order cuts the routes into runs of visits, each drop before its collect.
+	// order is the routes' segments in topological order: each drop before its collect.
 	order  []segment
 	cursor []int
 
@@ -27,22 +28,22 @@ type segment struct {
 	from, to int
 }
 
-func (w *syncGroup) reset() {
-	w.epoch++
-	w.vehicles, w.flags = w.vehicles[:0], 0
+func (g *syncGroup) reset() {
+	g.epoch++
+	g.vehicles, g.flags = g.vehicles[:0], 0
 }
 
-func (w *syncGroup) has(vehicle int32) bool { return w.memberIn[vehicle] == w.epoch }
+func (g *syncGroup) has(vehicle int32) bool { return g.memberIn[vehicle] == g.epoch }
 
-func (w *syncGroup) add(vehicle int32) {
-	if vehicle != none && !w.has(vehicle) {
-		w.memberIn[vehicle] = w.epoch
-		w.vehicles = append(w.vehicles, vehicle)
+func (g *syncGroup) add(vehicle int32) {
+	if vehicle != none && !g.has(vehicle) {
+		g.memberIn[vehicle] = g.epoch
+		g.vehicles = append(g.vehicles, vehicle)
 	}
 }
 
-// SyncGroup returns a vehicle and all whose times depend on it or it on them. The
-// slice is good until the editor's next call.
+// SyncGroup returns a vehicle and all whose times are coupled to its own. The slice is valid
+// until the editor's next call.
 func (e *Editor) SyncGroup(vehicle int32) []int32 {
 	e.sync.reset()
 	e.sync.add(vehicle)
@@ -59,28 +60,29 @@ func (e *Editor) loaderOf(demand int32, leg uint8) int32 {
 	return e.Carrier(demand, leg)
 }
 
-// growGroup grows the group along transfers. All routes that use scarce storage are one group.
+// growGroup extends the group along transfers. All routes that use limited storage form one
+// group.
 func (e *Editor) growGroup() {
-	w, shared := &e.sync, false
-	for next := 0; next < len(w.vehicles); next++ { //nolint:intrange // The group grows.
-		route := &e.Routes[w.vehicles[next]]
-		w.flags |= route.flags
-		if w.flags&flagStorage != 0 && !shared {
+	g, shared := &e.sync, false
+	for next := 0; next < len(g.vehicles); next++ { //nolint:intrange // The group grows.
+		route := &e.Routes[g.vehicles[next]]
+		g.flags |= route.flags
+		if g.flags&flagStorage != 0 && !shared {
 			shared = true
 			for v := range e.Routes {
 				if e.Routes[v].flags&flagStorage != 0 {
-					w.add(int32(v))
+					g.add(int32(v))
 				}
 			}
 		}
-		e.indexLegs(w.vehicles[next], w.add)
+		e.indexLegs(g.vehicles[next], g.add)
 	}
 }
 
 // indexLegs notes where a route's legs begin and end, and names the vehicle at the
 // other end of each transfer, which may be none.
 func (e *Editor) indexLegs(vehicle int32, partner func(int32)) {
-	w, route := &e.sync, &e.Routes[vehicle]
+	g, route := &e.sync, &e.Routes[vehicle]
 	for i := 1; route.flags != 0 && i < len(route.Nodes)-1; i++ {
 		node := &route.Nodes[i]
 		if !node.HasDemand() {
@@ -88,9 +90,9 @@ func (e *Editor) indexLegs(vehicle int32, partner func(int32)) {
 		}
 		slot := e.slot(node.Demand, node.Leg)
 		if node.Kind.Loads() {
-			w.loadAt[slot] = int32(i)
+			g.loadAt[slot] = int32(i)
 		} else {
-			w.unloadAt[slot] = int32(i)
+			g.unloadAt[slot] = int32(i)
 		}
 		if node.Kind == instance.Drop {
 			partner(e.loaderOf(node.Demand, node.Leg+1))

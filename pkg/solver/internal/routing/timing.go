@@ -9,8 +9,8 @@ import (
 // epsilon is how far a forward sum of seconds may differ from the backward one.
 const epsilon = 1e-6
 
-// update brings the dirty routes, and those tied to them, up to date. It
-// reports whether they are feasible.
+// update retimes the dirty routes and their sync groups, and reports whether they are
+// feasible.
 func (e *Editor) update() bool {
 	dirty := e.dirty
 	e.dirty = dirty[:0]
@@ -33,8 +33,8 @@ func (e *Editor) update() bool {
 	return len(group.vehicles) == 0 || e.propagate()
 }
 
-// timeForward gives a route the earliest times that it would have with no ties, and
-// its cost and stamp.
+// timeForward gives a route the earliest times that its windows alone allow, and its cost and
+// hash.
 func (e *Editor) timeForward(vehicle int32) bool {
 	v, route := &e.in.Vehicles[vehicle], &e.Routes[vehicle]
 	nodes := route.Nodes
@@ -42,7 +42,8 @@ func (e *Editor) timeForward(vehicle int32) bool {
 	nodes[0].Start, nodes[0].Departure = t, t
 	totals := Totals{Cost: v.FixedCost, Delay: route.Delay}
 	if route.Idle() {
-		// A vehicle with no work is never late, and its first stop pays for all that it then is.
+		// An idle vehicle is never late. Its first insertion pays for any delay that it then
+		// has.
 		end := &nodes[1]
 		end.arcCost, end.arcSeconds, end.Start, end.Departure = v.IdleCost, 0, 0, 0
 		totals.Cost, nodes = v.IdleCost, nil
@@ -67,7 +68,7 @@ func (e *Editor) timeForward(vehicle int32) bool {
 	return true
 }
 
-// timeBackward sets the latest times of visits[from:to], given those of the next.
+// timeBackward sets the latest times of nodes[from:to], given those of the next node.
 func (e *Editor) timeBackward(nodes []Node, from, to int) {
 	feasible, onTime := instance.Unbounded, instance.Unbounded
 	if to < len(nodes) {
@@ -91,8 +92,8 @@ func (e *Editor) timeBackward(nodes []Node, from, to int) {
 	}
 }
 
-// finishRoute completes a route whose times are final, and whose latest times are
-// already known outside visits[from:to].
+// finishRoute completes a route whose earliest times are final, and whose latest times are
+// already known outside nodes[from:to].
 func (e *Editor) finishRoute(vehicle int32, from, to int) bool {
 	route := &e.Routes[vehicle]
 	e.timeBackward(route.Nodes, from, to)
@@ -125,8 +126,8 @@ func (e *Editor) sumDelays(route *Route) {
 	route.Delay, route.DemandDelay, route.SiteDelay = sum, worstDemand, worstSite
 }
 
-// pushForward times a new visit and those after it, up to the first that does not
-// move or to a limit. It returns where it stopped.
+// pushForward times a new node k and those after it, up to a limit or the first that does not
+// move. It returns where it stopped.
 func pushForward(nodes []Node, k, limit int) int {
 	t := nodes[k-1].Departure
 	for first := k; k < limit; k++ {
@@ -142,7 +143,7 @@ func pushForward(nodes []Node, k, limit int) int {
 	return k
 }
 
-// pushBackward does the same for latest times, where all limits are hard.
+// pushBackward does the same for latest times, where all windows are hard.
 func pushBackward(nodes []Node, k, limit int) {
 	t := nodes[k+1].latestFeasible - nodes[k+1].arcSeconds
 	for first := k; k > limit; k-- {

@@ -6,7 +6,7 @@ import (
 	"github.com/baton-dispatch/baton/pkg/solver/internal/instance"
 )
 
-// Cut names the gap of a vehicle's route that follows a visit.
+// Cut names the gap after a node of a vehicle's route.
 type Cut struct {
 	Vehicle int32
 	After   int
@@ -28,9 +28,9 @@ func (s *Solution) AboardAt(demands []int32, cut Cut) []int32 {
 	return demands
 }
 
-// RemoveAndSwapTails is Remove, with two vehicles also exchanging all that follows a
-// cut in each. Neither route may be linked, and the demands must include those
-// astride the cuts.
+// RemoveAndSwapTails is Remove followed by 2-opt*: two vehicles swap all that follows a cut in
+// each route. Neither route may have transfers, and the demands must include those aboard at
+// the cuts.
 func (e *Editor) RemoveAndSwapTails(demands []int32, a, b Cut) bool {
 	e.edit(a.Vehicle)
 	e.edit(b.Vehicle)
@@ -70,8 +70,8 @@ func (e *Editor) replaceTail(cut Cut, tail []Node) bool {
 	return true
 }
 
-// MayJoin reports whether a vehicle could be in time for the tail of another's route,
-// if it left out the stops next to both cuts.
+// MayJoin is a quick, optimistic test of whether a vehicle can be in time for the tail of
+// another's route. It ignores the stops next to both cuts.
 func (s *Solution) MayJoin(head, tail Cut) bool {
 	from, to := s.Routes[head.Vehicle].Nodes, s.Routes[tail.Vehicle].Nodes
 	return from[max(0, head.After-1)].Departure <= to[min(len(to)-1, tail.After+2)].latestFeasible

@@ -9,56 +9,56 @@ import (
 	"github.com/baton-dispatch/baton/pkg/solver/internal/routing"
 )
 
-// SequentialInsertion inserts the demands that the plan leaves out, one by one and each where
-// it costs least: those that must be served first, then by rank and by time.
-func (w *LNS) SequentialInsertion() {
-	slices.SortStableFunc(w.Unassigned, func(a, b int32) int {
-		return cmp.Or(w.precedence(a, b), cmp.Compare(w.neighbours.tasks[2*a].from, w.neighbours.tasks[2*b].from))
+// SequentialInsertion inserts the unassigned demands one by one, each where it costs least:
+// required ones first, then by rank and by time.
+func (s *LNS) SequentialInsertion() {
+	slices.SortStableFunc(s.Unassigned, func(a, b int32) int {
+		return cmp.Or(s.precedence(a, b), cmp.Compare(s.neighbours.tasks[2*a].from, s.neighbours.tasks[2*b].from))
 	})
-	w.Unassigned = slices.DeleteFunc(w.Unassigned, w.InsertAnywhere)
+	s.Unassigned = slices.DeleteFunc(s.Unassigned, s.InsertAnywhere)
 }
 
-// InsertAnywhere inserts one demand anywhere in the fleet, and leaves Left as it is.
-func (w *LNS) InsertAnywhere(demand int32) bool {
-	w.Begin()
-	w.BlinkRate = 0
-	return w.insert(demand)
+// InsertAnywhere inserts one demand into any vehicle, and leaves Unassigned as it is.
+func (s *LNS) InsertAnywhere(demand int32) bool {
+	s.Begin()
+	s.BlinkRate = 0
+	return s.insert(demand)
 }
 
-func (w *LNS) insert(demand int32) bool {
-	return w.NearbyOnly && len(w.Routes) > hugeFleet && w.insertNearby(demand) || w.neighbours.insertWithTransfersIfNeeded(w.Editor, demand, w.neighbours.vehicles)
+func (s *LNS) insert(demand int32) bool {
+	return s.NearbyOnly && len(s.Routes) > hugeFleet && s.insertNearby(demand) || s.neighbours.insertWithTransfersIfNeeded(s.Editor, demand, s.neighbours.vehicles)
 }
 
-// insertNearby looks only at the vehicles around a demand's two ends, and takes
-// no place that makes anybody late.
-func (w *LNS) insertNearby(demand int32) bool {
-	w.removal.step++
-	w.removal.vehicles = w.removal.vehicles[:0]
+// insertNearby looks only at the vehicles near a demand's two tasks, and refuses an insertion
+// that adds delay.
+func (s *LNS) insertNearby(demand int32) bool {
+	s.removal.step++
+	s.removal.vehicles = s.removal.vehicles[:0]
 	for _, e := range [...]task{task(2 * demand), task(2*demand + 1)} {
-		near := w.neighbours.of(e)
+		near := s.neighbours.of(e)
 		for _, other := range near.tasks {
-			w.addCandidate(w.carrierOf(other))
+			s.addCandidate(s.carrierOf(other))
 		}
 		for _, vehicle := range near.vehicles {
-			w.addCandidate(vehicle)
+			s.addCandidate(vehicle)
 		}
 	}
-	savepoint, delay := w.Begin(), w.Delay
-	if w.Insert(demand, &routing.Query{Vehicles: w.removal.vehicles, Bound: math.Inf(1), MaxAttempts: stepAttempts}) && w.Delay <= delay+minGain {
+	savepoint, delay := s.Begin(), s.Delay
+	if s.Insert(demand, &routing.Query{Vehicles: s.removal.vehicles, Bound: math.Inf(1), MaxAttempts: stepAttempts}) && s.Delay <= delay+minGain {
 		return true
 	}
-	w.Rollback(savepoint)
+	s.Rollback(savepoint)
 	return false
 }
 
-func (w *LNS) precedence(a, b int32) int {
+func (s *LNS) precedence(a, b int32) int {
 	standing := func(d *instance.Demand) int32 {
 		if d.Required {
 			return math.MaxInt32
 		}
 		return d.Rank
 	}
-	return cmp.Compare(standing(&w.in.Demands[b]), standing(&w.in.Demands[a]))
+	return cmp.Compare(standing(&s.in.Demands[b]), standing(&s.in.Demands[a]))
 }
 
 // estimate is what a demand added to the score when it was last tried.
@@ -71,7 +71,7 @@ type estimate struct {
 	round int
 }
 
-// cheapestInsertion is the state of Auction.
+// cheapestInsertion is the state of CheapestInsertion.
 type cheapestInsertion struct {
 	*LNS
 	// estimates are lowest first.
@@ -80,48 +80,48 @@ type cheapestInsertion struct {
 	changed []int32
 }
 
-// CheapestInsertion is Fill in another order: within a rank, the demand that costs least
-// goes in first. Where there is not room for all, it serves more than first come
-// first served does. Prices mostly rise as the plan fills, so only the lowest is
-// checked again.
-func (w *LNS) CheapestInsertion() {
-	a, waiting := cheapestInsertion{LNS: w}, w.Unassigned
-	w.Unassigned, w.BlinkRate = nil, 0
+// CheapestInsertion inserts the unassigned demands so that, within a rank, the one that costs
+// least goes first. When not all fit, it serves more than SequentialInsertion. Costs mostly
+// rise as the plan fills, so only the lowest estimate is evaluated again.
+func (s *LNS) CheapestInsertion() {
+	c, waiting := cheapestInsertion{LNS: s}, s.Unassigned
+	s.Unassigned, s.BlinkRate = nil, 0
 	for i, demand := range waiting {
-		a.try(estimate{demand: demand, vehicle: none}, i == len(waiting)-1)
+		c.try(estimate{demand: demand, vehicle: none}, i == len(waiting)-1)
 	}
-	for len(a.estimates) > 0 {
-		lowest := a.estimates[0]
-		a.estimates = a.estimates[1:]
-		a.try(lowest, true)
+	for len(c.estimates) > 0 {
+		lowest := c.estimates[0]
+		c.estimates = c.estimates[1:]
+		c.try(lowest, true)
 	}
 }
 
-func (a *cheapestInsertion) compare(x, y estimate) int {
-	return cmp.Or(a.precedence(x.demand, y.demand), cmp.Compare(x.cost, y.cost))
+func (c *cheapestInsertion) compare(x, y estimate) int {
+	return cmp.Or(c.precedence(x.demand, y.demand), cmp.Compare(x.cost, y.cost))
 }
 
-// try inserts a demand, and takes it out again for a new bid unless all others
-// have bid and none is lower.
-func (a *cheapestInsertion) try(b estimate, allHaveBid bool) {
-	savepoint, before := a.Begin(), a.weights.Score(&a.Solution)
-	// While its own route is as it was, only a changed one can have become better.
-	since := a.changed[b.round:]
-	still := b.vehicle != none && !slices.Contains(since, b.vehicle) &&
-		a.Insert(b.demand, &routing.Query{Vehicles: append([]int32{b.vehicle}, since...), Bound: math.Inf(1), MaxAttempts: thoroughAttempts})
-	if !still && !a.insert(b.demand) {
-		a.Unassigned = append(a.Unassigned, b.demand)
+// try inserts a demand. It keeps the insertion if all other demands have an estimate and none
+// is lower. Otherwise it rolls back and files a new estimate.
+func (c *cheapestInsertion) try(own estimate, allEstimated bool) {
+	savepoint, before := c.Begin(), c.weights.Score(&c.Solution)
+	// If the route of its last estimate is unchanged, only a changed route can have become
+	// better.
+	since := c.changed[own.round:]
+	still := own.vehicle != none && !slices.Contains(since, own.vehicle) &&
+		c.Insert(own.demand, &routing.Query{Vehicles: append([]int32{own.vehicle}, since...), Bound: math.Inf(1), MaxAttempts: thoroughAttempts})
+	if !still && !c.insert(own.demand) {
+		c.Unassigned = append(c.Unassigned, own.demand)
 		return
 	}
-	b.cost, b.vehicle, b.round = a.weights.Score(&a.Solution)-before, a.Carrier(b.demand, 0), len(a.changed)
-	if allHaveBid && (len(a.estimates) == 0 || a.compare(estimate{demand: b.demand, cost: b.cost - minGain}, a.estimates[0]) <= 0) {
-		a.changed = append(a.changed, a.Changed(nil)...)
+	own.cost, own.vehicle, own.round = c.weights.Score(&c.Solution)-before, c.Carrier(own.demand, 0), len(c.changed)
+	if allEstimated && (len(c.estimates) == 0 || c.compare(estimate{demand: own.demand, cost: own.cost - minGain}, c.estimates[0]) <= 0) {
+		c.changed = append(c.changed, c.Changed(nil)...)
 		return
 	}
-	if a.Carrier(b.demand, 1) != none {
-		b.vehicle = none
+	if c.Carrier(own.demand, 1) != none {
+		own.vehicle = none
 	}
-	a.Rollback(savepoint)
-	at, _ := slices.BinarySearchFunc(a.estimates, b, a.compare)
-	a.estimates = slices.Insert(a.estimates, at, b)
+	c.Rollback(savepoint)
+	at, _ := slices.BinarySearchFunc(c.estimates, own, c.compare)
+	c.estimates = slices.Insert(c.estimates, at, own)
 }

@@ -2,7 +2,8 @@ package search
 
 import "math"
 
-// insertionOrder is an order in which demands are put back. No one order reaches every plan.
+// insertionOrder is an order in which demands are reinserted. No single order reaches every
+// plan.
 type insertionOrder uint8
 
 const (
@@ -17,7 +18,7 @@ const (
 	longestFirst
 )
 
-// rules lists each as often as it should be drawn.
+// insertionOrders lists each order as often as it should be drawn.
 var insertionOrders = [...]insertionOrder{
 	shuffled, shuffled, shuffled, shuffled, hardestFirst, hardestFirst, hardestFirst, hardestFirst, hardestFirst, hardestFirst,
 	largestFirst, farthestFirst, farthestFirst, nearestFirst, narrowestFirst, narrowestFirst, earliestFirst, latestFirst, longestFirst, longestFirst,
@@ -28,57 +29,57 @@ type queued struct {
 	key    float64
 }
 
-// sortQueue queues the ruin's demands by a random rule. Half of the time those that
-// are retried come first, and when any are, a higher rank always does.
-func (w *LNS) sortQueue() {
-	r := &w.reinsertion
+// sortQueue queues the removed and retried demands in a randomly drawn order. Half of the time
+// the retried ones come first. If there are any, a higher rank always comes first.
+func (s *LNS) sortQueue() {
+	r := &s.reinsertion
 	r.queue = r.queue[:0]
-	by, retriedFirst := insertionOrders[w.random.IntN(len(insertionOrders))], w.chance(0.5)
-	for i, demand := range w.removal.retried {
+	by, retriedFirst := insertionOrders[s.random.IntN(len(insertionOrders))], s.chance(0.5)
+	for i, demand := range s.removal.retried {
 		switch {
-		case i == 0 && w.removal.ejecting:
-			w.enqueue(queued{demand, math.Inf(-1)})
+		case i == 0 && s.removal.ejecting:
+			s.enqueue(queued{demand, math.Inf(-1)})
 		case retriedFirst:
-			w.enqueue(queued{demand, -math.MaxFloat32 * w.penalties.factors[demand]})
+			s.enqueue(queued{demand, -math.MaxFloat32 * s.penalties.factors[demand]})
 		default:
-			w.enqueue(queued{demand, w.sortKey(by, demand)})
+			s.enqueue(queued{demand, s.sortKey(by, demand)})
 		}
 	}
-	for _, demand := range w.removal.removed {
-		w.enqueue(queued{demand, w.sortKey(by, demand)})
+	for _, demand := range s.removal.removed {
+		s.enqueue(queued{demand, s.sortKey(by, demand)})
 	}
 }
 
-func (w *LNS) enqueue(next queued) {
-	queue := append(w.reinsertion.queue, next) //nolint:gocritic // It is stored below.
+func (s *LNS) enqueue(next queued) {
+	queue := append(s.reinsertion.queue, next) //nolint:gocritic // It is stored below.
 	i := len(queue) - 1
-	for ; i > 0 && w.before(next, queue[i-1]); i-- {
+	for ; i > 0 && s.before(next, queue[i-1]); i-- {
 		queue[i] = queue[i-1]
 	}
-	queue[i], w.reinsertion.queue = next, queue
+	queue[i], s.reinsertion.queue = next, queue
 }
 
-func (w *LNS) before(a, b queued) bool {
-	if len(w.removal.retried) > 0 {
-		if first, second := w.in.Demands[a.demand].Rank, w.in.Demands[b.demand].Rank; first != second {
+func (s *LNS) before(a, b queued) bool {
+	if len(s.removal.retried) > 0 {
+		if first, second := s.in.Demands[a.demand].Rank, s.in.Demands[b.demand].Rank; first != second {
 			return first > second
 		}
 	}
 	return a.key < b.key
 }
 
-func (w *LNS) sortKey(by insertionOrder, demand int32) float64 {
-	pickup, delivery, noise := &w.neighbours.tasks[2*demand], &w.neighbours.tasks[2*demand+1], w.random.Float64()
+func (s *LNS) sortKey(by insertionOrder, demand int32) float64 {
+	pickup, delivery, noise := &s.neighbours.tasks[2*demand], &s.neighbours.tasks[2*demand+1], s.random.Float64()
 	switch by {
 	case hardestFirst:
-		return -w.penalties.factors[demand] * (1 + noise/4)
+		return -s.penalties.factors[demand] * (1 + noise/4)
 	case largestFirst:
-		d := &w.in.Demands[demand]
+		d := &s.in.Demands[demand]
 		return noise*1e-3 - d.Load[max(0, d.Dimension)]
 	case farthestFirst:
-		return -w.fromDepot(pickup.loc) - w.fromDepot(delivery.loc)
+		return -s.fromDepot(pickup.loc) - s.fromDepot(delivery.loc)
 	case nearestFirst:
-		return w.fromDepot(pickup.loc) + w.fromDepot(delivery.loc)
+		return s.fromDepot(pickup.loc) + s.fromDepot(delivery.loc)
 	case narrowestFirst:
 		return noise + pickup.to - pickup.from + delivery.to - delivery.from
 	case earliestFirst:
@@ -86,12 +87,12 @@ func (w *LNS) sortKey(by insertionOrder, demand int32) float64 {
 	case latestFirst:
 		return noise - delivery.to
 	case longestFirst:
-		return -w.in.Travel.Arc(pickup.loc, delivery.loc).Metres
+		return -s.in.Travel.Arc(pickup.loc, delivery.loc).Metres
 	default:
 		return noise
 	}
 }
 
-func (w *LNS) fromDepot(loc int32) float64 {
-	return w.in.Travel.Arc(w.in.Vehicles[w.removal.vehicles[0]].Start.Loc, loc).Metres
+func (s *LNS) fromDepot(loc int32) float64 {
+	return s.in.Travel.Arc(s.in.Vehicles[s.removal.vehicles[0]].Start.Loc, loc).Metres
 }

@@ -1,7 +1,7 @@
-// Package search improves one plan by ruin and recreate: it takes strings of
-// adjacent stops out of neighbouring routes, puts their demands back where they
-// cost least, and anneals. The scheme is that of Christiaens and Vanden Berghe,
-// "Slack induction by string removals for vehicle routing problems" (2020).
+// Package search improves one plan by large neighbourhood search (LNS). A step removes strings
+// of adjacent stops from neighbouring routes, reinserts their demands where they cost least,
+// and accepts the result by simulated annealing. The scheme is SISR, from Christiaens and
+// Vanden Berghe, "Slack induction by string removals for vehicle routing problems" (2020).
 package search
 
 import (
@@ -13,23 +13,23 @@ import (
 	"github.com/baton-dispatch/baton/pkg/solver/internal/routing"
 )
 
-// LNS is one worker's search. It stands on one plan, which each step may change.
+// LNS is one worker's search. Its Editor holds the current plan.
 type LNS struct {
 	*routing.Editor
 	// Best is the best plan since the last Start.
 	Best *routing.Solution
-	// OnCandidate, if set, sees every whole plan that a step makes, accepted or not.
+	// OnCandidate, if set, sees every complete plan that a step makes, accepted or not.
 	OnCandidate func(*routing.Solution)
 	// Focus, if not empty, lists the demands around which steps are taken.
 	Focus []int32
-	// NearbyOnly lets a single insertion into a huge fleet take the best place nearby.
+	// NearbyOnly lets a single insertion into a huge fleet try only the nearby vehicles first.
 	NearbyOnly bool
 
 	neighbours *Neighbours
 	in         *instance.Instance
 	random     *rand.Rand
 	weights    Weights
-	// score and shortfall are of the current plan.
+	// score and unassignedRanks are those of the current plan.
 	score, bestScore                     float64
 	unassignedRanks, bestUnassignedRanks []int32
 
@@ -38,7 +38,7 @@ type LNS struct {
 	reinsertion reinsertion
 }
 
-// NewLNS returns a walker that stands on the plan with no work.
+// NewLNS returns a search whose current plan is empty.
 func NewLNS(neighbours *Neighbours, random *rand.Rand) *LNS {
 	in := neighbours.in
 	return &LNS{
@@ -48,117 +48,117 @@ func NewLNS(neighbours *Neighbours, random *rand.Rand) *LNS {
 	}
 }
 
-func (w *LNS) chance(p float64) bool { return w.random.Float64() < p }
+func (s *LNS) chance(p float64) bool { return s.random.Float64() < p }
 
 // biasedIndex draws a number below n, and favours the low ones.
-func (w *LNS) biasedIndex(n int) int { return min(w.random.IntN(n), w.random.IntN(n)) }
+func (s *LNS) biasedIndex(n int) int { return min(s.random.IntN(n), s.random.IntN(n)) }
 
-// SetWeights sets what the walker minimises.
-func (w *LNS) SetWeights(weights Weights) {
-	w.weights = weights
-	w.SetPrices(weights.prices())
+// SetWeights sets what the search minimises.
+func (s *LNS) SetWeights(weights Weights) {
+	s.weights = weights
+	s.SetPrices(weights.prices())
 }
 
-// Start begins a walk from the plan that the walker stands on.
-func (w *LNS) Start() {
-	w.RecomputeTotals()
-	w.rescore()
-	if w.Best == nil {
-		w.Best = w.Clone()
+// Start begins a run from the current plan.
+func (s *LNS) Start() {
+	s.RecomputeTotals()
+	s.rescore()
+	if s.Best == nil {
+		s.Best = s.Clone()
 	}
-	w.bestUnassignedRanks = append(w.bestUnassignedRanks[:0], math.MaxInt32)
-	w.updateBest()
-	w.measurePlan()
+	s.bestUnassignedRanks = append(s.bestUnassignedRanks[:0], math.MaxInt32)
+	s.updateBest()
+	s.measurePlan()
 }
 
-func (w *LNS) rescore() {
-	w.score, w.unassignedRanks = w.weights.Score(&w.Solution), UnassignedRanks(w.unassignedRanks[:0], w.in, w.Unassigned)
+func (s *LNS) rescore() {
+	s.score, s.unassignedRanks = s.weights.Score(&s.Solution), UnassignedRanks(s.unassignedRanks[:0], s.in, s.Unassigned)
 }
 
 // updateBest makes the current plan the best, if it is.
-func (w *LNS) updateBest() {
-	order := slices.Compare(w.unassignedRanks, w.bestUnassignedRanks)
-	if order > 0 || order == 0 && w.score >= w.bestScore-minGain {
+func (s *LNS) updateBest() {
+	order := slices.Compare(s.unassignedRanks, s.bestUnassignedRanks)
+	if order > 0 || order == 0 && s.score >= s.bestScore-minGain {
 		return
 	}
-	w.Best.CopyFrom(&w.Solution)
-	w.bestScore = w.score
+	s.Best.CopyFrom(&s.Solution)
+	s.bestScore = s.score
 	if order < 0 {
-		w.bestUnassignedRanks = append(w.bestUnassignedRanks[:0], w.unassignedRanks...)
-		w.penalties.observe(w.neighbours, w.Unassigned)
+		s.bestUnassignedRanks = append(s.bestUnassignedRanks[:0], s.unassignedRanks...)
+		s.penalties.observe(s.neighbours, s.Unassigned)
 	}
 }
 
-// StepOptions says how readily a step accepts a worse plan.
+// StepOptions say what a step may try and accept.
 type StepOptions struct {
 	// Temperature is the mean rise in score that is accepted.
 	Temperature float64
-	// KeepServed accepts no plan that serves less. Without it, a walk may leave demands
-	// out for a while, at a fine.
+	// KeepServed accepts no plan that serves less. Without it, a run may leave demands
+	// unassigned for a while, at a penalty.
 	KeepServed bool
 	// NoOptionalTransfers offers a new hub only to a demand that would be left out.
 	NoOptionalTransfers bool
 }
 
 // Step ruins and recreates once, and reports whether it kept the outcome.
-func (w *LNS) Step(options StepOptions) (kept bool) {
-	savepoint, cost := w.Begin(), w.Cost+w.Penalty
-	threshold := w.score + options.Temperature*w.random.ExpFloat64()
-	if w.neighbours.DefersPropagation() && w.OnCandidate == nil {
-		w.DeferPropagation()
+func (s *LNS) Step(options StepOptions) (kept bool) {
+	savepoint, cost := s.Begin(), s.Cost+s.Penalty
+	threshold := s.score + options.Temperature*s.random.ExpFloat64()
+	if s.neighbours.DefersPropagation() && s.OnCandidate == nil {
+		s.DeferPropagation()
 	}
-	kept = w.ruin(options.KeepServed) && w.recreate(threshold, options) && w.propagate(threshold, cost) && w.accept(threshold, options.KeepServed)
+	kept = s.ruin(options.KeepServed) && s.recreate(threshold, options) && s.propagate(threshold, cost) && s.accept(threshold, options.KeepServed)
 	if kept {
-		w.updateBest()
+		s.updateBest()
 	} else {
-		w.Rollback(savepoint)
+		s.Rollback(savepoint)
 	}
 	if !options.KeepServed {
-		w.adaptPenalties()
+		s.adaptPenalties()
 	}
 	return kept
 }
 
-// propagate times the whole of a sketched plan, unless it would be rejected. One
-// that still has the given cost is mostly the same plan again, so it must show a gain.
-func (w *LNS) propagate(threshold, cost float64) bool {
-	if !w.HasDeferred() {
+// propagate completes a deferred propagation, unless the plan would be rejected anyway. A plan
+// that still has the given cost is usually the same plan again, so it must show a gain.
+func (s *LNS) propagate(threshold, cost float64) bool {
+	if !s.HasDeferred() {
 		return true
 	}
-	if math.Abs(w.Cost+w.Penalty-cost) < minGain {
-		threshold = w.score - minGain
+	if math.Abs(s.Cost+s.Penalty-cost) < minGain {
+		threshold = s.score - minGain
 	}
-	return (w.changesUnassigned() || w.weights.Score(&w.Solution) < threshold) && w.PropagateDeferred()
+	return (s.changesUnassigned() || s.weights.Score(&s.Solution) < threshold) && s.PropagateDeferred()
 }
 
 // changesUnassigned reports whether the step changes who is left out.
-func (w *LNS) changesUnassigned() bool {
-	retried, failed := w.removal.retried, w.reinsertion.failed
+func (s *LNS) changesUnassigned() bool {
+	retried, failed := s.removal.retried, s.reinsertion.failed
 	return len(retried) != len(failed) || slices.ContainsFunc(failed, func(d int32) bool { return !slices.Contains(retried, d) })
 }
 
 // accept decides on a recreated plan, and takes it as current if it is accepted.
-func (w *LNS) accept(threshold float64, keepServed bool) bool {
-	r, retried := &w.reinsertion, w.removal.retried
-	score, order := w.weights.Score(&w.Solution), 0
-	r.unassigned, r.unassignedRanks = append(r.unassigned[:0], w.Unassigned...), append(r.unassignedRanks[:0], w.unassignedRanks...)
-	r.changedUnassigned = w.changesUnassigned()
+func (s *LNS) accept(threshold float64, keepServed bool) bool {
+	r, retried := &s.reinsertion, s.removal.retried
+	score, order := s.weights.Score(&s.Solution), 0
+	r.unassigned, r.unassignedRanks = append(r.unassigned[:0], s.Unassigned...), append(r.unassignedRanks[:0], s.unassignedRanks...)
+	r.changedUnassigned = s.changesUnassigned()
 	if r.changedUnassigned {
-		w.Unassigned = append(slices.DeleteFunc(w.Unassigned, func(d int32) bool { return slices.Contains(retried, d) }), r.failed...)
-		w.unassignedRanks = UnassignedRanks(w.unassignedRanks[:0], w.in, w.Unassigned)
-		order = slices.Compare(w.unassignedRanks, r.unassignedRanks)
+		s.Unassigned = append(slices.DeleteFunc(s.Unassigned, func(d int32) bool { return slices.Contains(retried, d) }), r.failed...)
+		s.unassignedRanks = UnassignedRanks(s.unassignedRanks[:0], s.in, s.Unassigned)
+		order = slices.Compare(s.unassignedRanks, r.unassignedRanks)
 	}
-	if w.OnCandidate != nil {
-		w.OnCandidate(&w.Solution)
+	if s.OnCandidate != nil {
+		s.OnCandidate(&s.Solution)
 	}
 	accept := order < 0 || order == 0 && score < threshold
 	if !keepServed && r.changedUnassigned {
-		accept = score+w.penalty(r.failed...) < threshold+w.penalty(retried...) || slices.Compare(w.unassignedRanks, w.bestUnassignedRanks) < 0
+		accept = score+s.penalty(r.failed...) < threshold+s.penalty(retried...) || slices.Compare(s.unassignedRanks, s.bestUnassignedRanks) < 0
 	}
 	if accept {
-		w.score = score
+		s.score = score
 	} else {
-		w.Unassigned, r.unassigned, w.unassignedRanks, r.unassignedRanks = r.unassigned, w.Unassigned, r.unassignedRanks, w.unassignedRanks
+		s.Unassigned, r.unassigned, s.unassignedRanks, r.unassignedRanks = r.unassigned, s.Unassigned, r.unassignedRanks, s.unassignedRanks
 	}
 	return accept
 }

@@ -12,28 +12,28 @@ import (
 
 const none = instance.None
 
-// The lengths of the lists in an Atlas.
+// The lengths of the neighbour lists.
 const (
 	nearTasks    = 64
 	nearVehicles = 12
 	nearHubs     = 6
 )
 
-// task numbers the two ends of each demand: twice its index for the pickup, and
+// task numbers each demand's pickup and delivery: twice the demand's index for the pickup, and
 // one more for the delivery.
 type task int32
 
 func (e task) demand() int32 { return int32(e >> 1) }
 
-// NearbyVehicles knows what is near to what, and which demands cannot be served at all.
-// It works each answer out when first asked, so that a short solve of a large
-// fleet pays only for what it looks at. Walkers share one.
+// Neighbours holds the neighbour lists, and knows which demands cannot be served at all. It
+// computes each answer when first asked, so a short solve of a large fleet pays only for what
+// it uses. Workers share one.
 type Neighbours struct {
 	in       *instance.Instance
 	vehicles []int32
-	// tasks are, by end, where and about when it is served.
+	// tasks gives each task's place and approximate time.
 	tasks []taskInfo
-	// speed turns a time into the metres of a span.
+	// speed turns seconds into the metres of a taskInfo.
 	speed      float64
 	neighbours []atomic.Pointer[neighbourhood]
 	hubs       []atomic.Pointer[[]int32]
@@ -41,44 +41,45 @@ type Neighbours struct {
 	taskIndex    func() spatialIndex[task]
 	vehicleIndex func() spatialIndex[int32]
 	hubIndex     spatialIndex[int32]
-	// OptionalShare returns the share of the demands that a plan may leave out. It is
-	// for use once the committed work is known.
+	// OptionalShare returns the share of the demands that a plan may leave unassigned. Call it
+	// only after LoadCommitted.
 	OptionalShare func() float64
 
-	// emptyMutex guards bare, a plan with no work in which demands are tried one by one.
+	// emptyMutex guards empty, a plan with no work in which demands are tried alone.
 	emptyMutex sync.Mutex
 	empty      *routing.Editor
 	reasons    []atomic.Pointer[model.Unassigned]
 }
 
-// taskInfo is in metres throughout: times are multiplied by a speed.
+// taskInfo is a task's place and time window. The window is multiplied by a speed, to be
+// comparable with distances.
 type taskInfo struct {
 	from, to float64
 	loc      int32
 }
 
-// neighbourhood lists what is nearest to an end, itself first.
+// neighbourhood lists the tasks and vehicles nearest to a task, itself first.
 type neighbourhood struct {
 	tasks    []task
 	vehicles []int32
 }
 
-// NewNeighbours returns the atlas of an instance.
+// NewNeighbours returns the neighbour lists of an instance.
 func NewNeighbours(in *instance.Instance) *Neighbours {
-	a := &Neighbours{
+	n := &Neighbours{
 		in: in, vehicles: indices(len(in.Vehicles)), tasks: make([]taskInfo, 0, 2*len(in.Demands)),
 		neighbours: make([]atomic.Pointer[neighbourhood], 2*len(in.Demands)),
 		hubs:       make([]atomic.Pointer[[]int32], len(in.Demands)),
 		reasons:    make([]atomic.Pointer[model.Unassigned], len(in.Demands)),
 	}
-	a.taskIndex = sync.OnceValue(func() spatialIndex[task] {
-		return newSpatialIndex(len(a.tasks), func(e task) instance.Projection { return in.Travel.Project(a.tasks[e].loc) })
+	n.taskIndex = sync.OnceValue(func() spatialIndex[task] {
+		return newSpatialIndex(len(n.tasks), func(e task) instance.Projection { return in.Travel.Project(n.tasks[e].loc) })
 	})
-	a.vehicleIndex = sync.OnceValue(func() spatialIndex[int32] {
+	n.vehicleIndex = sync.OnceValue(func() spatialIndex[int32] {
 		return newSpatialIndex(len(in.Vehicles), func(v int32) instance.Projection { return in.Travel.Project(in.Vehicles[v].Start.Loc) })
 	})
-	a.hubIndex = newSpatialIndex(len(in.Hubs), func(int32) (anywhere instance.Projection) { return anywhere })
-	a.OptionalShare = sync.OnceValue(func() (share float64) {
+	n.hubIndex = newSpatialIndex(len(in.Hubs), func(int32) (anywhere instance.Projection) { return anywhere })
+	n.OptionalShare = sync.OnceValue(func() (share float64) {
 		for i := range in.Demands {
 			if !in.Demands[i].Required {
 				share += 1 / float64(len(in.Demands))
@@ -99,14 +100,14 @@ func NewNeighbours(in *instance.Instance) *Neighbours {
 		if second.to >= instance.Unbounded {
 			second.to = max(second.from, first.to+2*ride)
 		}
-		a.tasks = append(a.tasks, first, second)
+		n.tasks = append(n.tasks, first, second)
 	}
-	a.speed = windowGapWeight * metres / max(seconds, 1)
-	for i := range a.tasks {
-		a.tasks[i].from *= a.speed
-		a.tasks[i].to *= a.speed
+	n.speed = windowGapWeight * metres / max(seconds, 1)
+	for i := range n.tasks {
+		n.tasks[i].from *= n.speed
+		n.tasks[i].to *= n.speed
 	}
-	return a
+	return n
 }
 
 // journeyEnds returns the stops at which what remains of a demand's journey begins and ends.
@@ -129,37 +130,37 @@ func indices(n int) []int32 {
 	return all
 }
 
-// of returns the neighbourhood of an end. Two ends are as far apart as the
-// way between them plus the gap between their windows.
-func (a *Neighbours) of(e task) *neighbourhood {
-	if known := a.neighbours[e].Load(); known != nil {
+// of returns the neighbourhood of a task. The distance between two tasks is the arc between
+// them plus the gap between their windows.
+func (n *Neighbours) of(e task) *neighbourhood {
+	if known := n.neighbours[e].Load(); known != nil {
 		return known
 	}
-	here, travel := a.tasks[e], a.in.Travel
-	near := &neighbourhood{tasks: a.taskIndex().nearest(nearTasks, travel.Project(here.loc), func(other task) float64 {
+	here, travel := n.tasks[e], n.in.Travel
+	near := &neighbourhood{tasks: n.taskIndex().nearest(nearTasks, travel.Project(here.loc), func(other task) float64 {
 		if other == e {
 			return -1
 		}
-		there := &a.tasks[other]
+		there := &n.tasks[other]
 		return min(instance.Unbounded, travel.Arc(here.loc, there.loc).Metres) + max(0, there.from-here.to, here.from-there.to)
 	})}
-	if len(a.vehicles) > smallFleet {
-		near.vehicles = a.vehicleIndex().nearest(nearVehicles, travel.Project(here.loc), func(v int32) float64 {
-			if !a.in.Demands[e.demand()].Allows(v) {
+	if len(n.vehicles) > smallFleet {
+		near.vehicles = n.vehicleIndex().nearest(nearVehicles, travel.Project(here.loc), func(v int32) float64 {
+			if !n.in.Demands[e.demand()].Allows(v) {
 				return math.Inf(1)
 			}
-			return travel.Arc(a.in.Vehicles[v].Start.Loc, here.loc).Metres
+			return travel.Arc(n.in.Vehicles[v].Start.Loc, here.loc).Metres
 		})
 	}
-	a.neighbours[e].Store(near)
+	n.neighbours[e].Store(near)
 	return near
 }
 
-// NearbyVehicles returns the vehicles that work nearest to a demand in a plan, as many
-// as have no more than some number of stops among them.
-func (a *Neighbours) NearbyVehicles(plan *routing.Solution, demand int32, stops int) []int32 {
+// NearbyVehicles returns the vehicles that work nearest to a demand in a plan, up to a total
+// number of stops.
+func (n *Neighbours) NearbyVehicles(plan *routing.Solution, demand int32, stops int) []int32 {
 	var group []int32
-	for _, e := range a.of(task(2 * demand)).tasks {
+	for _, e := range n.of(task(2 * demand)).tasks {
 		vehicle := plan.Carrier(e.demand(), 0)
 		if vehicle == none {
 			continue
@@ -176,15 +177,15 @@ func (a *Neighbours) NearbyVehicles(plan *routing.Solution, demand int32, stops 
 }
 
 // hubsFor returns the hubs that are least out of a demand's way.
-func (a *Neighbours) hubsFor(demand int32) []int32 {
-	if known := a.hubs[demand].Load(); known != nil {
+func (n *Neighbours) hubsFor(demand int32) []int32 {
+	if known := n.hubs[demand].Load(); known != nil {
 		return *known
 	}
-	from, to, travel := a.tasks[2*demand].loc, a.tasks[2*demand+1].loc, a.in.Travel
-	hubs := a.hubIndex.nearest(nearHubs, instance.Projection{}, func(h int32) float64 {
-		hub := a.in.Hubs[h].Loc()
+	from, to, travel := n.tasks[2*demand].loc, n.tasks[2*demand+1].loc, n.in.Travel
+	hubs := n.hubIndex.nearest(nearHubs, instance.Projection{}, func(h int32) float64 {
+		hub := n.in.Hubs[h].Loc()
 		return min(instance.Unbounded, travel.Arc(from, hub).Metres+travel.Arc(hub, to).Metres)
 	})
-	a.hubs[demand].Store(&hubs)
+	n.hubs[demand].Store(&hubs)
 	return hubs
 }

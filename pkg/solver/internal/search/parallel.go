@@ -9,14 +9,15 @@ import (
 	"github.com/baton-dispatch/baton/pkg/solver/internal/routing"
 )
 
-// batchSteps is the number of steps between a walker's questions to the schedule.
+// batchSteps is the number of steps that a worker takes between calls of Run.Cooling.
 const batchSteps = 8
 
-// ParallelLNS is one walk on several cores. Most steps are rejected, so each walker
-// tries its own on a copy of the plan, and the few that are kept go to a common
-// one. A step that collides with another's is lost.
+// ParallelLNS shares one run among several cores. Most steps are rejected, so each worker
+// tries its own on a copy of the plan, and the few accepted ones are merged into a shared
+// plan. A step that conflicts with another worker's is lost.
 type ParallelLNS struct {
-	// OnAccept, if set, sees each route that a kept step has changed. Its calls do not overlap.
+	// OnAccept, if set, sees the routes that each accepted step changed. Its calls do not
+	// overlap.
 	OnAccept func(plan *routing.Solution, changed []int32)
 
 	workers []*LNS
@@ -25,127 +26,127 @@ type ParallelLNS struct {
 	version atomic.Uint64
 }
 
-// NewParallelLNS joins some walkers of one atlas.
+// NewParallelLNS joins workers that share one Neighbours.
 func NewParallelLNS(workers []*LNS) *ParallelLNS {
-	for _, w := range workers {
-		w.penalties.workers = float64(len(workers))
+	for _, worker := range workers {
+		worker.penalties.workers = float64(len(workers))
 	}
 	return &ParallelLNS{workers: workers}
 }
 
-// Run is what a crew is to do on one walk.
+// Run describes one run of a ParallelLNS.
 type Run struct {
 	From    *routing.Solution
 	Weights Weights
-	// Focus and Watch are as for a Walker. Calls of Watch may overlap.
+	// Focus and OnCandidate are as for an LNS. Calls of OnCandidate may overlap.
 	Focus       []int32
 	OnCandidate func(*routing.Solution)
-	// Cooling is told of the steps that a walker has taken, and gives the heat of
-	// its next ones or ends its walk. Calls may overlap.
+	// Cooling is told how many steps a worker has just taken. It gives the options of the next
+	// ones, or ends that worker's run. Calls may overlap.
 	Cooling func(steps int, at RunState) (options StepOptions, more bool)
 }
 
-// RunState is what a schedule knows of a walk.
+// RunState is what a cooling schedule knows of a run.
 type RunState struct {
-	// MeanArc is the mean length of an arc when the walk began, and Lateness the mean
-	// price of the delay at a stop. They are the units of temperature.
+	// MeanArc is the mean cost of an arc when the run began, and MeanDelayCost the mean cost
+	// of the delay at a stop. They are the units of temperature.
 	MeanArc, MeanDelayCost float64
-	// MeanRouteLength is the mean number of stops that can move in a route with any.
+	// MeanRouteLength is the mean number of unlocked stops in a route with work.
 	MeanRouteLength float64
-	// HasUnassigned says that the best plan leaves out a demand that another could serve.
+	// HasUnassigned says that the best plan leaves out a demand that is feasible alone.
 	HasUnassigned bool
 }
 
-// Run returns the best plan of a walk, which is good until the next.
-func (c *ParallelLNS) Run(run Run) *routing.Solution {
-	for _, w := range c.workers {
-		w.CopyFrom(run.From)
-		w.SetWeights(run.Weights)
-		w.Focus, w.OnCandidate = run.Focus, run.OnCandidate
+// Run returns the best plan of a run. It is valid until the next run.
+func (p *ParallelLNS) Run(run Run) *routing.Solution {
+	for _, worker := range p.workers {
+		worker.CopyFrom(run.From)
+		worker.SetWeights(run.Weights)
+		worker.Focus, worker.OnCandidate = run.Focus, run.OnCandidate
 	}
-	lead := c.workers[0]
-	if len(c.workers) > 1 {
-		if c.shared == nil {
-			c.shared = lead.Clone()
+	lead := p.workers[0]
+	if len(p.workers) > 1 {
+		if p.shared == nil {
+			p.shared = lead.Clone()
 		}
-		c.shared.CopyFrom(&lead.Solution)
-		c.version.Store(0)
+		p.shared.CopyFrom(&lead.Solution)
+		p.version.Store(0)
 	}
-	c.runAll(func(w *LNS) { c.runWorker(w, &run) })
+	p.runAll(func(worker *LNS) { p.runWorker(worker, &run) })
 	best := lead.Best
-	for _, w := range c.workers[1:] {
-		if run.Weights.Better(w.in, w.Best, best) {
-			best = w.Best
+	for _, worker := range p.workers[1:] {
+		if run.Weights.Better(worker.in, worker.Best, best) {
+			best = worker.Best
 		}
 	}
 	best.RecomputeTotals()
 	return best
 }
 
-// runAll runs all walkers at once. It passes a panic on to the caller's
-// goroutine, the only one on which the caller could recover from it.
-func (c *ParallelLNS) runAll(work func(*LNS)) {
+// runAll runs all workers at once. It passes a panic on to the caller's goroutine, where the
+// caller can recover from it.
+func (p *ParallelLNS) runAll(work func(*LNS)) {
 	var others sync.WaitGroup
 	var fault atomic.Pointer[string]
-	guarded := func(w *LNS) {
+	guarded := func(worker *LNS) {
 		defer func() {
 			if cause := recover(); cause != nil {
 				fault.Store(new(fmt.Sprintf("%v\n%s", cause, debug.Stack())))
 			}
 		}()
-		work(w)
+		work(worker)
 	}
-	for _, w := range c.workers[1:] {
-		others.Go(func() { guarded(w) })
+	for _, worker := range p.workers[1:] {
+		others.Go(func() { guarded(worker) })
 	}
-	guarded(c.workers[0])
+	guarded(p.workers[0])
 	if others.Wait(); fault.Load() != nil {
 		panic(*fault.Load())
 	}
 }
 
-func (c *ParallelLNS) runWorker(w *LNS, run *Run) {
-	w.Start()
+func (p *ParallelLNS) runWorker(worker *LNS, run *Run) {
+	worker.Start()
 	var seen uint64
 	var changed []int32
 	for steps := 0; ; steps = batchSteps {
-		options, more := run.Cooling(steps, RunState{w.removal.meanArc, w.removal.meanDelayCost, w.removal.meanRouteLength, w.penalties.hasUnassigned})
+		options, more := run.Cooling(steps, RunState{worker.removal.meanArc, worker.removal.meanDelayCost, worker.removal.meanRouteLength, worker.penalties.hasUnassigned})
 		if !more {
 			return
 		}
 		for range batchSteps {
-			if c.version.Load() != seen {
-				seen = c.merge(w, seen, nil)
+			if p.version.Load() != seen {
+				seen = p.merge(worker, seen, nil)
 			}
-			if !w.Step(options) || c.shared == nil && c.OnAccept == nil {
+			if !worker.Step(options) || p.shared == nil && p.OnAccept == nil {
 				continue
 			}
-			if changed = w.Changed(changed[:0]); len(changed) > 0 {
-				seen = c.merge(w, seen, changed)
+			if changed = worker.Changed(changed[:0]); len(changed) > 0 {
+				seen = p.merge(worker, seen, changed)
 			}
 		}
 	}
 }
 
-// merge adds a walker's changes to the common plan, which it last saw at some
-// version, and stands it on the outcome. It returns the version of that.
-func (c *ParallelLNS) merge(w *LNS, seen uint64, changed []int32) uint64 {
-	c.mutex.Lock()
-	defer c.mutex.Unlock()
-	if len(changed) > 0 && c.OnAccept != nil {
-		c.OnAccept(&w.Solution, changed)
+// merge adds a worker's changes to the shared plan, which the worker last saw at some version.
+// It makes the result the worker's current plan, and returns its version.
+func (p *ParallelLNS) merge(worker *LNS, seen uint64, changed []int32) uint64 {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	if len(changed) > 0 && p.OnAccept != nil {
+		p.OnAccept(&worker.Solution, changed)
 	}
 	switch {
-	case c.shared == nil:
+	case p.shared == nil:
 		return seen
-	case c.version.Load() == seen:
-		c.shared.CopyFrom(&w.Solution)
-		return c.version.Add(1)
-	case len(changed) > 0 && !w.reinsertion.changedUnassigned && w.MergeInto(c.shared, changed):
-		c.version.Add(1)
+	case p.version.Load() == seen:
+		p.shared.CopyFrom(&worker.Solution)
+		return p.version.Add(1)
+	case len(changed) > 0 && !worker.reinsertion.changedUnassigned && worker.MergeInto(p.shared, changed):
+		p.version.Add(1)
 	}
-	w.CopyFrom(c.shared)
-	w.rescore()
-	w.updateBest()
-	return c.version.Load()
+	worker.CopyFrom(p.shared)
+	worker.rescore()
+	worker.updateBest()
+	return p.version.Load()
 }

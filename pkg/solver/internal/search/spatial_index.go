@@ -8,8 +8,8 @@ import (
 	"github.com/baton-dispatch/baton/pkg/solver/internal/instance"
 )
 
-// spatialIndex holds items from west to east on a map on which none are further apart than
-// they really are. A search for the nearest can then stop early on both sides.
+// spatialIndex sorts items from west to east on a projection that never overstates a distance.
+// A nearest-neighbour search can then stop early on both sides.
 type spatialIndex[T ~int32] []indexEntry[T]
 
 type indexEntry[T ~int32] struct {
@@ -17,30 +17,30 @@ type indexEntry[T ~int32] struct {
 	item T
 }
 
-// newSpatialIndex returns the line of the numbers below n.
+// newSpatialIndex indexes the numbers below n.
 func newSpatialIndex[T ~int32](n int, at func(T) instance.Projection) spatialIndex[T] {
-	l := make(spatialIndex[T], n)
+	index := make(spatialIndex[T], n)
 	for item := range T(n) {
-		l[item] = indexEntry[T]{at(item), item}
+		index[item] = indexEntry[T]{at(item), item}
 	}
-	slices.SortFunc(l, func(a, b indexEntry[T]) int { return cmp.Compare(a.East, b.East) })
-	return l
+	slices.SortFunc(index, func(a, b indexEntry[T]) int { return cmp.Compare(a.East, b.East) })
+	return index
 }
 
-// nearest returns up to k items, by rising distance from something on the map.
-// It passes over those at an infinite one.
-func (l spatialIndex[T]) nearest(k int, at instance.Projection, distance func(T) float64) []T {
+// nearest returns up to k items by rising distance from a point. It skips those at an infinite
+// distance.
+func (index spatialIndex[T]) nearest(k int, at instance.Projection, distance func(T) float64) []T {
 	found := nearestK[T]{make([]T, 0, k), make([]float64, 0, k), math.Inf(1)}
-	east, _ := slices.BinarySearchFunc(l, at.East, func(m indexEntry[T], east float64) int { return cmp.Compare(m.East, east) })
+	east, _ := slices.BinarySearchFunc(index, at.East, func(m indexEntry[T], east float64) int { return cmp.Compare(m.East, east) })
 	for west, more := east-1, true; more; west, east = west-1, east+1 {
 		more = false
 		for _, i := range [...]int{west, east} {
-			if i < 0 || i >= len(l) || math.Abs(l[i].East-at.East) > found.worst {
+			if i < 0 || i >= len(index) || math.Abs(index[i].East-at.East) > found.worst {
 				continue
 			}
 			more = true
-			if x, y := l[i].East-at.East, l[i].North-at.North; x*x+y*y <= found.worst*found.worst {
-				found.offer(l[i].item, distance(l[i].item))
+			if x, y := index[i].East-at.East, index[i].North-at.North; x*x+y*y <= found.worst*found.worst {
+				found.offer(index[i].item, distance(index[i].item))
 			}
 		}
 	}

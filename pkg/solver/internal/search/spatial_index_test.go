@@ -22,8 +22,8 @@ func TestALineFindsWhatAFullSortFinds(t *testing.T) {
 		want := indices(len(points))
 		slices.SortFunc(want, func(a, b int32) int { return cmp.Compare(distance(a), distance(b)) })
 		want = want[:min(k, len(want))]
-		l := newSpatialIndex(len(points), func(i int32) instance.Projection { return points[i] })
-		if got := l.nearest(k, instance.Projection{East: x, North: y}, distance); !slices.Equal(got, want) {
+		index := newSpatialIndex(len(points), func(i int32) instance.Projection { return points[i] })
+		if got := index.nearest(k, instance.Projection{East: x, North: y}, distance); !slices.Equal(got, want) {
 			t.Fatalf("the %d nearest are %v, want %v", k, got, want)
 		}
 	}

@@ -7,8 +7,8 @@ import (
 	"github.com/baton-dispatch/baton/pkg/solver/internal/routing"
 )
 
-// Weights turn a plan's objectives into one score. Each is the metres that a
-// second counts for: of the total delay, and of the largest of each kind.
+// Weights turn a plan's objectives into one score. Each is the metres that a second counts
+// for: of the total delay, and of the largest delay of each kind.
 type Weights struct{ Delay, DemandDelay, SiteDelay float64 }
 
 var (
@@ -34,8 +34,8 @@ func (w Weights) prices() routing.Prices {
 	return routing.Prices{Demand: w.Delay + w.DemandDelay/2, Site: w.Delay + w.SiteDelay/2}
 }
 
-// UnassignedRanks appends the ranks of some demands to buffer, highest first. Of two
-// shortfalls, the one that is first in a dictionary serves more.
+// UnassignedRanks appends the ranks of some demands to buffer, highest first. Of two such
+// lists, the lexicographically smaller belongs to the plan that serves more.
 func UnassignedRanks(buffer []int32, in *instance.Instance, unassigned []int32) []int32 {
 	for _, demand := range unassigned {
 		buffer = append(buffer, in.Demands[demand].Rank)
