@@ -56,7 +56,7 @@ func (c *benchRollingCommand) Run(ctx context.Context, term *terminal) error {
 	if err != nil {
 		return usageError{err}
 	}
-	s.Promise(replay.Terms{MaxWait: c.MaxWait, MaxDetour: c.MaxDetour, Service: c.Service})
+	s.ApplyServiceLevels(replay.ServiceLevels{MaxWait: c.MaxWait, MaxDetour: c.MaxDetour, Service: c.Service})
 	day := virtual.Day{Setup: s.Setup, Demands: s.Demands, Step: c.Step, Seed: c.Seed, Disruptions: virtual.Disruptions{Noise: c.Noise}}
 	result, err := c.compareMethods(ctx, term, day)
 	if err != nil {

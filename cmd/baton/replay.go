@@ -54,7 +54,7 @@ func (c *replayCommand) Run(ctx context.Context, term *terminal) error {
 		return usageError{err}
 	}
 	s.Fleet = cmp.Or(c.Fleet, "replay-"+strings.ToLower(rand.Text()[:6]))
-	s.Promise(replay.Terms{MaxWait: c.MaxWait, MaxDetour: c.MaxDetour, Service: c.Service})
+	s.ApplyServiceLevels(replay.ServiceLevels{MaxWait: c.MaxWait, MaxDetour: c.MaxDetour, Service: c.Service})
 	if c.DryRun {
 		return printJSON(term, s.Problem())
 	}

@@ -65,7 +65,7 @@ func (c *solveCommand) Run(ctx context.Context, term *terminal) error {
 		return err
 	}
 	if roads != nil {
-		roads.Mark(problem, result)
+		roads.MarkEstimated(problem, result)
 	}
 	if err := verify.Result(problem, result); err != nil {
 		return fmt.Errorf("the solver's result does not verify, which is a bug in Baton: %w", err)

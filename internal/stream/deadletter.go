@@ -24,7 +24,7 @@ func (b *Bus) DeadLetter(ctx context.Context, name, from string, sequence uint64
 	if err != nil {
 		return err
 	}
-	b.Telemetry.Metrics.SetAside(name)
+	b.Telemetry.Metrics.DeadLettered(name)
 	// The reason may quote a rider's data, so it is not logged.
 	b.Telemetry.Log.WarnContext(ctx, "a message was copied to the dead-letter stream", "fleet", name, "subject", from, "sequence", sequence)
 	return nil

@@ -17,7 +17,7 @@ const initialSearchSteps = 2000
 // it has a plan whenever it is stopped and HiGHS has a bound to prune with.
 func (s *session) exact(ctx context.Context) ([]model.Plan, error) {
 	s.firstPlan(s.options.Warm)
-	highs.Warm()
+	highs.Precompile()
 	task := milp.Whole(s.in)
 	task.Nodes = s.options.Iterations
 	end := s.phase(PhaseSearch)

@@ -33,7 +33,7 @@ func (e *evolution) enableRoutePool() {
 		return
 	}
 	if e.options.Time >= minTimeToCompile {
-		highs.Warm()
+		highs.Precompile()
 	} else if !highs.Ready() {
 		return
 	}

@@ -26,7 +26,7 @@ type PaperOptions struct {
 // alone, or finds nothing. Then the first plan stands, and the stats say so.
 func (s *session) paper(ctx context.Context) ([]model.Plan, error) {
 	first := s.firstPlan(s.options.Warm)
-	highs.Warm()
+	highs.Precompile()
 	defer s.phase(PhaseSearch)()
 	ctx, cancel, err := s.awaitHiGHS(ctx)
 	if err != nil {

@@ -56,7 +56,7 @@ func (q inputQueue) beginRound(ctx context.Context, tel *telemetry.Telemetry, na
 		trace.WithLinks(links...), trace.WithAttributes(attribute.Int("baton.inputs", len(q))))
 	for _, in := range q {
 		if in.span.IsValid() && in.sequence != first.sequence {
-			tel.Waited(trace.ContextWithRemoteSpanContext(ctx, in.span), name, in.storedAt, trace.WithLinks(trace.LinkFromContext(ctx)))
+			tel.RecordQueueWait(trace.ContextWithRemoteSpanContext(ctx, in.span), name, in.storedAt, trace.WithLinks(trace.LinkFromContext(ctx)))
 		}
 	}
 	return ctx, span, timer

@@ -86,7 +86,7 @@ func (s *search) run(ctx context.Context) error {
 			quantum = min(2*quantum, maxQuantum)
 		}
 		if s.method == solver.Hybrid && quantum == maxQuantum && time.Since(start) > idleBeforeCompile {
-			highs.Warm() // Only quanta this long can use it.
+			highs.Precompile() // Only quanta this long can use it.
 		}
 		result, err = s.solveQuantum(ctx, min(quantum, time.Until(deadline)), 0)
 	}
@@ -117,7 +117,7 @@ func (s *search) propose(ctx context.Context, result *model.Result) error {
 		return nil
 	}
 	if s.roads != nil {
-		s.roads.Mark(s.snapshot.Problem, result)
+		s.roads.MarkEstimated(s.snapshot.Problem, result)
 	}
 	if err := s.inbox.Propose(ctx, s.timer.Header(ctx), s.snapshot, result.Front, s.roads); err != nil {
 		return err

@@ -84,7 +84,7 @@ func TestSlowRedisCostsOneTimeout(t *testing.T) {
 	t.Parallel()
 	server := testenv.RedisProcess(t)
 	cache := openRedis(t, "redis://"+server.Addr)
-	testenv.Must(t, server.Freeze())
+	testenv.Must(t, server.Pause())
 	wantError(t, cache, ErrUnavailable)
 	err := cache.call(t.Context(), func(context.Context) error {
 		t.Error("a command was sent during the outage")
@@ -93,7 +93,7 @@ func TestSlowRedisCostsOneTimeout(t *testing.T) {
 	if err == nil {
 		t.Error("a call succeeded during the outage")
 	}
-	testenv.Must(t, server.Thaw())
+	testenv.Must(t, server.Resume())
 	awaitStore(t, cache)
 }
 

@@ -33,9 +33,9 @@ var (
 	compiled     = make(chan struct{})
 )
 
-// Warm starts compiling HiGHS in the background, unless that has begun. It
+// Precompile starts compiling HiGHS in the background, unless that has begun. It
 // takes seconds on a machine's first run and a fraction of one afterwards.
-func Warm() {
+func Precompile() {
 	compiling.Do(func() {
 		go func() {
 			defer close(compiled)
@@ -62,7 +62,7 @@ func Ready() bool {
 
 // Wait compiles HiGHS if need be, and returns when it is ready or ctx ends.
 func Wait(ctx context.Context) error {
-	Warm()
+	Precompile()
 	select {
 	case <-compiled:
 		return errCompile

@@ -16,7 +16,7 @@ var (
 	// ErrMissing is the error of a binary that was built without HiGHS.
 	ErrMissing = errors.New("this build has no HiGHS: run `make highs` (it needs npm) and build again, or use `make build`")
 	// ErrFault wraps a trap, a refused model or an exhausted memory cap.
-	ErrFault = errors.New("HiGHS failed")
+	ErrSolver = errors.New("HiGHS failed")
 )
 
 const defaultMemory = 1 << 30
@@ -58,7 +58,7 @@ func (s *Solution) Found() bool { return s.Values != nil }
 func (s *Solution) Value(e Expr) float64 {
 	value := e.Constant
 	for _, term := range e.Terms {
-		value += term.By * s.Values[term.Var]
+		value += term.Coefficient * s.Values[term.Var]
 	}
 	return value
 }

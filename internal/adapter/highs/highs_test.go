@@ -129,13 +129,13 @@ func TestTrapFailsOnlyItsOwnSolve(t *testing.T) {
 		large.Binary()
 	}
 	_, err := Minimize(t.Context(), &large, Expr{}, Options{Memory: 24 << 20})
-	if !errors.Is(err, ErrFault) || !strings.Contains(err.Error(), "24 MiB") {
+	if !errors.Is(err, ErrSolver) || !strings.Contains(err.Error(), "24 MiB") {
 		t.Errorf("past the memory cap: %v", err)
 	}
 	m, loss := knapsack()
 	// Opening a file is an import that the host traps.
 	_, err = Minimize(t.Context(), m, loss, Options{Settings: map[string]string{"log_file": "log"}})
-	if !errors.Is(err, ErrFault) {
+	if !errors.Is(err, ErrSolver) {
 		t.Errorf("after a trap: %v", err)
 	}
 	if s := minimized(t, m, loss); s.Objective != -22 {

@@ -50,7 +50,7 @@ func (e *engine) solve(ctx context.Context, m *Model, objective Expr, opts Optio
 	in.ctx = context.WithValue(context.WithoutCancel(ctx), instanceKey{}, in)
 	module, err := e.runtime.InstantiateModule(in.ctx, e.module, wazero.NewModuleConfig().WithName(""))
 	if err != nil {
-		return Solution{}, fmt.Errorf("%w: %w", ErrFault, err)
+		return Solution{}, fmt.Errorf("%w: %w", ErrSolver, err)
 	}
 	defer module.Close(in.ctx)
 	in.module = module
@@ -63,7 +63,7 @@ func (e *engine) solve(ctx context.Context, m *Model, objective Expr, opts Optio
 	in.callChecked("Highs_run")
 	solution := in.solution(m)
 	if in.err != nil {
-		return Solution{}, fmt.Errorf("%w: %w", ErrFault, in.err)
+		return Solution{}, fmt.Errorf("%w: %w", ErrSolver, in.err)
 	}
 	return solution, nil
 }
@@ -90,7 +90,7 @@ func (in *instance) passModel(m *Model, objective Expr, relaxed bool) {
 	}
 	cost := make([]float64, m.Vars())
 	for _, term := range objective.Terms {
-		cost[term.Var] += term.By
+		cost[term.Var] += term.Coefficient
 	}
 	in.callChecked("Highs_passMip", uint64(m.Vars()), uint64(len(m.rowStart)), uint64(len(m.index)),
 		rowwise, minimize, api.EncodeF64(objective.Constant),

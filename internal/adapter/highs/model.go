@@ -11,8 +11,8 @@ type Var int32
 
 // Term is a variable times a coefficient.
 type Term struct {
-	Var Var
-	By  float64
+	Var         Var
+	Coefficient float64
 }
 
 // Expr is a linear expression. The zero value is 0.
@@ -42,7 +42,7 @@ func (e *Expr) Add(by float64, other Expr) {
 		return
 	}
 	for _, term := range other.Terms {
-		e.Terms = append(e.Terms, Term{term.Var, by * term.By})
+		e.Terms = append(e.Terms, Term{term.Var, by * term.Coefficient})
 	}
 	e.Constant += by * other.Constant
 }
@@ -67,12 +67,12 @@ func (e Expr) merged() []Term {
 	kept := terms[:0]
 	for _, term := range terms {
 		if last := len(kept) - 1; last >= 0 && kept[last].Var == term.Var {
-			kept[last].By += term.By
+			kept[last].Coefficient += term.Coefficient
 		} else {
 			kept = append(kept, term)
 		}
 	}
-	return slices.DeleteFunc(kept, func(term Term) bool { return term.By == 0 })
+	return slices.DeleteFunc(kept, func(term Term) bool { return term.Coefficient == 0 })
 }
 
 // Model is the variables and constraints of a mixed-integer linear program.
@@ -107,7 +107,7 @@ func (m *Model) Vars() int { return len(m.lower) }
 func (m *Model) Range(e Expr) (least, greatest float64) {
 	least, greatest = e.Constant, e.Constant
 	for _, term := range e.merged() {
-		a, b := term.By*m.lower[term.Var], term.By*m.upper[term.Var]
+		a, b := term.Coefficient*m.lower[term.Var], term.Coefficient*m.upper[term.Var]
 		least, greatest = least+min(a, b), greatest+max(a, b)
 	}
 	return least, greatest
@@ -132,6 +132,6 @@ func (m *Model) addRow(lower float64, e Expr, upper float64) {
 	m.rowLower, m.rowUpper = append(m.rowLower, lower-e.Constant), append(m.rowUpper, upper-e.Constant)
 	m.rowStart = append(m.rowStart, int32(len(m.index)))
 	for _, term := range e.merged() {
-		m.index, m.value = append(m.index, int32(term.Var)), append(m.value, term.By)
+		m.index, m.value = append(m.index, int32(term.Var)), append(m.value, term.Coefficient)
 	}
 }

@@ -104,7 +104,7 @@ func resultVisiting(spots ...spot) *model.Result {
 
 func isEstimated(table *Table, p *model.Problem, spots ...spot) bool {
 	result := resultVisiting(spots...)
-	table.Mark(p, result)
+	table.MarkEstimated(p, result)
 	return result.Front[0].Estimated
 }
 

@@ -123,9 +123,9 @@ func cellBetween(from, to *point) *cell {
 	return &to.in[from.slot]
 }
 
-// Mark sets Estimated on each plan that uses an estimated leg, and on all plans if the table
+// MarkEstimated sets Estimated on each plan that uses an estimated leg, and on all plans if the table
 // is partial.
-func (t *Table) Mark(p *model.Problem, r *model.Result) {
+func (t *Table) MarkEstimated(p *model.Problem, r *model.Result) {
 	for i := range r.Front {
 		plan := &r.Front[i]
 		plan.Estimated = t.partial

@@ -133,8 +133,8 @@ func (m *Metrics) SolverPanic(fleet string) { m.panics.WithLabelValues(label(fle
 // FailedVerification counts a plan that broke a rule.
 func (m *Metrics) FailedVerification(fleet string) { m.unverified.WithLabelValues(label(fleet)).Inc() }
 
-// SetAside counts a message that could never be processed.
-func (m *Metrics) SetAside(fleet string) { m.setAside.WithLabelValues(label(fleet)).Inc() }
+// DeadLettered counts a message that could never be processed.
+func (m *Metrics) DeadLettered(fleet string) { m.setAside.WithLabelValues(label(fleet)).Inc() }
 
 // Plan describes the plan that was just published.
 func (m *Metrics) Plan(fleet string, version uint64, o model.Objectives, unassigned int) {
@@ -151,8 +151,8 @@ func (m *Metrics) Plan(fleet string, version uint64, o model.Objectives, unassig
 	}
 }
 
-// Forget drops a fleet's gauges, which would go stale once another replica has it.
-func (m *Metrics) Forget(fleet string) {
+// DeleteFleet drops a fleet's gauges, which would go stale once another replica has it.
+func (m *Metrics) DeleteFleet(fleet string) {
 	for _, gauge := range []*prometheus.GaugeVec{m.backlog, m.unassigned, m.objective, m.version} {
 		gauge.DeletePartialMatch(prometheus.Labels{"fleet": label(fleet)})
 	}

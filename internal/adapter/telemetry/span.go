@@ -32,8 +32,8 @@ func (t *Telemetry) Phase(ctx context.Context, fleet, phase string, opts ...trac
 	return t.phaseSince(ctx, fleet, phase, time.Now(), opts)
 }
 
-// Waited records the queue phase of a message that was stored at the given time.
-func (t *Telemetry) Waited(ctx context.Context, fleet string, since time.Time, opts ...trace.SpanStartOption) {
+// RecordQueueWait records the queue phase of a message that was stored at the given time.
+func (t *Telemetry) RecordQueueWait(ctx context.Context, fleet string, since time.Time, opts ...trace.SpanStartOption) {
 	if now := time.Now(); since.After(now) { // the server's clock is ahead of ours
 		since = now
 	}

@@ -101,7 +101,7 @@ func TestSpansReachTheCollector(t *testing.T) {
 				"SERVICE_NAME": "planner", "BSP_SCHEDULE_DELAY": "10",
 			})
 			ctx := Extract(t.Context(), nats.Header{"traceparent": {traceparent}})
-			tel.Waited(ctx, "city", time.Now().Add(-time.Hour))
+			tel.RecordQueueWait(ctx, "city", time.Now().Add(-time.Hour))
 			testenv.Eventually(t, "the span", func() bool { return len(collector.Spans()) > 0 })
 			testenv.Must(t, tel.Shutdown(t.Context()))
 			span := collector.Spans()[0]
@@ -114,7 +114,7 @@ func TestSpansReachTheCollector(t *testing.T) {
 
 func TestAbsentCollectorIsOnlyLogged(t *testing.T) {
 	tel, log := open(t, map[string]string{"EXPORTER_OTLP_ENDPOINT": "http://" + testenv.FreeAddr(t)})
-	tel.Waited(t.Context(), "city", time.Now())
+	tel.RecordQueueWait(t.Context(), "city", time.Now())
 	testenv.Must(t, tel.Shutdown(t.Context()))
 	if !strings.Contains(log.String(), "not exported") {
 		t.Errorf("the log is %q", log)
@@ -146,7 +146,7 @@ func TestForgetDeletesAFleetsGauges(t *testing.T) {
 		tel.Metrics.Plan(fleet, 7, model.Objectives{Cost: 1200}, 3)
 		tel.Metrics.SolverPanic(fleet)
 	}
-	tel.Metrics.Forget("moves\xff")
+	tel.Metrics.DeleteFleet("moves\xff")
 	page := httptest.NewRecorder()
 	tel.Handler().ServeHTTP(page, httptest.NewRequestWithContext(t.Context(), http.MethodGet, "/metrics", nil))
 	for name, want := range map[string]float64{

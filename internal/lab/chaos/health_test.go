@@ -28,9 +28,9 @@ func TestReadinessDependsOnlyOnNATS(t *testing.T) {
 	testenv.Must(t, a.Setup(t.Context(), oneVan()))
 	a.book(t.Context(), t, "before")
 
-	testenv.Must(t, node.Freeze())
+	testenv.Must(t, node.Pause())
 	awaitReadiness(t, service, http.StatusServiceUnavailable)
-	testenv.Must(t, node.Thaw())
+	testenv.Must(t, node.Resume())
 	awaitReadiness(t, service, http.StatusOK)
 	a.book(t.Context(), t, "after a freeze")
 

@@ -118,11 +118,11 @@ func (p *Process) Terminate() error {
 	}
 }
 
-// Freeze sends SIGSTOP: the process keeps its connections and answers nothing.
-func (p *Process) Freeze() error { return p.signal(p.current(), freezeSignal) }
+// Pause sends SIGSTOP: the process keeps its connections and answers nothing.
+func (p *Process) Pause() error { return p.signal(p.current(), freezeSignal) }
 
-// Thaw sends SIGCONT.
-func (p *Process) Thaw() error { return p.signal(p.current(), thawSignal) }
+// Resume sends SIGCONT.
+func (p *Process) Resume() error { return p.signal(p.current(), thawSignal) }
 
 func (p *Process) signal(r *execution, sig os.Signal) error {
 	switch {

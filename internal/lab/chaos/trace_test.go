@@ -144,13 +144,13 @@ func TestARoundIsLinkedWithEachOfItsSenders(t *testing.T) {
 	t.Parallel()
 	d := startTraced(t)
 	// With no plan coming, both inputs wait for the same round.
-	testenv.Must(t, d.services["optimizer"].Freeze())
+	testenv.Must(t, d.services["optimizer"].Pause())
 	firstCtx, first := appSpan(t)
 	secondCtx, second := appSpan(t)
 	testenv.Must(t, d.Submit(firstCtx, rider("first")))
 	testenv.Must(t, d.Submit(secondCtx, rider("second")))
 	wait := d.awaitSpans(t, second, "ingest/queue")["ingest/queue"]
-	testenv.Must(t, d.services["optimizer"].Thaw())
+	testenv.Must(t, d.services["optimizer"].Resume())
 	d.awaitState(t, "second", model.StatePlanned)
 
 	testenv.Eventually(t, "a round in the first trace that is linked both ways with the second", func() bool {

@@ -11,8 +11,8 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// Terms are the service levels that a replay applies, since trip records have none.
-type Terms struct {
+// ServiceLevels are the service levels that a replay applies, since trip records have none.
+type ServiceLevels struct {
 	// MaxWait runs from a request to its pickup.
 	MaxWait time.Duration
 	// MaxDetour is added to the direct drive of the slowest vehicle.
@@ -21,9 +21,9 @@ type Terms struct {
 	Service time.Duration
 }
 
-// Promise writes the terms into each demand as time windows and a ride limit. They are hard
+// ApplyServiceLevels writes the terms into each demand as time windows and a ride limit. They are hard
 // constraints unless the setup allows a delay.
-func (s *Scenario) Promise(terms Terms) {
+func (s *Scenario) ApplyServiceLevels(terms ServiceLevels) {
 	settings := s.settings()
 	settings.MaxDelayS = cmp.Or(settings.MaxDelayS, new(0.0))
 	s.Setup.Settings = &settings

@@ -49,7 +49,7 @@ func (m *Membership) reconcile(ctx context.Context, assigned map[assignment]bool
 func (m *Membership) resetMetrics(fleet string) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.bus.Telemetry.Metrics.Forget(fleet)
+	m.bus.Telemetry.Metrics.DeleteFleet(fleet)
 	for service := range m.services {
 		if m.workers[assignment{service, fleet}] != nil {
 			m.bus.Telemetry.Metrics.Backlog(fleet, service, 0)

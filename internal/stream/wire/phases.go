@@ -59,7 +59,7 @@ func (t *PhaseTimer) Begin(ctx context.Context, service string, since time.Time,
 	}
 	ctx, span := t.tel.Tracer.Start(ctx, service, append(opts,
 		trace.WithSpanKind(trace.SpanKindConsumer), trace.WithTimestamp(since), trace.WithAttributes(telemetry.Fleet(t.fleet)))...)
-	t.tel.Waited(ctx, t.fleet, since)
+	t.tel.RecordQueueWait(ctx, t.fleet, since)
 	t.Add(telemetry.PhaseQueue, time.Since(since))
 	return ctx, span
 }

@@ -35,7 +35,7 @@ func (t *Trial) killRedis(ctx context.Context) (time.Duration, error) {
 
 // freezeRedis simulates the slowest possible Redis: it accepts commands and never answers.
 func (t *Trial) freezeRedis(ctx context.Context) (time.Duration, error) {
-	return t.withoutCache(ctx, "unavailable", t.redis.Freeze, t.redis.Thaw)
+	return t.withoutCache(ctx, "unavailable", t.redis.Pause, t.redis.Resume)
 }
 
 // cacheFault changes the cache's contents. Meanwhile it denies EVAL, which optimizers use to

@@ -33,7 +33,7 @@ func kill(role string) injector {
 // freeze pauses the owner, and resumes it after its fleets have moved to another replica,
 // while it still assumes that it owns them.
 func freeze(role string) injector {
-	return onOwner(role, func(owner *chaos.Service) (_, _ func() error) { return owner.Freeze, owner.Thaw })
+	return onOwner(role, func(owner *chaos.Service) (_, _ func() error) { return owner.Pause, owner.Resume })
 }
 
 func terminate(role string) injector {
