@@ -15,7 +15,7 @@ import (
 var (
 	// ErrMissing is the error of a binary that was built without HiGHS.
 	ErrMissing = errors.New("this build has no HiGHS: run `make highs` (it needs npm) and build again, or use `make build`")
-	// ErrFault wraps a trap, a refused model or an exhausted memory cap.
+	// ErrSolver wraps a trap, a refused model or an exhausted memory cap.
 	ErrSolver = errors.New("HiGHS failed")
 )
 
