@@ -102,18 +102,28 @@ func (e *Editor) nextBlockedNode(vehicle int32) int {
 func (e *Editor) pushGroupForward() bool {
 	for _, seg := range e.sync.order {
 		route := &e.Routes[seg.vehicle]
-		for i := seg.from; i < seg.to && !route.Idle(); i++ {
-			node := &route.Nodes[i]
-			t := max(node.Start, node.EarliestStart(route.arrival(i)))
+		if route.Idle() {
+			continue
+		}
+		nodes, departure := route.Nodes[seg.from:seg.to], route.Nodes[seg.from-1].Departure
+		for i := range nodes {
+			node := &nodes[i]
+			ready := departure + node.arcSeconds
 			if node.Kind == instance.Collect && node.Leg > 0 {
 				drop := e.at(e.dropOf(node))
-				t = max(t, drop.Finish(drop.Start))
+				ready = max(ready, drop.Finish(drop.Start))
 			}
-			if t > node.Latest+epsilon {
-				e.violation = position{seg.vehicle, i}
+			if ready > node.Start {
+				node.Start = node.EarliestStart(ready)
+			}
+			if node.Start > node.Latest+epsilon {
+				e.violation = position{seg.vehicle, seg.from + i}
 				return false
 			}
-			node.Start, node.Departure = t, max(node.Departure, node.Finish(t))
+			if finish := node.Finish(node.Start); finish > node.Departure {
+				node.Departure = finish
+			}
+			departure = node.Departure
 		}
 	}
 	return true

@@ -42,7 +42,9 @@ func (e *Editor) limitDurationSlack(vehicle int32, from, to int, limit float64) 
 		return false
 	}
 	for k := from + 1; k <= to; k++ {
-		nodes[k].durationSlack = min(nodes[k].durationSlack, slack)
+		if slack < nodes[k].durationSlack {
+			nodes[k].durationSlack = slack
+		}
 	}
 	return true
 }
