@@ -163,12 +163,16 @@ func (t *Travel) check() (e Errors) {
 }
 
 func (s *Settings) check() (e Errors) {
+	oneOf(&e, "preset", s.Preset, Distance, Pooling, Courier, Paratransit)
+	optional(&e, "wait_cost", s.WaitCost, prices)
+	optional(&e, "ride_cost", s.RideCost, prices)
 	optional(&e, "max_delay_s", s.MaxDelayS, seconds)
 	optional(&e, "max_transfers", s.MaxTransfers, transfers)
 	e.number("transfer_cost", s.TransferCost, metres)
 	oneOf(&e, "policy", s.Policy, Punctual, Cheapest, Balanced)
 	optional(&e, "reassign_cost", s.ReassignCost, metres)
 	optional(&e, "max_pickup_shift_s", s.MaxPickupShiftS, seconds)
+	optional(&e, "max_delivery_shift_s", s.MaxDeliveryShiftS, seconds)
 	return e
 }
 
@@ -231,6 +235,10 @@ func (d *Demand) check() (e Errors) {
 	optional(&e, "max_transfers", d.MaxTransfers, transfers)
 	optional(&e, "max_delay_s", d.MaxDelayS, seconds)
 	e.time("promised_pickup", d.PromisedPickup)
+	e.time("promised_delivery", d.PromisedDelivery)
+	e.time("booked_at", d.BookedAt)
+	optional(&e, "wait_cost", d.WaitCost, prices)
+	optional(&e, "ride_cost", d.RideCost, prices)
 	if d.Stored && len(d.Via) == 0 {
 		e.addf("via", CodeMissing, "must end with the site where the demand is stored")
 	}
@@ -250,10 +258,10 @@ func (r *Report) check() (e Errors) {
 }
 
 func (d *Done) check() (e Errors) {
-	oneOf(&e, "type", d.Type, Start, Pickup, Drop, Collect, Delivery, End)
+	oneOf(&e, "type", d.Type, Start, Pickup, Drop, Collect, Delivery, End, Reposition)
 	if d.Type == "" {
 		e.addf("type", CodeMissing, "must be given")
-	} else if d.Type != Start && d.Type != End {
+	} else if d.Type != Start && d.Type != End && d.Type != Reposition {
 		e.nest("demand", checkID(d.Demand))
 	}
 	if d.Site != "" {

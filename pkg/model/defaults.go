@@ -94,5 +94,12 @@ func (d *Demand) DelayLimitS(s *Settings) float64 { return valueOr(d.MaxDelayS, 
 
 // TransferLimit returns how many times the demand may change vehicle in total.
 func (d *Demand) TransferLimit(s *Settings) int {
-	return valueOr(d.MaxTransfers, valueOr(s.MaxTransfers, defaultMaxTransfers))
+	return valueOr(d.MaxTransfers, valueOr(s.InForce().MaxTransfers, defaultMaxTransfers))
+}
+
+// TimePrices returns the metres that a second of the demand's waiting, and of its
+// riding, counts for.
+func (d *Demand) TimePrices(s *Settings) (wait, ride float64) {
+	settings := s.InForce()
+	return valueOr(d.WaitCost, valueOr(settings.WaitCost, 0)), valueOr(d.RideCost, valueOr(settings.RideCost, 0))
 }

@@ -86,6 +86,8 @@ func DecodeBatch(data []byte) ([]Item[Demand], error) {
 		e.readOnly("via", len(d.Via) > 0)
 		e.readOnly("stored", d.Stored)
 		e.readOnly("promised_pickup", !d.PromisedPickup.IsZero())
+		e.readOnly("promised_delivery", !d.PromisedDelivery.IsZero())
+		e.readOnly("booked_at", !d.BookedAt.IsZero())
 		return d.ID, e
 	})
 	refuseDuplicateIDs(in.Demands)

@@ -47,6 +47,7 @@ var (
 	coordinates = valueRange{-1e8, 1e8, "coordinates"}
 	seconds     = valueRange{0, 1e9, "durations"}
 	metres      = valueRange{0, 1e12, "distances and costs"}
+	prices      = valueRange{0, 1e4, "costs of a second"}
 	amounts     = valueRange{0, 1e12, "amounts"}
 	speeds      = valueRange{0.1, 1e5, "speeds"}
 	factors     = valueRange{0.001, 1000, "factors"}

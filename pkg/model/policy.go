@@ -8,7 +8,7 @@ import (
 // Policy says which plan of a front is chosen.
 type Policy string
 
-// The policies.
+// The policies. For each, cost includes the time cost.
 const (
 	// Punctual takes the least total delay, then the least cost.
 	Punctual Policy = "punctual"
@@ -24,7 +24,7 @@ const (
 func (p Policy) Choose(front []Plan) int {
 	cost, delay := make([]float64, len(front)), make([]float64, len(front))
 	for i := range front {
-		cost[i], delay[i] = front[i].Objectives.Cost, front[i].Objectives.TotalDelayS
+		cost[i], delay[i] = front[i].Objectives.Cost+front[i].Objectives.TimeCost, front[i].Objectives.TotalDelayS
 	}
 	first, second := delay, cost
 	switch p {

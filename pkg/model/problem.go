@@ -20,6 +20,13 @@ type Problem struct {
 
 // Settings are the limits and prices that hold for a whole problem.
 type Settings struct {
+	// Preset gives defaults for the other settings (default distance).
+	Preset Preset `json:"preset,omitempty"`
+	// WaitCost is the cost, in metres, of a second that a demand waits for its pickup.
+	WaitCost *float64 `json:"wait_cost,omitempty"`
+	// RideCost is the cost, in metres, of a second from the end of a demand's pickup
+	// to the start of its delivery.
+	RideCost *float64 `json:"ride_cost,omitempty"`
 	// MaxDelayS is the maximum lateness at any stop. Nil means no limit, and 0 makes
 	// all windows hard.
 	MaxDelayS *float64 `json:"max_delay_s,omitempty"`
@@ -36,6 +43,12 @@ type Settings struct {
 	// MaxPickupShiftS is how far planning may move a pickup, either way, from its
 	// promised time. Nil means no limit.
 	MaxPickupShiftS *float64 `json:"max_pickup_shift_s,omitempty"`
+	// MaxDeliveryShiftS is how far planning may postpone a delivery from its promised
+	// time. Nil means no limit.
+	MaxDeliveryShiftS *float64 `json:"max_delivery_shift_s,omitempty"`
+	// Rebalance sends idle vehicles toward expected demand. It has an effect only on
+	// the stream.
+	Rebalance *bool `json:"rebalance,omitempty"`
 }
 
 // Place is a site, or a latitude and longitude, or x and y in metres.
@@ -153,6 +166,15 @@ type Demand struct {
 	// PromisedPickup is the pickup time that was announced. A demand that has one is
 	// left unassigned only after every demand that has none.
 	PromisedPickup time.Time `json:"promised_pickup,omitzero"`
+	// PromisedDelivery is the delivery time that was announced.
+	PromisedDelivery time.Time `json:"promised_delivery,omitzero"`
+	// BookedAt is when the demand was booked. Its wait counts from then, unless its
+	// pickup window has a start.
+	BookedAt time.Time `json:"booked_at,omitzero"`
+	// WaitCost overrides the setting of that name.
+	WaitCost *float64 `json:"wait_cost,omitempty"`
+	// RideCost overrides the setting of that name.
+	RideCost *float64 `json:"ride_cost,omitempty"`
 }
 
 // Task is a demand's pickup or delivery.

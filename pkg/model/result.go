@@ -6,8 +6,8 @@ import "time"
 type Result struct {
 	// Chosen is the index in Front of the plan that the policy picks.
 	Chosen int `json:"chosen"`
-	// Front holds the plans that no other dominates on cost and the three delays,
-	// among those that serve as much.
+	// Front holds the plans that no other dominates on cost, time cost and the three
+	// delays, among those that serve as much.
 	Front []Plan `json:"front"`
 	Stats Stats  `json:"stats"`
 }
@@ -27,6 +27,9 @@ type Objectives struct {
 	DistanceM float64 `json:"distance_m"`
 	// Cost is the distance plus fixed and transfer costs.
 	Cost float64 `json:"cost"`
+	// TimeCost is what all waiting and riding counts for, in metres. It is not part
+	// of Cost.
+	TimeCost float64 `json:"time_cost"`
 	// MaxDemandDelayS is the largest lateness of a pickup or delivery.
 	MaxDemandDelayS float64 `json:"max_demand_delay_s"`
 	// MaxSiteDelayS is the largest lateness past a site's closing or a shift's end.
@@ -54,6 +57,8 @@ const (
 	Collect  StopType = "collect"
 	Delivery StopType = "delivery"
 	End      StopType = "end"
+	// Reposition sends an idle vehicle toward expected demand. It needs no report.
+	Reposition StopType = "reposition"
 )
 
 // Stop is a timed step of a route.

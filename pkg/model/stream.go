@@ -27,7 +27,8 @@ type FleetSettings struct {
 	Settings
 	// Clock defaults to wall.
 	Clock Clock `json:"clock,omitempty"`
-	// LockHorizonS is how far ahead stops keep their vehicle and order (default 120).
+	// LockHorizonS is how far ahead stops keep their vehicle and order (default 120,
+	// or the preset's).
 	LockHorizonS *float64 `json:"lock_horizon_s,omitempty"`
 	// MaxWaitS is the longest wait of a demand whose pickup window has no end.
 	MaxWaitS *float64 `json:"max_wait_s,omitempty"`
@@ -151,6 +152,9 @@ type PlanUpdate struct {
 	Chosen int `json:"chosen"`
 	// Changed lists the vehicles whose routes this version sent.
 	Changed []string `json:"changed"`
+	// RepositionedM is the distance that the fleet has driven toward reposition stops
+	// since it was set up. It is not part of the objectives.
+	RepositionedM float64 `json:"repositioned_m,omitempty"`
 	// Estimated says that some road times were unavailable and are estimates.
 	Estimated bool `json:"estimated,omitempty"`
 	// At is the fleet's time when the plan was accepted.

@@ -15,12 +15,12 @@ import (
 // draft is the version of JSON Schema that every AsyncAPI tool reads.
 const draft = "http://json-schema.org/draft-07/schema#"
 
-// keptByBaton are the fields of a problem that an input on the stream may not set.
-var serverOwnedFields = []string{"Vehicle.Plan", "Demand.Via", "Demand.Stored", "Demand.PromisedPickup"}
+// serverOwnedFields are the fields of a problem that an input on the stream may not set.
+var serverOwnedFields = []string{"Vehicle.Plan", "Demand.Via", "Demand.Stored", "Demand.PromisedPickup", "Demand.PromisedDelivery", "Demand.BookedAt"}
 
 // optionalOutputFields are the fields that Baton always writes but does not require when
 // reading.
-var optionalOutputFields = []string{"Stop.Locked", "PlanUpdate.Chosen"}
+var optionalOutputFields = []string{"Stop.Locked", "PlanUpdate.Chosen", "Objectives.TimeCost"}
 
 // refiner adds to a reflected schema what the Go types alone do not say.
 type refiner struct {

@@ -71,6 +71,7 @@ func unchanged(a, b *model.Demand) bool {
 		a.MaxRideS == b.MaxRideS && a.MaxTransfers == b.MaxTransfers && a.MaxDelayS == b.MaxDelayS &&
 		a.Priority == b.Priority && a.Stored == b.Stored &&
 		a.PickedUpAt.Equal(b.PickedUpAt) && a.PromisedPickup.Equal(b.PromisedPickup) &&
+		a.PromisedDelivery.Equal(b.PromisedDelivery) && a.BookedAt.Equal(b.BookedAt) && a.WaitCost == b.WaitCost && a.RideCost == b.RideCost &&
 		(a.Load == nil) == (b.Load == nil) && maps.Equal(a.Load, b.Load) &&
 		(a.Vehicles == nil) == (b.Vehicles == nil) && slices.Equal(a.Vehicles, b.Vehicles) &&
 		slices.Equal(a.Requires, b.Requires) && slices.Equal(a.Via, b.Via)
