@@ -16,11 +16,15 @@ type load struct {
 	via       []string
 }
 
+func movesLoad(stop *model.Stop) bool {
+	return stop.Type != model.End && stop.Type != model.Reposition
+}
+
 // obsolete reports whether a stop is already done or can no longer be done.
 func (w *World) obsolete(v *vehicle, stop *model.Stop) bool {
 	l := w.loads[stop.Demand]
 	switch {
-	case stop.Type == model.End:
+	case !movesLoad(stop):
 		return false
 	case l == nil:
 		return true
@@ -34,7 +38,7 @@ func (w *World) obsolete(v *vehicle, stop *model.Stop) bool {
 }
 
 func (w *World) serviceS(stop *model.Stop) float64 {
-	if stop.Type == model.End {
+	if !movesLoad(stop) {
 		return 0
 	}
 	hub := w.sites[stop.Site].Transfer

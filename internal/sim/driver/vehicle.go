@@ -23,13 +23,15 @@ type vehicle struct {
 	departAt  time.Time // the timetable's departure from where it stands
 	heldUntil time.Time
 	broken    bool
-	odometerM float64 // excludes the current drive
+	odometer  Odometer // excludes the part of the current drive that is not yet recorded
 }
 
 type drive struct {
 	to             point
 	depart, arrive time.Time
 	metres         float64
+	repositioning  bool
+	recorded       float64 // the fraction that the odometer already has
 }
 
 type service struct {
@@ -55,7 +57,7 @@ func (v *vehicle) position(now time.Time) point {
 // halt ends a drive at the vehicle's current position.
 func (v *vehicle) halt(now time.Time) {
 	if v.drive != nil {
-		v.odometerM += v.drive.metres * v.drive.fraction(now)
+		v.recordDrive(now)
 		v.at, v.drive = v.position(now), nil
 	}
 }
@@ -67,10 +69,20 @@ func (w *World) skipObsoleteStops(v *vehicle) {
 		return
 	}
 	for len(v.stops) > 0 && w.obsolete(v, &v.stops[0]) {
+		// A stop that was done here still says when to leave.
+		if stop := &v.stops[0]; v.drive == nil && w.locate(stop.Place) == v.at {
+			v.departAt = latest(v.departAt, stop.Departure)
+		}
 		v.stops = v.stops[1:]
 	}
-	if v.drive != nil && (len(v.stops) == 0 || w.locate(v.stops[0].Place) != v.drive.to) {
+	if v.drive == nil {
+		return
+	}
+	if len(v.stops) == 0 || w.locate(v.stops[0].Place) != v.drive.to {
 		v.halt(w.now)
+	} else if repositioning := v.stops[0].Type == model.Reposition; repositioning != v.drive.repositioning {
+		v.recordDrive(w.now)
+		v.drive.repositioning = repositioning
 	}
 }
 
@@ -125,7 +137,7 @@ func (w *World) depart(v *vehicle) {
 	to := w.locate(v.stops[0].Place)
 	metres := w.metres(v.at, to)
 	took := seconds(metres / v.metresPerS * math.Exp(w.options.Noise*w.random.NormFloat64()))
-	v.site, v.drive = "", &drive{to, w.now, w.now.Add(took), metres}
+	v.site, v.drive = "", &drive{to: to, depart: w.now, arrive: w.now.Add(took), metres: metres, repositioning: v.stops[0].Type == model.Reposition}
 }
 
 // finishService ends the service of a stop. The load moves only now, so if two vehicles are
@@ -133,7 +145,7 @@ func (w *World) depart(v *vehicle) {
 func (w *World) finishService(v *vehicle) (Event, bool) {
 	s := v.service
 	v.service = nil
-	if s.stop.Type == model.End || w.obsolete(v, &s.stop) {
+	if !movesLoad(&s.stop) || w.obsolete(v, &s.stop) {
 		return Event{}, false
 	}
 	w.moveLoad(v, &s.stop)

@@ -6,7 +6,7 @@
 // A driver never runs ahead of its timetable. At a hub it waits for a load that it is to
 // collect, or for the receiving vehicle if the goods that it dropped do not fit in storage. It
 // skips a stop whose load is gone. It does not check capacity, so that a planner's overload
-// shows up in the caller's checks.
+// shows up in the caller's checks. It drives to a reposition stop, reports nothing, and stays.
 package driver
 
 import (
@@ -109,6 +109,10 @@ func (w *World) Withdraw(demand string) bool {
 	return true
 }
 
+// maxEarlyDrive is how far ahead of a new route's departure a moving vehicle drives on. If it
+// is further ahead, it stops and waits.
+const maxEarlyDrive = time.Minute
+
 // Route replaces a vehicle's route, unless it already has a later version. A stop being served
 // is finished first.
 func (w *World) Route(update model.RouteUpdate) {
@@ -123,6 +127,9 @@ func (w *World) Route(update model.RouteUpdate) {
 		start := &v.stops[0]
 		away := w.metres(v.position(w.now), w.locate(start.Place))
 		v.stops, v.departAt = v.stops[1:], start.Departure.Add(-seconds(away/v.metresPerS))
+		if v.departAt.Sub(w.now) > maxEarlyDrive {
+			v.halt(w.now)
+		}
 	}
 	w.skipObsoleteStops(v)
 }
@@ -202,18 +209,6 @@ func (w *World) Aboard(vehicle string) []string { return ids(w.byID[vehicle].abo
 // Stored lists the goods that use storage at a site: those for which neither the dropping nor
 // the collecting vehicle is present.
 func (w *World) Stored(site string) []string { return ids(w.stored(site, nil)) }
-
-// OdometerM is the distance that all vehicles have driven.
-func (w *World) OdometerM() float64 {
-	var metres float64
-	for _, v := range w.vehicles {
-		metres += v.odometerM
-		if v.drive != nil {
-			metres += v.drive.metres * v.drive.fraction(w.now)
-		}
-	}
-	return metres
-}
 
 func latest(times ...time.Time) time.Time { return slices.MaxFunc(times, time.Time.Compare) }
 

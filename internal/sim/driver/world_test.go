@@ -156,3 +156,35 @@ func TestHaversine(t *testing.T) {
 		t.Errorf("a degree of latitude is %g m, want %g", got, want)
 	}
 }
+
+func TestRepositioningIsMeasuredApart(t *testing.T) {
+	w := newLineWorld(nil, 0)
+	w.Book(model.Demand{ID: "box", Load: model.Load{"seats": 2}})
+	send(w, "a", 1, model.Stop{Type: model.Reposition, Place: on(1000)})
+	send(w, "b", 1, model.Stop{Type: model.Reposition, Place: on(2500)})
+	expect(t, w.Advance(after(25)))
+	send(w, "a", 2, box(model.Pickup, 1000), box(model.Delivery, 2000))
+	expect(t, w.Advance(after(999)), "a pickup 100", "a delivery 200")
+	expectAt(t, w, "b", 2500)
+	if got, want := w.Odometer("a"), (Odometer{DistanceM: 2000, EmptyM: 1000, RepositionM: 250, LoadM: 2000}); got != want {
+		t.Errorf("a drove %+v, want %+v", got, want)
+	}
+	if got := w.FleetOdometer(); got.RepositionM != 750 || got.Occupancy() != 0.8 {
+		t.Errorf("the fleet drove %+v", got)
+	}
+}
+
+func TestWaitsForALateDeparture(t *testing.T) {
+	w := newLineWorld(nil, 0)
+	pickup, delivery := box(model.Pickup, 0), box(model.Delivery, 1000)
+	pickup.Departure = after(500)
+	send(w, "a", 1, pickup, delivery)
+	expect(t, w.Advance(after(5)))
+	send(w, "a", 2, pickup, delivery) // arrives during the pickup
+	expect(t, w.Advance(after(510)), "a pickup 10")
+	expectAt(t, w, "a", 100)
+	send(w, "a", 3, model.Stop{Type: model.Start, Place: on(100), Departure: after(900)}, delivery)
+	expect(t, w.Advance(after(900)))
+	expectAt(t, w, "a", 100)
+	expect(t, w.Advance(after(9999)), "a delivery 1000")
+}

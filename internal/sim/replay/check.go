@@ -99,11 +99,12 @@ func (j *openDemand) hasDone(step model.Step) bool {
 }
 
 // remaining returns the stops that are not done. A route may still list finished stops,
-// because the service does not resend it only to remove them.
+// because the service does not resend it only to remove them. A reposition stop is left out
+// too, as it is no part of the plan.
 func (c *checker) remaining(stops []model.Stop) []model.Stop {
 	return slices.DeleteFunc(slices.Clone(stops), func(stop model.Stop) bool {
 		j := c.open[stop.Demand]
-		return j != nil && j.hasDone(stop.Step())
+		return stop.Type == model.Reposition || j != nil && j.hasDone(stop.Step())
 	})
 }
 

@@ -79,6 +79,7 @@ func TestGoodPlansPass(t *testing.T) {
 	}
 	must("a demand with no status yet is left out", s.publish(0, ride(10, "p")))
 	must("a promised demand may become late", s.publish(0, ride(500, "p")))
+	must("an idle vehicle may be repositioned", s.publish(0, ride(10, "p"), []model.Stop{{Type: model.Reposition, Place: on(50)}}))
 	s.pickUp("a", 10)
 	must("a plan from before a report cannot know of it", s.publish(5, nil, ride(10, "p")))
 	must("a route may still list a stop that is done", s.publish(10, ride(10, "p")))
