@@ -47,8 +47,8 @@ func unassignedPriorities(p *model.Problem, plan *model.Plan) []int {
 
 // dominates reports whether a is no worse than b on every axis of the front, and better on one.
 func dominates(a, b model.Objectives) bool {
-	x := [...]float64{a.Cost, a.MaxDemandDelayS, a.MaxSiteDelayS, a.TotalDelayS}
-	y := [...]float64{b.Cost, b.MaxDemandDelayS, b.MaxSiteDelayS, b.TotalDelayS}
+	x := [...]float64{a.Cost, a.TimeCost, a.MaxDemandDelayS, a.MaxSiteDelayS, a.TotalDelayS}
+	y := [...]float64{b.Cost, b.TimeCost, b.MaxDemandDelayS, b.MaxSiteDelayS, b.TotalDelayS}
 	for i := range x {
 		if x[i] > y[i] {
 			return false

@@ -35,6 +35,7 @@ func (c *check) objectives() (o model.Objectives) {
 		addDelay(&o.MaxSiteDelayS, v.endTime(v.stops)-closes(v.Shift))
 	}
 	o.Cost += o.DistanceM + float64(o.Transfers)*c.problem.Settings.TransferCost
+	o.TimeCost = c.timeCost()
 	return o
 }
 
@@ -65,6 +66,7 @@ func checkObjectives(p *model.Problem, plan *model.Plan, actual model.Objectives
 	}{
 		{"distance_m", claimed.DistanceM, actual.DistanceM, toleranceM},
 		{"cost", claimed.Cost, actual.Cost, toleranceM},
+		{"time_cost", claimed.TimeCost, actual.TimeCost, timeCostTolerance(p)},
 		{"max_demand_delay_s", claimed.MaxDemandDelayS, actual.MaxDemandDelayS, 1},
 		{"max_site_delay_s", claimed.MaxSiteDelayS, actual.MaxSiteDelayS, 1},
 		{"total_delay_s", claimed.TotalDelayS, actual.TotalDelayS, 1},
