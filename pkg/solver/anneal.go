@@ -93,7 +93,7 @@ func (e *evolution) runLNS(from individual, cooling func(now float64, at search.
 			return options, more
 		},
 	}
-	if e.in.HasSoftWindows && len(e.in.Demands) <= maxDemandsForCandidates {
+	if e.hasTradeOffs() && len(e.in.Demands) <= maxDemandsForCandidates {
 		run.OnCandidate = e.front.addCopy
 	}
 	from.plan = e.parallel.Run(run).Clone()

@@ -32,9 +32,9 @@ func newArchive(in *instance.Instance) *archive {
 const tolerance = 1e-3
 
 // objectives are the axes of the front. Cost includes the price of reassignments.
-func objectives(s *routing.Solution) [4]float64 {
+func objectives(s *routing.Solution) [5]float64 {
 	demand, site := s.MaxDelays()
-	return [4]float64{s.Cost + s.Penalty, demand, site, s.Delay}
+	return [5]float64{s.Cost + s.Penalty, demand, site, s.Delay, s.TimeCost}
 }
 
 func fitness(in *instance.Instance, s *routing.Solution) nsga.Fitness {
@@ -107,7 +107,8 @@ func (a *archive) balancedWeights() search.Weights {
 	if punctual == cheapest || cheapest.Delay <= punctual.Delay {
 		return search.Punctual
 	}
-	return search.Weights{Delay: (punctual.Cost + punctual.Penalty - cheapest.Cost - cheapest.Penalty) / (cheapest.Delay - punctual.Delay)}
+	cost := search.Weights{Time: 1}
+	return search.Weights{Time: 1, Delay: (cost.Score(punctual) - cost.Score(cheapest)) / (cheapest.Delay - punctual.Delay)}
 }
 
 // plans writes out the front.

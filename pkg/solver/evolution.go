@@ -2,7 +2,6 @@ package solver
 
 import (
 	"context"
-	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -106,26 +105,4 @@ func (e *evolution) incumbent() individual {
 		weights = e.front.balancedWeights()
 	}
 	return individual{plan: e.front.best(weights), weights: weights}
-}
-
-// oppositeWeights are those of the end of the front that is far from the policy's.
-func (e *evolution) oppositeWeights() search.Weights {
-	if e.weights == search.Cheapest {
-		return search.Punctual
-	}
-	return search.Cheapest
-}
-
-// randomWeights draws a trade-off between cost and the three delays. A vehicle covers about
-// ten metres in a second, and the draws range from a hundredth of that to a hundred times it.
-func (e *evolution) randomWeights() search.Weights {
-	price := func() float64 { return math.Pow(10, 4*e.random.Float64()-1) }
-	weights := search.Weights{Delay: price()}
-	switch e.random.IntN(4) {
-	case 0:
-		weights = search.Weights{Delay: weights.Delay / 20, DemandDelay: weights.Delay}
-	case 1:
-		weights.DemandDelay, weights.SiteDelay = price(), price()
-	}
-	return weights
 }

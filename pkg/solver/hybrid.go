@@ -30,7 +30,7 @@ const (
 )
 
 // hybrid is NSGA-II over routed plans. Each individual carries the weights by which it trades
-// cost against delay, and its mutation is an LNS run under those weights. The incumbent is the
+// cost against time cost and delay, and its mutation is an LNS run under those weights. The incumbent is the
 // plan that the policy would choose.
 func (s *session) hybrid(ctx context.Context) []model.Plan {
 	e := s.newEvolution(ctx, s.firstPlan(s.options.Warm), s.options.Iterations)
@@ -97,16 +97,21 @@ func (e *evolution) initPopulation(share float64) (size int) {
 	return size
 }
 
-// spreadAlongFront spreads the population along the front, if plans can differ in delay.
+// spreadAlongFront spreads the population along the front, if there are trade-offs.
 func (e *evolution) spreadAlongFront(share float64, size int) (spread int) {
-	if !e.in.HasSoftWindows || e.stepsPerDemand(1) < spreadStepsPerDemand {
+	if !e.hasTradeOffs() || e.stepsPerDemand(1) < spreadStepsPerDemand {
 		return 0
 	}
 	spread = max(size/2, 3)
-	start := individual{plan: e.incumbent().plan, weights: e.oppositeWeights()}
-	for range spread {
+	plan, extremes := e.incumbent().plan, e.extremeWeights()
+	for i := range spread {
+		start := individual{plan: plan}
+		if i < len(extremes) {
+			start.weights = extremes[i]
+		} else {
+			start.weights = e.randomWeights()
+		}
 		e.addIndividual(e.anneal(start, share/float64(spread), initialTemperature))
-		start.weights = e.randomWeights()
 	}
 	return spread
 }
@@ -121,9 +126,9 @@ func (e *evolution) runGenerations(share float64, size int) {
 		parents := slices.Clone(e.population)
 		for i := 0; i < size && e.budget.progress() < until; i++ {
 			first, second := nsga.Tournament(parents, e.random).Individual, nsga.Tournament(parents, e.random).Individual
-			if e.in.HasSoftWindows && i%2 == 0 {
+			if e.hasTradeOffs() && i%2 == 0 {
 				first = e.incumbent()
-			} else if e.in.HasSoftWindows && e.random.IntN(2) == 0 {
+			} else if e.hasTradeOffs() && e.random.IntN(2) == 0 {
 				first.weights = e.randomWeights()
 			}
 			if child, crossed := e.crossover(first, second); crossed {

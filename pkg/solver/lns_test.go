@@ -37,7 +37,7 @@ func startLNSOn(in *instance.Instance) (*search.LNS, error) {
 	if err := s.LoadCommitted(); err != nil {
 		return nil, err
 	}
-	s.SetWeights(search.Weights{Delay: 3})
+	s.SetWeights(search.Weights{Delay: 3, Time: 1})
 	s.SequentialInsertion()
 	s.EnableInsertionBounds()
 	s.Start()
@@ -66,7 +66,7 @@ func matchesFreshTiming(in *instance.Instance, got *routing.Solution) error {
 	switch {
 	case want == nil:
 		return errors.New("the plan is infeasible")
-	case !near(got.Cost, want.Cost) || !near(got.Penalty, want.Penalty) || !near(got.Delay, want.Delay):
+	case !near(got.Cost, want.Cost) || !near(got.Penalty, want.Penalty) || !near(got.Delay, want.Delay) || math.Abs(got.TimeCost-want.TimeCost) > 0.01:
 		return fmt.Errorf("the totals are %+v, want %+v", got.Totals, want.Totals)
 	case !slices.Equal(slices.Sorted(slices.Values(got.Unassigned)), want.Unassigned):
 		return fmt.Errorf("the plan leaves out %v, want %v", got.Unassigned, want.Unassigned)
@@ -157,7 +157,7 @@ func cheapestInsertion(in *instance.Instance, plan *routing.Solution, demand int
 				work := plan.Stops()
 				work[v] = slices.Insert(slices.Insert(work[v], j, d.Delivery), i, d.Pickup)
 				if e := fromScratch(in, work); e != nil {
-					least = min(least, e.Cost)
+					least = min(least, e.Cost+e.TimeCost)
 				}
 			}
 		}
@@ -188,7 +188,7 @@ func TestInsertionFindsTheCheapestPosition(t *testing.T) {
 			want, got := cheapestInsertion(in, &s.Solution, demand), math.Inf(1)
 			s.BlinkRate = 0
 			if s.Insert(demand, &routing.Query{Vehicles: vehiclesOf(in), Bound: got, MaxAttempts: 1}) {
-				got = s.Cost
+				got = s.Cost + s.TimeCost
 			}
 			if got != want && math.Abs(got-want) > 0.01 {
 				t.Fatalf("town %d, demand %d: the plan costs %v, and could cost %v", seed, demand, got, want)

@@ -68,7 +68,7 @@ func (p *routePool) add(plan *routing.Solution, vehicle int32) *column {
 		route := &plan.Routes[v]
 		p.demands = route.Demands(p.demands)
 		key += maphash.Comparable(p.seed, ^p.in.Vehicles[v].Class)
-		cost += route.Cost + route.Penalty + p.weights.Delay*route.Delay - p.in.Vehicles[v].IdleCost
+		cost += p.weights.Sum(&route.Totals) - p.in.Vehicles[v].IdleCost
 	}
 	for _, demand := range p.demands {
 		key += maphash.Comparable(p.seed, demand)

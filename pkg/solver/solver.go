@@ -19,6 +19,7 @@ import (
 	"github.com/baton-dispatch/baton/pkg/solver/internal/instance"
 	"github.com/baton-dispatch/baton/pkg/solver/internal/milp"
 	"github.com/baton-dispatch/baton/pkg/solver/internal/routing"
+	"github.com/baton-dispatch/baton/pkg/solver/internal/schedule"
 	"github.com/baton-dispatch/baton/pkg/solver/internal/search"
 )
 
@@ -164,7 +165,9 @@ func (s *session) loadOutline(outline model.Outline) bool {
 	return true
 }
 
+// plan gives routes their final times, and writes them out.
 func (s *session) plan(routes [][]instance.ScheduledStop) model.Plan {
+	schedule.Optimise(s.in, routes)
 	return s.in.Plan(routes, s.neighbours.Explain)
 }
 
@@ -172,7 +175,8 @@ func (s *session) plan(routes [][]instance.ScheduledStop) model.Plan {
 // written, to the millimetre and the millisecond.
 func (s *session) result(plans []model.Plan) *model.Result {
 	covers := func(a, b *model.Objectives) bool {
-		return a.Cost <= b.Cost && a.MaxDemandDelayS <= b.MaxDemandDelayS && a.MaxSiteDelayS <= b.MaxSiteDelayS && a.TotalDelayS <= b.TotalDelayS
+		return a.Cost <= b.Cost && a.TimeCost <= b.TimeCost &&
+			a.MaxDemandDelayS <= b.MaxDemandDelayS && a.MaxSiteDelayS <= b.MaxSiteDelayS && a.TotalDelayS <= b.TotalDelayS
 	}
 	var front []model.Plan
 	for _, plan := range plans {

@@ -41,11 +41,25 @@ func newTown(seed uint64) *town {
 	for range oneOf(g, 3, 5, 8, 12, 20) {
 		g.addDemand()
 	}
+	g.priceTime()
 	// Larger fleets defer propagation, and the largest have shortlists for transfers.
 	for range oneOf(g, 0, 0, 0, 0, 0, 8, 8, 24) {
 		g.addVehicle()
 	}
 	return g
+}
+
+// priceTime prices the time of half of the towns. Waiting may cost more or less than riding.
+func (g *town) priceTime() {
+	if g.random.IntN(2) == 0 {
+		return
+	}
+	g.Settings.WaitCost, g.Settings.RideCost = new(oneOf(g, 0.0, 2, 5)), new(oneOf(g, 0.0, 2, 2))
+	for i := range g.Demands {
+		if g.has("own prices") {
+			g.Demands[i].WaitCost, g.Demands[i].RideCost = new(g.between(0, 6)), new(g.between(0, 6))
+		}
+	}
 }
 
 func oneOf[T any](g *town, values ...T) T { return values[g.random.IntN(len(values))] }

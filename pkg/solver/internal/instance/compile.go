@@ -15,6 +15,8 @@ const capacityTolerance = 5e-10
 // compiler holds what is needed only while an instance is built.
 type compiler struct {
 	*Instance
+	// settings are those in force.
+	settings    model.Settings
 	siteIndex   map[string]int
 	siteLoc     []int32 // Anywhere until the site is first used
 	depots      map[[2]float64]int32
@@ -36,6 +38,7 @@ func Compile(p *model.Problem) (*Instance, error) {
 			vehicleIndex: make(map[string]int32, len(p.Vehicles)),
 			hubIndex:     map[string]int32{},
 		},
+		settings:    p.Settings.InForce(),
 		siteIndex:   make(map[string]int, len(p.Sites)),
 		siteLoc:     make([]int32, len(p.Sites)),
 		depots:      make(map[[2]float64]int32, len(p.Vehicles)),
@@ -44,14 +47,15 @@ func Compile(p *model.Problem) (*Instance, error) {
 	if c.Origin.IsZero() {
 		c.Origin = time.Now().Truncate(time.Millisecond)
 	}
-	if p.Settings.ReassignCost != nil {
-		c.ReassignCost = *p.Settings.ReassignCost
+	if c.settings.ReassignCost != nil {
+		c.ReassignCost = *c.settings.ReassignCost
 	}
 	c.indexDimensions()
 	c.indexSites()
 	c.indexVehicles()
 	c.indexDemands()
 	c.rankDemands()
+	c.priceTime()
 	c.indexStorage()
 	c.readPlans()
 	c.classifyVehicles()

@@ -39,8 +39,8 @@ type Demand struct {
 	PlannedOn []int32
 	// HubLatest is a time up to which the demand may use a hub that has closed.
 	HubLatest float64
-	// LatestWithoutPromise is what Pickup.Latest would be had no time been announced.
-	LatestWithoutPromise float64
+	// WithoutPromise is what the two Latest would be had no time been announced.
+	WithoutPromise Deadlines
 
 	allowed []bool // by vehicle; nil allows all
 }
@@ -77,11 +77,12 @@ func (c *compiler) indexDemands() {
 	}
 	for i := range c.Demands {
 		c.limitRide(&c.Demands[i], &c.Problem.Demands[i])
+		c.keepPromises(&c.Demands[i], &c.Problem.Demands[i])
 	}
 }
 
 func (c *compiler) demand(i int32) Demand {
-	given, settings := &c.Problem.Demands[i], &c.Problem.Settings
+	given, settings := &c.Problem.Demands[i], &c.settings
 	task := func(kind Kind, task *model.Task) Stop {
 		stop := c.stop(kind, task.Place, task.Window, given.DelayLimitS(settings))
 		stop.Demand, stop.Service = i, task.ServiceS
@@ -94,7 +95,7 @@ func (c *compiler) demand(i int32) Demand {
 		Underway:     given.Stored || !given.PickedUpAt.IsZero(),
 		Aboard:       None, Stored: None, HubLatest: -Unbounded, allowed: c.allowed(given),
 	}
-	d.Dimension, d.LatestWithoutPromise = onlyDimension(d.Load), d.Pickup.Latest
+	d.Dimension = onlyDimension(d.Load)
 	for _, site := range given.Via {
 		if hub, ok := c.hubIndex[site]; ok {
 			d.Via = append(d.Via, hub)
@@ -104,11 +105,6 @@ func (c *compiler) demand(i int32) Demand {
 		d.Stored = d.Via[len(d.Via)-1]
 	}
 	d.Via = append(d.Via, c.formerHubs...)
-	if shift := settings.MaxPickupShiftS; shift != nil && !given.PromisedPickup.IsZero() {
-		promised := c.Seconds(given.PromisedPickup)
-		d.Pickup.Earliest = max(d.Pickup.Earliest, min(promised-*shift, d.Pickup.Latest))
-		d.Pickup.Latest = min(d.Pickup.Latest, max(promised+*shift+Tolerance, d.Pickup.Earliest))
-	}
 	return d
 }
 

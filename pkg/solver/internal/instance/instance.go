@@ -46,6 +46,9 @@ type Instance struct {
 	// HasSoftWindows says that some stop can be late. Call DetectSoftWindows after changing a
 	// limit.
 	HasSoftWindows bool
+	// HasTimeCosts says that some demand's time has a price. TimePrices is by demand.
+	HasTimeCosts bool
+	TimePrices   []TimePrice
 
 	demandIndex, vehicleIndex, hubIndex map[string]int32
 }

@@ -37,8 +37,8 @@ func (in *Instance) Plan(routes [][]ScheduledStop, explain func(demand int32) mo
 	served, o := make([]bool, len(in.Demands)), &plan.Objectives
 	for v, stops := range routes {
 		if len(stops) <= 2 {
-			o.DistanceM += in.idleArc(&in.Vehicles[v]).Metres
-			o.Cost += in.Vehicles[v].IdleCost
+			o.DistanceM += in.Vehicles[v].idleMetres
+			o.Cost += in.Vehicles[v].idleMetres * in.Vehicles[v].CostPerMetre
 			continue
 		}
 		plan.Routes = append(plan.Routes, in.route(v, stops, o))
@@ -51,7 +51,7 @@ func (in *Instance) Plan(routes [][]ScheduledStop, explain func(demand int32) mo
 		}
 	}
 	o.Cost += float64(o.Transfers) * in.TransferCost
-	for _, x := range []*float64{&o.DistanceM, &o.Cost, &o.MaxDemandDelayS, &o.MaxSiteDelayS, &o.TotalDelayS} {
+	for _, x := range []*float64{&o.DistanceM, &o.Cost, &o.TimeCost, &o.MaxDemandDelayS, &o.MaxSiteDelayS, &o.TotalDelayS} {
 		*x = thousandths(*x)
 	}
 	for d, ok := range served {
@@ -68,6 +68,7 @@ func (in *Instance) route(v int, stops []ScheduledStop, o *model.Objectives) mod
 	for i := range stops {
 		s := &stops[i]
 		addDelays(o, s)
+		o.TimeCost += in.TimeCost(&s.Stop, s.Start)
 		if s.Loc == OpenEnd {
 			break
 		}
@@ -76,10 +77,10 @@ func (in *Instance) route(v int, stops []ScheduledStop, o *model.Objectives) mod
 			Arrival: in.timeAt(s.Arrival), Start: in.timeAt(s.Start), Departure: in.timeAt(s.Departure),
 		}
 		if i > 0 {
-			arc := in.Travel.Arc(stops[i-1].Loc, s.Loc)
-			stop.DistanceM = thousandths(arc.Metres)
-			o.DistanceM += arc.Metres
-			o.Cost += in.Vehicles[v].Cost(arc)
+			metres := in.Travel.Metres(stops[i-1].Loc, s.Loc)
+			stop.DistanceM = thousandths(metres)
+			o.DistanceM += metres
+			o.Cost += metres * in.Vehicles[v].CostPerMetre
 		}
 		switch s.Kind {
 		case Start, Waypoint:

@@ -11,7 +11,7 @@ func (c *compiler) limitRide(d *Demand, given *model.Demand) {
 	}
 	if !d.Underway {
 		d.Pickup.Earliest = max(d.Pickup.Earliest, d.Delivery.Earliest-d.MaxRide-d.Pickup.Service)
-		d.Delivery.Latest = min(d.Delivery.Latest, d.LatestWithoutPromise+d.Pickup.Service+d.MaxRide)
+		d.Delivery.Latest = min(d.Delivery.Latest, d.Pickup.Latest+d.Pickup.Service+d.MaxRide)
 		return
 	}
 	began := 0.0

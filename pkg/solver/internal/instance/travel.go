@@ -12,7 +12,11 @@ const OpenEnd = 0
 
 // Arc is the way from one place to another. Both fields are +Inf where there is none.
 // [Vehicle.Cost] and [Vehicle.Seconds] say what it means for a vehicle.
-type Arc struct{ Metres, Time float64 }
+type Arc struct{ Cost, Time float64 }
+
+// VisitCost is added to the length of every arc between two different places to give its
+// cost. Of two routes of equal length, the one that visits fewer places is then cheaper.
+const VisitCost = 0.005
 
 // Travel gives the arcs between an instance's places. Until PrecomputeMatrix is called it
 // computes each on demand, so a short solve pays only for the arcs that it uses.
@@ -97,6 +101,16 @@ func (t *Travel) Project(place int32) Projection {
 	return Projection{east * t.scale / 2, north * t.scale / 2}
 }
 
+// Metres returns the length of the way between two places.
+func (t *Travel) Metres(from, to int32) float64 { return max(0, t.Arc(from, to).Cost-VisitCost) }
+
+func newArc(metres, time float64) Arc {
+	if metres > 0 {
+		metres += VisitCost
+	}
+	return Arc{metres, time}
+}
+
 func (t *Travel) compute(from, to int32) Arc {
 	if from == OpenEnd || to == OpenEnd {
 		return Arc{}
@@ -110,7 +124,7 @@ func (t *Travel) compute(from, to int32) Arc {
 	if t.scale > 0 {
 		metres = t.scale * arcsine(metres/2)
 	}
-	return Arc{metres, metres}
+	return newArc(metres, metres)
 }
 
 // arcsine uses its series up to about 250 km, where that is right to 0.1 mm.
@@ -123,16 +137,16 @@ func arcsine(x float64) float64 {
 }
 
 func (t *Travel) lookUp(from, to int) Arc {
-	var arc Arc
+	var metres, seconds float64
 	if t.source.Model == model.OSRM {
-		arc.Metres, arc.Time = t.source.Roads.Leg(from, to)
+		metres, seconds = t.source.Roads.Leg(from, to)
 	} else {
-		arc = Arc{t.source.DistancesM[from][to], t.source.DurationsS[from][to]}
+		metres, seconds = t.source.DistancesM[from][to], t.source.DurationsS[from][to]
 	}
-	if math.IsInf(arc.Metres+arc.Time, 1) {
+	if math.IsInf(metres+seconds, 1) {
 		return Arc{math.Inf(1), math.Inf(1)}
 	}
-	return arc
+	return newArc(metres, seconds)
 }
 
 // PrecomputeMatrix works out every arc at once, which pays in a search that is long for

@@ -17,7 +17,7 @@ func TestAProjectionNeverStretchesAWay(t *testing.T) {
 			travel.add(model.Place{Lat: new(lat + degrees*random.Float64()), Lon: new(lon + degrees*random.Float64())}, 0)
 		}
 		a, b := travel.Project(2), travel.Project(3)
-		share := math.Hypot(a.East-b.East, a.North-b.North) / travel.Arc(2, 3).Metres
+		share := math.Hypot(a.East-b.East, a.North-b.North) / travel.Metres(2, 3)
 		if share > 1+1e-9 || degrees < 1 && share < 0.999 {
 			t.Fatalf("within %g° of %g, %g, the map has %g of a way's length", degrees, lat, lon, share)
 		}

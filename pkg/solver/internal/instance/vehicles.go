@@ -15,7 +15,7 @@ type Vehicle struct {
 	Capacity   []float64
 	// Pace turns an Arc's Time into this vehicle's seconds.
 	Pace float64
-	// CostPerMetre turns an Arc's length into this vehicle's cost. It is positive.
+	// CostPerMetre turns an Arc's Cost into this vehicle's cost. It is positive.
 	CostPerMetre float64
 	// MaxDuration bounds the time from leaving Start to reaching End.
 	MaxDuration float64
@@ -29,7 +29,7 @@ type Vehicle struct {
 	// Class is shared by vehicles that can swap routes with no change at all.
 	Class int32
 
-	endOpens float64
+	endOpens, idleMetres float64
 }
 
 // Seconds returns how long the vehicle takes to drive an arc.
@@ -37,7 +37,7 @@ func (v *Vehicle) Seconds(arc Arc) float64 { return arc.Time * v.Pace }
 
 // Cost returns what it costs for the vehicle to drive an arc. The search sees only
 // this; an arc's length is for reports.
-func (v *Vehicle) Cost(arc Arc) float64 { return arc.Metres * v.CostPerMetre }
+func (v *Vehicle) Cost(arc Arc) float64 { return arc.Cost * v.CostPerMetre }
 
 func (c *compiler) indexVehicles() {
 	c.Vehicles = make([]Vehicle, len(c.Problem.Vehicles))
@@ -58,17 +58,12 @@ func (c *compiler) indexVehicles() {
 		if c.Travel.Geometric() {
 			v.Pace = 3.6 / given.Speed()
 		}
-		v.IdleCost = v.Cost(c.idleArc(&v))
+		// An idle vehicle with no way to its end stays put.
+		if arc := c.Travel.Arc(v.Start.Loc, v.End.Loc); !math.IsInf(arc.Cost, 1) {
+			v.IdleCost, v.idleMetres = v.Cost(arc), c.Travel.Metres(v.Start.Loc, v.End.Loc)
+		}
 		c.Vehicles[i], c.BestPace = v, min(c.BestPace, v.Pace)
 	}
-}
-
-// idleArc returns the drive of a vehicle with no work. One with no way to its end stays put.
-func (in *Instance) idleArc(v *Vehicle) Arc {
-	if arc := in.Travel.Arc(v.Start.Loc, v.End.Loc); !math.IsInf(arc.Metres, 1) {
-		return arc
-	}
-	return Arc{}
 }
 
 // classifyVehicles gives identical vehicles one class. A vehicle that already has work is a

@@ -116,7 +116,7 @@ func (x *indicators) longest() (metres float64) {
 	places := int32(x.in.Travel.Places())
 	for from := range places {
 		for to := range places {
-			if d := x.in.Travel.Arc(from, to).Metres; !math.IsInf(d, 1) {
+			if d := x.in.Travel.Metres(from, to); !math.IsInf(d, 1) {
 				metres = max(metres, d)
 			}
 		}
@@ -126,7 +126,7 @@ func (x *indicators) longest() (metres float64) {
 
 // distance is d_ki, from a vehicle's depot to a node.
 func (x *indicators) distance(vehicle int32, n node) float64 {
-	return x.in.Travel.Arc(x.depots[vehicle].loc, n.loc).Metres
+	return x.in.Travel.Metres(x.depots[vehicle].loc, n.loc)
 }
 
 // score is the normalized score of a vehicle for a node: the distance from its

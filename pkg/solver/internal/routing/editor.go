@@ -53,13 +53,13 @@ func NewEditor(in *instance.Instance, random *rand.Rand) *Editor {
 		loads:        make([]float64, len(in.Dimensions), (len(in.Demands)+1)*len(in.Dimensions)),
 		vehicleFlags: make([]flags, vehicles), demandFlags: make([]flags, len(in.Demands)),
 		journal: journal{epoch: 1, savedIn: make([]uint64, vehicles)},
-		scanner: scanner{metric: in.Travel.Geometric(), classSeen: make([]uint64, in.Classes)},
+		scanner: scanner{prices: Prices{Time: 1}, metric: in.Travel.Geometric(), classSeen: make([]uint64, in.Classes)},
 		sync:    syncGroup{memberIn: make([]uint64, vehicles), cursor: make([]int, vehicles), loadAt: make([]int32, slots), unloadAt: make([]int32, slots)},
 	}
 	for d := range in.Demands {
 		e.loads = append(e.loads, in.Demands[d].Load...)
 	}
-	e.flagRules()
+	e.computeFlags()
 	for v := range int32(vehicles) {
 		e.setStops(v, nil)
 	}

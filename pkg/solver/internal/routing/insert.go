@@ -24,10 +24,10 @@ type Query struct {
 	ForceTransfer bool
 }
 
-// SetPrices sets what lateness counts for in later insertions.
+// SetPrices sets what delay and time count for in later insertions.
 func (e *Editor) SetPrices(prices Prices) {
 	e.scanner.prices = prices
-	e.bounds.salt = mix(math.Float64bits(prices.Demand), math.Float64bits(prices.Site))
+	e.bounds.salt = mix(mix(math.Float64bits(prices.Demand), math.Float64bits(prices.Site)), math.Float64bits(prices.Time))
 }
 
 // Insert puts a demand where it costs least, and reports whether it could.

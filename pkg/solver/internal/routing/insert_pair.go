@@ -41,6 +41,9 @@ func (e *Editor) insertPair(at insertion, pickup, delivery *instance.Stop) {
 
 	pushForward(nodes, i+1, j+2)
 	moved := pushForward(nodes, j+2, len(nodes))
+	if e.in.HasTimeCosts {
+		e.sumTimeCost(route)
+	}
 	if e.in.HasSoftWindows {
 		e.timeBackward(nodes, 1, moved)
 		e.sumDelays(route)

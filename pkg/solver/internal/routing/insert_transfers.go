@@ -19,7 +19,7 @@ type label struct {
 	leg uint8
 	// parent is the index of the label that this one extends, or none.
 	parent int32
-	// lowerBound adds to the cost the lateness that the delivery can no longer avoid.
+	// lowerBound adds to the cost the delay and the ride that the delivery can no longer avoid.
 	lowerBound float64
 }
 
@@ -76,6 +76,9 @@ func (e *Editor) setNextLeg(l *label, hub int32) {
 	e.setLeg(from, &to)
 	if s := &e.scanner; l.hub != none {
 		s.load.Earliest = s.load.EarliestStart(l.ready)
+		if l.parent != none {
+			s.rideFrom = l.ready
+		}
 		if e.hubFlags(l.demand, l.hub) == flagMeeting {
 			s.arriveBy = l.leaveBy
 		}
@@ -198,7 +201,7 @@ func (e *Editor) extend(from, to int, hub int32, q *Query, bound float64) {
 		}
 		for _, found := range e.candidatesAfter(l, hub, q, bound) {
 			next := label{candidate: found, demand: demand, hub: hub, aboard: none, leg: l.leg + 1, parent: int32(parent)}
-			next.lowerBound = found.cost + e.scanner.delayCost(&d.Delivery, found.ready+onward)
+			next.lowerBound = found.cost + e.scanner.delayCost(&d.Delivery, found.ready+onward) + e.scanner.prices.Time*e.scanner.timePrice.Ride*onward
 			if next.lowerBound < bound && found.ready+onward <= d.Delivery.Latest {
 				r.addArrival(&next, meets)
 			}

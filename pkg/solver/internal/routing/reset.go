@@ -15,7 +15,7 @@ import (
 // It returns instance.None, or a vehicle whose locked stops are infeasible. In that case the
 // editor needs CopyFrom or another Reset before any other use.
 func (e *Editor) Reset(work [][]instance.Stop, relax func(group []int32) bool) (stuck int32) {
-	e.flagRules()
+	e.computeFlags()
 	for slot := range e.carriers {
 		e.carriers[slot] = none
 	}

@@ -29,6 +29,8 @@ const (
 	flagMeeting
 	// flagStorage marks a use of storage that may run out.
 	flagStorage
+	// flagPostpone marks a demand whose time costs less the later it is picked up.
+	flagPostpone
 	// flagFirstRule is the flag of rules[0]. Each later rule has the next bit.
 	flagFirstRule
 
@@ -41,12 +43,15 @@ type Totals struct {
 	Cost, Penalty float64
 	// Delay is the sum of all lateness.
 	Delay float64
+	// TimeCost is that of waiting and riding.
+	TimeCost float64
 }
 
 func (t *Totals) replace(old, now Totals) {
 	t.Cost += now.Cost - old.Cost
 	t.Penalty += now.Penalty - old.Penalty
 	t.Delay += now.Delay - old.Delay
+	t.TimeCost += now.TimeCost - old.TimeCost
 }
 
 // Route is the work of one vehicle.

@@ -39,14 +39,17 @@ func flagsWhere(meets func(rule) bool) (set flags) {
 	return set
 }
 
-// flagRules notes which rules bear on each vehicle and demand. Limits that are lifted
+// computeFlags gives each vehicle and demand its flags. Limits that are lifted
 // later keep their flags until the next Reset.
-func (e *Editor) flagRules() {
+func (e *Editor) computeFlags() {
 	for v := range e.in.Vehicles {
 		e.vehicleFlags[v] = flagsWhere(func(r rule) bool { return r.flagsVehicle(&e.in.Vehicles[v]) })
 	}
 	for d := range e.in.Demands {
 		e.demandFlags[d] = flagsWhere(func(r rule) bool { return r.flagsDemand(&e.in.Demands[d]) })
+		if e.in.TimeWeight(&e.in.Demands[d].Pickup) < 0 {
+			e.demandFlags[d] |= flagPostpone
+		}
 	}
 }
 

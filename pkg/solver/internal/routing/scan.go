@@ -62,6 +62,9 @@ func (e *Editor) scanLoadGaps(vehicle int32, first int, cost float64) {
 		if t = from.EarliestStart(t); t > due {
 			c += s.delayCost(from, t)
 		}
+		if e.in.HasTimeCosts {
+			c += s.minTimeCost(v, t)
+		}
 		t = from.Finish(t)
 		if whole := c + v.Cost(s.direct) + v.Cost(s.outOfUnload[after.Loc]); whole < s.bound {
 			e.screen(vehicle, i, i, t+v.Seconds(s.direct), whole)

@@ -2,8 +2,13 @@ package routing
 
 import "github.com/baton-dispatch/baton/pkg/solver/internal/instance"
 
-// Prices are the metres that a second of lateness counts for in a scan.
-type Prices struct{ Demand, Site float64 }
+// Prices turn an insertion's effects into metres.
+type Prices struct {
+	// Demand and Site are for a second of delay of each kind.
+	Demand, Site float64
+	// Time multiplies the time cost. It is positive.
+	Time float64
+}
 
 // insertion is a position for a leg: it is loaded after one node of a route, and unloaded
 // after the same or a later one.
@@ -32,6 +37,11 @@ type scanner struct {
 	// flags are the rules that bear on the demand.
 	flags  flags
 	direct instance.Arc
+	// timePrice is the demand's, and rideFrom the time up to which earlier legs have paid for its ride.
+	timePrice *instance.TimePrice
+	rideFrom  float64
+	// trial is a buffer for trialTimeCost.
+	trial []Node
 	// arriveBy is when the giver leaves a hub that cannot store the load.
 	arriveBy float64
 	// The arcs into and out of the leg's two stops, indexed by the place at the other end.
@@ -65,6 +75,8 @@ func (e *Editor) setLeg(from, to *instance.Stop) {
 		s.load = *from
 	}
 	s.direct = travel.Arc(s.load.Loc, to.Loc)
+	s.timePrice = &e.in.TimePrices[to.Demand]
+	s.rideFrom = s.timePrice.RideFrom
 	s.pass++
 	if travel.HasMatrix() {
 		s.intoLoad, s.outOfLoad = travel.Rows(s.load.Loc)

@@ -32,6 +32,12 @@ func (e *Editor) screen(vehicle int32, i, j int, t, cost float64) {
 	if s.arriveBy < instance.Unbounded && !e.arrivesInTime(vehicle, i) {
 		return
 	}
+	if e.in.HasTimeCosts {
+		cost += e.addedTimeCost(at, s.bound-cost)
+		if cost >= s.bound {
+			return
+		}
+	}
 	s.minCost = min(s.minCost, cost)
 	found := candidate{at, cost, ready, next.latestFeasible - onward}
 	switch {

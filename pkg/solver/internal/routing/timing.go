@@ -40,7 +40,7 @@ func (e *Editor) timeForward(vehicle int32) bool {
 	nodes := route.Nodes
 	t, hash, flags := nodes[0].Earliest, mix(mix(1, uint64(v.Class)), 0), nodes[0].flags
 	nodes[0].Start, nodes[0].Departure = t, t
-	totals := Totals{Cost: v.FixedCost, Delay: route.Delay}
+	totals := Totals{Cost: v.FixedCost, Delay: route.Delay, TimeCost: route.TimeCost}
 	if route.Idle() {
 		// An idle vehicle is never late. Its first insertion pays for any delay that it then
 		// has.
@@ -106,6 +106,9 @@ func (e *Editor) finishRoute(vehicle int32, from, to int) bool {
 	}
 	if e.in.HasSoftWindows {
 		e.sumDelays(route)
+	}
+	if e.in.HasTimeCosts {
+		e.sumTimeCost(route)
 	}
 	return e.updateCapacity(vehicle)
 }

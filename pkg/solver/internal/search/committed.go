@@ -176,20 +176,20 @@ func (s *LNS) widenLimits() {
 	}
 }
 
-// insertPromised inserts the unassigned demands that are under way or have a promised pickup.
+// insertPromised inserts the unassigned demands that are under way or have a promised time.
 // Where it must, it lets the first kind be late and moves the second as far as its window
 // allows. It reports whether it widened a limit.
 func (s *LNS) insertPromised() (moved bool) {
 	s.Unassigned = slices.DeleteFunc(s.Unassigned, func(demand int32) bool {
 		d := &s.in.Demands[demand]
-		if !d.Underway && d.LatestWithoutPromise <= d.Pickup.Latest {
+		if !d.Underway && !d.Promised() {
 			return false
 		}
 		if s.InsertAnywhere(demand) {
 			return true
 		}
 		limits := *d
-		d.Pickup.Latest = d.LatestWithoutPromise
+		d.Pickup.Latest, d.Delivery.Latest = d.WithoutPromise.Pickup, d.WithoutPromise.Delivery
 		if d.Underway {
 			d.Pickup.Latest, d.Delivery.Latest, d.HubLatest = instance.Unbounded, instance.Unbounded, instance.Unbounded
 		}

@@ -87,12 +87,12 @@ func (s *LNS) sortKey(by insertionOrder, demand int32) float64 {
 	case latestFirst:
 		return noise - delivery.to
 	case longestFirst:
-		return -s.in.Travel.Arc(pickup.loc, delivery.loc).Metres
+		return -s.in.Travel.Arc(pickup.loc, delivery.loc).Cost
 	default:
 		return noise
 	}
 }
 
 func (s *LNS) fromDepot(loc int32) float64 {
-	return s.in.Travel.Arc(s.in.Vehicles[s.removal.vehicles[0]].Start.Loc, loc).Metres
+	return s.in.Travel.Arc(s.in.Vehicles[s.removal.vehicles[0]].Start.Loc, loc).Cost
 }

@@ -91,9 +91,9 @@ func NewNeighbours(in *instance.Instance) *Neighbours {
 	for i := range in.Demands {
 		pickup, delivery := journeyEnds(in, i)
 		var ride float64
-		if arc := in.Travel.Arc(pickup.Loc, delivery.Loc); !math.IsInf(arc.Metres, 1) {
+		if arc := in.Travel.Arc(pickup.Loc, delivery.Loc); !math.IsInf(arc.Cost, 1) {
 			ride = arc.Time * in.BestPace
-			metres, seconds = metres+arc.Metres, seconds+ride
+			metres, seconds = metres+arc.Cost, seconds+ride
 		}
 		first := taskInfo{pickup.Earliest, min(pickup.Due, pickup.Latest), pickup.Loc}
 		second := taskInfo{delivery.EarliestStart(first.from + ride), min(delivery.Due, delivery.Latest), delivery.Loc}
@@ -142,14 +142,14 @@ func (n *Neighbours) of(e task) *neighbourhood {
 			return -1
 		}
 		there := &n.tasks[other]
-		return min(instance.Unbounded, travel.Arc(here.loc, there.loc).Metres) + max(0, there.from-here.to, here.from-there.to)
+		return min(instance.Unbounded, travel.Arc(here.loc, there.loc).Cost) + max(0, there.from-here.to, here.from-there.to)
 	})}
 	if len(n.vehicles) > smallFleet {
 		near.vehicles = n.vehicleIndex().nearest(nearVehicles, travel.Project(here.loc), func(v int32) float64 {
 			if !n.in.Demands[e.demand()].Allows(v) {
 				return math.Inf(1)
 			}
-			return travel.Arc(n.in.Vehicles[v].Start.Loc, here.loc).Metres
+			return travel.Arc(n.in.Vehicles[v].Start.Loc, here.loc).Cost
 		})
 	}
 	n.neighbours[e].Store(near)
@@ -184,7 +184,7 @@ func (n *Neighbours) hubsFor(demand int32) []int32 {
 	from, to, travel := n.tasks[2*demand].loc, n.tasks[2*demand+1].loc, n.in.Travel
 	hubs := n.hubIndex.nearest(nearHubs, instance.Projection{}, func(h int32) float64 {
 		hub := n.in.Hubs[h].Loc()
-		return min(instance.Unbounded, travel.Arc(from, hub).Metres+travel.Arc(hub, to).Metres)
+		return min(instance.Unbounded, travel.Arc(from, hub).Cost+travel.Arc(hub, to).Cost)
 	})
 	n.hubs[demand].Store(&hubs)
 	return hubs

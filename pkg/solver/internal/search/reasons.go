@@ -64,7 +64,7 @@ func (n *Neighbours) capacityMessage(demand int32, eligible []int32) string {
 // reachable reports whether there are ways from some vehicle's start to the
 // demand, on through any hubs to its delivery, and to some vehicle's end.
 func (n *Neighbours) reachable(demand int32, able []int32) bool {
-	way := func(from, to int32) bool { return !math.IsInf(n.in.Travel.Arc(from, to).Metres, 1) }
+	way := func(from, to int32) bool { return !math.IsInf(n.in.Travel.Arc(from, to).Cost, 1) }
 	first, last := n.tasks[2*demand].loc, n.tasks[2*demand+1].loc
 	if !slices.ContainsFunc(able, func(v int32) bool { return way(n.in.Vehicles[v].Start.Loc, first) }) ||
 		!slices.ContainsFunc(able, func(v int32) bool { return way(last, n.in.Vehicles[v].End.Loc) }) {

@@ -36,7 +36,7 @@ func (s *LNS) recreate(threshold float64, options StepOptions) bool {
 	transfers := s.drawTransferOptions(options)
 	q := routing.Query{Vehicles: s.removal.vehicles, Bound: math.Inf(1), MaxAttempts: stepAttempts}
 	for _, next := range r.queue {
-		budget := threshold - (s.Cost + s.Penalty + s.weights.Delay*s.Delay)
+		budget := threshold - s.weights.Sum(&s.Totals)
 		if !promising && s.OnCandidate == nil {
 			q.Bound = budget
 		}

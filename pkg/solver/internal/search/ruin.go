@@ -9,7 +9,7 @@ import (
 
 // removal is what one step takes out of the plan.
 type removal struct {
-	// meanArc is the mean cost of an arc, and meanRouteLength the mean number of unlocked
+	// meanArc is the mean cost of an arc, time cost included, and meanRouteLength the mean number of unlocked
 	// stops in a route with work.
 	meanArc, meanRouteLength float64
 	// meanDelayCost is the mean price of the delay at a stop.
@@ -35,7 +35,7 @@ func (s *LNS) measurePlan() {
 	var metres, arcs, stops, routes float64
 	for v := range s.Routes {
 		if route := &s.Routes[v]; !route.Idle() {
-			metres += route.Cost - s.in.Vehicles[v].FixedCost
+			metres += route.Cost - s.in.Vehicles[v].FixedCost + s.weights.Time*route.TimeCost
 			arcs += float64(len(route.Nodes) - 1)
 			stops += float64(len(route.Unlocked()))
 			routes++

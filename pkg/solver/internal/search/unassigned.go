@@ -46,7 +46,7 @@ func (s *LNS) eject(demand int32) {
 		at, least := 0, math.Inf(1)
 		for i := range unlocked {
 			t := unlocked[i].Start * s.neighbours.speed
-			if far := s.in.Travel.Arc(here.loc, unlocked[i].Loc).Metres + max(0, t-here.to, here.from-t)/windowGapWeight; far < least {
+			if far := s.in.Travel.Arc(here.loc, unlocked[i].Loc).Cost + max(0, t-here.to, here.from-t)/windowGapWeight; far < least {
 				at, least = i, far
 			}
 		}

@@ -7,20 +7,30 @@ import (
 	"github.com/baton-dispatch/baton/pkg/solver/internal/routing"
 )
 
-// Weights turn a plan's objectives into one score. Each is the metres that a second counts
-// for: of the total delay, and of the largest delay of each kind.
-type Weights struct{ Delay, DemandDelay, SiteDelay float64 }
+// Weights turn a plan's objectives into one score.
+type Weights struct {
+	// Delay, DemandDelay and SiteDelay are the metres that a second counts for: of the
+	// total delay, and of the largest delay of each kind.
+	Delay, DemandDelay, SiteDelay float64
+	// Time multiplies the time cost. It is positive, and 1 under every policy.
+	Time float64
+}
 
 var (
 	// Punctual puts delay before cost: a hundredth of a second outweighs a kilometre.
-	Punctual = Weights{Delay: 1e5}
+	Punctual = Weights{Delay: 1e5, Time: 1}
 	// Cheapest puts cost before delay, which only breaks ties.
-	Cheapest = Weights{Delay: 1e-5}
+	Cheapest = Weights{Delay: 1e-5, Time: 1}
 )
+
+// Sum scores what adds up over routes, which is all but the largest delays.
+func (w Weights) Sum(t *routing.Totals) float64 {
+	return t.Cost + t.Penalty + w.Delay*t.Delay + w.Time*t.TimeCost
+}
 
 // Score is lower for a better plan. It does not look at who is left out.
 func (w Weights) Score(s *routing.Solution) float64 {
-	score := s.Cost + s.Penalty + w.Delay*s.Delay
+	score := w.Sum(&s.Totals)
 	if w.DemandDelay+w.SiteDelay > 0 {
 		demand, site := s.MaxDelays()
 		score += w.DemandDelay*demand + w.SiteDelay*site
@@ -31,7 +41,7 @@ func (w Weights) Score(s *routing.Solution) float64 {
 // prices spreads the weight of a largest delay over all delays of its kind, as
 // a scan sees one route at a time.
 func (w Weights) prices() routing.Prices {
-	return routing.Prices{Demand: w.Delay + w.DemandDelay/2, Site: w.Delay + w.SiteDelay/2}
+	return routing.Prices{Demand: w.Delay + w.DemandDelay/2, Site: w.Delay + w.SiteDelay/2, Time: w.Time}
 }
 
 // UnassignedRanks appends the ranks of some demands to buffer, highest first. Of two such
