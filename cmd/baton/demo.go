@@ -9,12 +9,14 @@ import (
 	"github.com/baton-dispatch/baton/internal/sim/city"
 	"github.com/baton-dispatch/baton/internal/sim/replay"
 	"github.com/baton-dispatch/baton/internal/stream"
+	"github.com/baton-dispatch/baton/pkg/model"
 )
 
 type demoCommand struct {
 	Vehicles int           `default:"20" help:"Size of the fleet. Demands grow with it."`
 	Time     time.Duration `default:"30m" help:"Simulated time for which demands keep coming."`
 	Speed    float64       `default:"45" help:"Simulated seconds to a real one, or 0 for as fast as the service answers."`
+	Preset   model.Preset  `default:"pooling" enum:"pooling,courier,paratransit,distance" help:"Defaults for the fleet's settings: one of ${enum}."`
 
 	playFlags `embed:""`
 }
@@ -35,11 +37,29 @@ func (c *demoCommand) Validate() error {
 func (c *demoCommand) Run(ctx context.Context, term *terminal) error {
 	town := city.New(city.Options{Seed: c.Seed, Vehicles: c.Vehicles})
 	s := replay.Scenario{Fleet: "demo", Setup: town.Setup(), Demands: town.Demands(time.Now().Truncate(time.Minute), c.Time)}
+	s.UsePreset(c.Preset, c.Rebalance)
 	fmt.Fprintf(term.err, "A made-up city with %d vehicles, %d hubs, and %d riders and parcels to come. Ctrl-C ends it early.\n",
 		len(s.Setup.Vehicles), len(s.Setup.Sites), len(s.Demands))
-	err := c.play(ctx, term, stream.ConnectOptions{}, s, replay.Options{Speed: c.Speed}, time.Local)
+	err := c.play(ctx, term, s)
 	if errors.Is(err, context.Canceled) {
 		return nil
+	}
+	return err
+}
+
+// play prints the report even if the run was cut short.
+func (c *demoCommand) play(ctx context.Context, term *terminal, s replay.Scenario) error {
+	p, err := c.newPlayer(ctx, term, stream.ConnectOptions{}, c.Speed, time.Local)
+	if err != nil {
+		return err
+	}
+	defer p.close()
+	report, err := p.play(ctx, s)
+	if report.Sent > 0 {
+		err = errors.Join(err, c.print(term, report))
+	}
+	if len(report.Faults) > 0 {
+		return errFaults
 	}
 	return err
 }

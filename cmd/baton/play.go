@@ -19,6 +19,8 @@ import (
 
 // playFlags are those that replay and demo share.
 type playFlags struct {
+	Rebalance *bool `negatable:"" help:"Send idle vehicles toward expected demand, or do not (as the preset says)."`
+
 	Method solver.Method `default:"hybrid" enum:"hybrid,insertion" help:"How the built-in service plans: one of ${enum}."`
 	HTTP   string        `help:"Loopback address of the built-in service's console (a free port)." placeholder:"HOST:PORT"`
 	Noise  float64       `help:"How far drives stray from their planned times: at 0.2, two in three are within 20%." placeholder:"0"`
@@ -37,42 +39,59 @@ func (f *playFlags) check(speed float64) error {
 	return nil
 }
 
-// play runs a scenario against the service that natsOptions names, or against a
-// built-in one if it has no URL. It prints the report even if the run was cut short.
-func (f *playFlags) play(ctx context.Context, term *terminal, natsOptions stream.ConnectOptions, s replay.Scenario, options replay.Options, zone *time.Location) error {
-	if natsOptions.URL == "" {
-		builtIn, err := server.Start(ctx, server.Config{HTTP: f.HTTP, Method: f.Method, Log: warningLogger(term)})
-		if errors.As(err, new(server.ConfigError)) { // That error suggests flags that only serve has.
-			return usageError{fmt.Errorf("--http must be a port on loopback, like 127.0.0.1:8080, not %q", f.HTTP)}
-		} else if err != nil {
-			return err
-		}
-		defer builtIn.Close()
-		natsOptions = stream.ConnectOptions{URL: builtIn.NATSURL()}
-		fmt.Fprintf(term.err, "Console:  %s\nTerminal: baton watch %s --nats %s\n", builtIn.HTTPURL(), printable(s.Fleet), natsOptions.URL)
-	}
-	nc, err := connect(term, natsOptions)
-	if err != nil {
-		return err
-	}
-	defer nc.Close()
-
-	line := newProgressLine(term.err)
-	options.Noise, options.Seed = f.Noise, f.Seed
-	options.OnStep = func(p replay.Progress) {
-		p.At = p.At.In(zone)
-		line.show(p)
-	}
-	report, err := replay.Run(ctx, nc, s, options)
-	line.clear()
-	if report.Sent > 0 {
-		err = errors.Join(err, f.print(term, report))
-	}
-	if len(report.Faults) > 0 {
-		return errors.New("the service broke a rule, as the report's faults show")
-	}
-	return err
+// player plays scenarios on one service.
+type player struct {
+	term    *terminal
+	nc      *nats.Conn
+	builtIn *server.Server // nil on a running service
+	options replay.Options
 }
+
+// newPlayer connects to the service that natsOptions names, or starts a built-in one if it has
+// no URL. The caller closes the player.
+func (f *playFlags) newPlayer(ctx context.Context, term *terminal, natsOptions stream.ConnectOptions, speed float64, zone *time.Location) (*player, error) {
+	p := &player{term: term, options: replay.Options{Speed: speed, Noise: f.Noise, Seed: f.Seed, Zone: zone}}
+	var err error
+	if natsOptions.URL == "" {
+		p.builtIn, err = server.Start(ctx, server.Config{HTTP: f.HTTP, Method: f.Method, Log: warningLogger(term)})
+		if errors.As(err, new(server.ConfigError)) { // That error suggests flags that only serve has.
+			return nil, usageError{fmt.Errorf("--http must be a port on loopback, like 127.0.0.1:8080, not %q", f.HTTP)}
+		} else if err != nil {
+			return nil, err
+		}
+		natsOptions, p.options.Method = stream.ConnectOptions{URL: p.builtIn.NATSURL()}, string(f.Method)
+	}
+	if p.nc, err = connect(term, natsOptions); err != nil {
+		p.close()
+		return nil, err
+	}
+	return p, nil
+}
+
+func (p *player) close() {
+	if p.nc != nil {
+		p.nc.Close()
+	}
+	if p.builtIn != nil {
+		p.builtIn.Close()
+	}
+}
+
+// play runs a scenario and shows its progress. It returns a report even with an error.
+func (p *player) play(ctx context.Context, s replay.Scenario) (*replay.Report, error) {
+	if p.builtIn != nil {
+		fmt.Fprintf(p.term.err, "Console:  %s\nTerminal: baton watch %s --nats %s\n", p.builtIn.HTTPURL(), printable(s.Fleet), p.builtIn.NATSURL())
+	}
+	line, options := newProgressLine(p.term.err), p.options
+	defer line.clear()
+	options.OnStep = func(progress replay.Progress) {
+		progress.At = progress.At.In(options.Zone)
+		line.show(progress)
+	}
+	return replay.Run(ctx, p.nc, s, options)
+}
+
+var errFaults = errors.New("the service broke a rule, as the faults above show")
 
 func (f *playFlags) print(term *terminal, report *replay.Report) error {
 	if f.JSON {

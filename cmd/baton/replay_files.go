@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -11,14 +12,28 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// replayFiles are the flags that name a replay's input files and say how to read them.
+// replayFiles are the flags of a scenario that has one fleet.
 type replayFiles struct {
+	scenarioFiles `embed:""`
+
+	FleetSize int `help:"Use only the first N vehicles, or generate that many." placeholder:"N"`
+}
+
+func (f *replayFiles) read(term *terminal) (*replay.Scenario, *time.Location, error) {
+	s, zone, err := f.readScenario(term)
+	if err == nil {
+		s, err = f.withFleet(*s, f.FleetSize)
+	}
+	return s, zone, err
+}
+
+// scenarioFiles are the flags that name a scenario's input files and say how to read them.
+type scenarioFiles struct {
 	Trips string `arg:"" help:"CSV of trips, or - for standard input."`
 
-	Vehicles  string `help:"CSV of vehicles (by default a fleet is generated)." placeholder:"FILE"`
-	FleetSize int    `help:"Use only the first N vehicles, or generate that many." placeholder:"N"`
-	Setup     string `help:"A setup message in JSON, for hubs, settings and further vehicles." placeholder:"FILE"`
-	Return    bool   `help:"Send a vehicle with no end of its own back to its start when it has no work."`
+	Vehicles string `help:"CSV of vehicles (by default a fleet is generated)." placeholder:"FILE"`
+	Setup    string `help:"A setup message in JSON, for hubs, settings and further vehicles." placeholder:"FILE"`
+	Return   bool   `help:"Send a vehicle with no end of its own back to its start when it has no work."`
 
 	From string `help:"Leave out trips before this time, as in 21:00 or \"2026-03-02 21:00\"." placeholder:"TIME"`
 	To   string `help:"Leave out trips from this time on." placeholder:"TIME"`
@@ -31,7 +46,8 @@ type replayFiles struct {
 	SkipBadRows   bool              `help:"Leave out rows that cannot be read, and say how many."`
 }
 
-func (f *replayFiles) read(term *terminal) (*replay.Scenario, *time.Location, error) {
+// readScenario returns a scenario with all the vehicles that are given, which may be none.
+func (f *scenarioFiles) readScenario(term *terminal) (*replay.Scenario, *time.Location, error) {
 	zone, err := time.LoadLocation(f.Zone)
 	if err != nil {
 		return nil, nil, fmt.Errorf("--zone: %q is not a zone's name, such as Europe/Paris, UTC or Local", f.Zone)
@@ -57,7 +73,7 @@ func (f *replayFiles) read(term *terminal) (*replay.Scenario, *time.Location, er
 	return s, zone, f.addVehicles(term, s, options)
 }
 
-func (f *replayFiles) addVehicles(term *terminal, s *replay.Scenario, options trips.Options) error {
+func (f *scenarioFiles) addVehicles(term *terminal, s *replay.Scenario, options trips.Options) error {
 	if f.Vehicles != "" {
 		vehicles, err := readTable(term, f.Vehicles, options, trips.ReadVehicles)
 		if err != nil {
@@ -67,13 +83,19 @@ func (f *replayFiles) addVehicles(term *terminal, s *replay.Scenario, options tr
 	} else if len(f.VehicleColumn) > 0 {
 		return errors.New("--vehicle-column needs --vehicles")
 	}
+	return nil
+}
+
+// withFleet returns the scenario with its first size vehicles, or with a generated fleet if it
+// has none. A size of 0 stands for all of them, or for a fleet that suits the trips.
+func (f *scenarioFiles) withFleet(s replay.Scenario, size int) (*replay.Scenario, error) {
 	switch given := len(s.Setup.Vehicles); {
 	case given == 0:
-		s.MakeUpFleet(f.FleetSize)
-	case f.FleetSize > given:
-		return fmt.Errorf("--fleet-size is %d, and only %d vehicles are given", f.FleetSize, given)
-	case f.FleetSize > 0:
-		s.Setup.Vehicles = s.Setup.Vehicles[:f.FleetSize]
+		s.MakeUpFleet(size)
+	case size > given:
+		return nil, fmt.Errorf("--fleet-size is %d, and only %d vehicles are given", size, given)
+	default:
+		s.Setup.Vehicles = slices.Clone(s.Setup.Vehicles[:cmp.Or(size, given)])
 	}
 	for i := range s.Setup.Vehicles {
 		if v := &s.Setup.Vehicles[i]; f.Return && v.End == nil {
@@ -81,9 +103,9 @@ func (f *replayFiles) addVehicles(term *terminal, s *replay.Scenario, options tr
 		}
 	}
 	if err := (&model.Problem{Sites: s.Setup.Sites, Vehicles: s.Setup.Vehicles}).Validate(); err != nil {
-		return fmt.Errorf("the fleet is not valid:\n%w", err)
+		return nil, fmt.Errorf("the fleet is not valid:\n%w", err)
 	}
-	return nil
+	return &s, nil
 }
 
 // readTable reads a CSV file, and names it in any note or error.

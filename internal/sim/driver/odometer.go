@@ -8,14 +8,14 @@ import (
 
 // Odometer is what one or more vehicles have driven.
 type Odometer struct {
-	DistanceM float64
+	DistanceM float64 `json:"distance_m"`
 	// EmptyM is the part of DistanceM with nothing aboard.
-	EmptyM float64
+	EmptyM float64 `json:"empty_m"`
 	// RepositionM is the part of EmptyM that led toward reposition stops.
-	RepositionM float64
+	RepositionM float64 `json:"reposition_m"`
 	// LoadM is the sum of each metre times the number aboard. Passengers count by their
 	// seats, and a demand of goods counts as one.
-	LoadM float64
+	LoadM float64 `json:"load_m"`
 }
 
 // Occupancy is the mean number aboard over the whole distance, or 0 if there is none.

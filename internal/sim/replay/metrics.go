@@ -13,31 +13,48 @@ import (
 // metrics accumulates a Report from the drivers' stops and the service's statuses.
 type metrics struct {
 	counts Report
+	// trips are in the order in which they are sent.
+	trips []Trip
 	// open holds the demands that were sent and have no final status.
-	open            map[string]*trip
+	open            map[string]*Trip
+	vehicles        map[string]*Vehicle
 	unanswered      int
 	plans, badPlans int
+	latenciesMS     []float64
 
-	waitsS, ridesS, latenciesMS []float64
+	zone *time.Location
+	// driven splits odometer, the fleet's latest reading, by hour.
+	driven   map[time.Time]driver.Odometer
+	odometer driver.Odometer
 }
 
-type trip struct {
-	demand   *model.Demand
-	directM  float64
-	sent     time.Time // in real time, and zero once answered
-	pickedUp time.Time
-	late     bool
-}
-
-func newMetrics(s *Scenario) *metrics {
-	return &metrics{
-		counts: Report{Fleet: s.Fleet, Vehicles: len(s.Setup.Vehicles), Trips: len(s.Demands), Unserved: map[model.Reason]int{}},
-		open:   map[string]*trip{},
+func newMetrics(s *Scenario, world *driver.World, zone *time.Location) *metrics {
+	t := &metrics{
+		counts: Report{
+			Fleet: s.Fleet, Vehicles: len(s.Setup.Vehicles), Trips: len(s.Demands), Unserved: map[model.Reason]int{},
+			VehicleRecords: make([]Vehicle, len(s.Setup.Vehicles)),
+		},
+		trips: make([]Trip, len(s.Demands)),
+		open:  map[string]*Trip{}, vehicles: map[string]*Vehicle{},
+		zone: zone, driven: map[time.Time]driver.Odometer{},
 	}
+	for i := range s.Demands {
+		d := &s.Demands[i]
+		t.trips[i] = Trip{Demand: d, Outcome: NotSent, DirectM: world.DistanceM(d.Pickup.Place, d.Delivery.Place)}
+	}
+	for i := range s.Setup.Vehicles {
+		v := &t.counts.VehicleRecords[i]
+		*v = Vehicle{Vehicle: &s.Setup.Vehicles[i], Stops: map[model.StopType]int{}}
+		t.vehicles[v.Vehicle.ID] = v
+	}
+	return t
 }
 
-func (t *metrics) recordSubmit(d *model.Demand, directM float64) {
-	t.open[d.ID] = &trip{demand: d, directM: directM, sent: time.Now()}
+// recordSubmit notes that the next trip was sent.
+func (t *metrics) recordSubmit() {
+	trip := &t.trips[t.counts.Sent]
+	trip.Outcome, trip.sent = Open, time.Now()
+	t.open[trip.Demand.ID] = trip
 	t.counts.Sent++
 	t.unanswered++
 }
@@ -55,31 +72,27 @@ func (t *metrics) recordStatus(status *timedStatus) {
 	if status.Final {
 		delete(t.open, status.Demand)
 		if status.State != model.StateDelivered {
-			t.counts.Unserved[cmp.Or(status.Reason, model.Reason(status.State))]++
+			trip.Outcome, trip.Reason = Unserved, cmp.Or(status.Reason, model.Reason(status.State))
+			t.counts.Unserved[trip.Reason]++
 		}
 	}
 }
 
 func (t *metrics) recordStop(e *driver.Event) {
-	trip := t.open[e.Step.Demand]
+	trip, v := t.open[e.Step.Demand], t.vehicles[e.Vehicle]
 	if trip == nil {
 		t.recordFault(fmt.Errorf("demand %q got its final status before its stops were finished", e.Step.Demand))
 		return
 	}
-	// Messages round their times, so up to a second past a limit is not late.
-	past := func(limit time.Time) bool { return !limit.IsZero() && e.Start.Sub(limit) > time.Second }
-	switch d := trip.demand; e.Step.Type {
-	case model.Pickup:
-		trip.pickedUp, trip.late = e.At, past(d.Pickup.Window.To)
-		t.waitsS = append(t.waitsS, e.Start.Sub(d.Pickup.Window.From).Seconds())
+	trip.recordStop(e, v.Vehicle.Speed())
+	v.Stops[e.Step.Type]++
+	switch e.Step.Type {
 	case model.Collect:
 		t.counts.Transfers++
 	case model.Delivery:
-		rideS := e.Start.Sub(trip.pickedUp).Seconds()
-		t.ridesS = append(t.ridesS, rideS)
 		t.counts.Served++
-		t.counts.DirectM += trip.directM
-		if trip.late || past(d.Delivery.Window.To) || rideS > d.RideLimitS()+1 {
+		t.counts.DirectM += trip.DirectM
+		if trip.Late {
 			t.counts.Late++
 		}
 	default:
@@ -103,10 +116,21 @@ func (t *metrics) progress(now time.Time) Progress {
 	}
 }
 
-func (t *metrics) report(distanceM float64, simulated, took time.Duration) *Report {
+func (t *metrics) report(world *driver.World, simulated, took time.Duration) *Report {
 	r := t.counts
-	r.Plans, r.BadPlans, r.DistanceM = t.plans, t.badPlans, distanceM
-	r.WaitS, r.RideS, r.LatencyMS = stats.Of(t.waitsS), stats.Of(t.ridesS), stats.Of(t.latenciesMS)
+	r.Plans, r.BadPlans, r.TripRecords, r.Hours = t.plans, t.badPlans, t.trips, t.hours()
+	r.Odometer = world.FleetOdometer()
+	r.Occupancy = r.Odometer.Occupancy()
+	for id, v := range t.vehicles {
+		v.Odometer = world.Odometer(id)
+	}
+	var waitsS, ridesS, detoursS []float64
+	for i := range t.trips {
+		if trip := &t.trips[i]; trip.Outcome == Served {
+			waitsS, ridesS, detoursS = append(waitsS, trip.WaitS()), append(ridesS, trip.RideS), append(detoursS, trip.DetourS)
+		}
+	}
+	r.WaitS, r.RideS, r.DetourS, r.LatencyMS = stats.Of(waitsS), stats.Of(ridesS), stats.Of(detoursS), stats.Of(t.latenciesMS)
 	r.SimulatedS, r.TookS = simulated.Seconds(), took.Seconds()
 	return &r
 }

@@ -30,9 +30,9 @@ type timedStatus struct {
 	at time.Time
 }
 
-// checkUnused fails if the fleet has any output, so that a replay cannot change the clock and
+// CheckUnused fails if the fleet has any output, so that a replay cannot change the clock and
 // the vehicles of a real fleet. It needs only a dispatcher's permissions.
-func checkUnused(ctx context.Context, nc *nats.Conn, fleet string) error {
+func CheckUnused(ctx context.Context, nc *nats.Conn, fleet string) error {
 	js, _ := jetstream.New(nc) // fails only on a bad option
 	outputs, err := js.OrderedConsumer(ctx, subject.OutStream, jetstream.OrderedConsumerConfig{
 		FilterSubjects: []string{subject.Out(fleet)}, InactiveThreshold: time.Second,

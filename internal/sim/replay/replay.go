@@ -30,6 +30,8 @@ type Scenario struct {
 	// Demands, at least one, are each sent when their pickup window opens, and
 	// are in that order.
 	Demands []model.Demand
+
+	levels *ServiceLevels // those that were applied, if any
 }
 
 // Options control the pace and the randomness of a replay.
@@ -43,6 +45,10 @@ type Options struct {
 	// Noise and Seed are as in [driver.Options].
 	Noise float64
 	Seed  uint64
+	// Zone is the time zone of the report's hours (UTC).
+	Zone *time.Location
+	// Method names the service's method for the report, if it is known.
+	Method string
 	// OnStep, if set, is called after each step.
 	OnStep func(Progress)
 }
@@ -65,8 +71,10 @@ type run struct {
 	checker      *checker
 	metrics      *metrics
 
-	now    time.Time
-	unsent []model.Demand
+	now time.Time
+	// drivenUntil is the drivers' time, which each step brings up to now.
+	drivenUntil time.Time
+	unsent      []model.Demand
 	// activeUntil is the latest finished stop, booking or pickup deadline. stallLimit counts
 	// from it.
 	activeUntil time.Time
@@ -82,28 +90,33 @@ func Run(ctx context.Context, nc *nats.Conn, s Scenario, options Options) (*Repo
 	if options.Step == 0 {
 		options.Step = time.Duration(min(max(cmp.Or(options.Speed, 50)/5, 1), 10)) * time.Second
 	}
+	options.Zone = cmp.Or(options.Zone, time.UTC)
 	settings := s.settings()
 	settings.Clock = model.EventClock
 	s.Setup.Settings, s.Setup.Travel = &settings, new(s.travel())
 
 	start := s.Demands[0].Pickup.Window.From
+	world := driver.NewWorld(start, driver.Options{Travel: *s.Setup.Travel, Noise: options.Noise, Seed: options.Seed})
+	world.Setup(s.Setup.Sites, s.Setup.Vehicles)
 	r := &run{
 		options:      options,
 		fleet:        client.New(nc, s.Fleet),
 		clockVehicle: s.Setup.Vehicles[0].ID,
-		world:        driver.NewWorld(start, driver.Options{Travel: *s.Setup.Travel, Noise: options.Noise, Seed: options.Seed}),
+		world:        world,
 		checker:      newChecker(s.Setup, start),
-		metrics:      newMetrics(&s),
+		metrics:      newMetrics(&s, world, options.Zone),
+		drivenUntil:  start,
 		now:          start,
 		unsent:       s.Demands,
 	}
-	r.world.Setup(s.Setup.Sites, s.Setup.Vehicles)
 	began := time.Now()
-	err := checkUnused(ctx, nc, s.Fleet)
+	err := CheckUnused(ctx, nc, s.Fleet)
 	if err == nil {
 		err = r.loop(ctx, s.Setup)
 	}
-	return r.metrics.report(r.world.OdometerM(), r.now.Sub(start), time.Since(began)), err
+	report := r.metrics.report(world, r.now.Sub(start), time.Since(began))
+	report.Settings, report.Conditions = s.settingsInForce(), s.conditions(&options)
+	return report, err
 }
 
 func (r *run) loop(ctx context.Context, setup model.Setup) error {
@@ -146,7 +159,7 @@ func (r *run) loop(ctx context.Context, setup model.Setup) error {
 
 // step brings the drivers and the service up to r.now.
 func (r *run) step(ctx context.Context) error {
-	events := r.world.Advance(r.now)
+	events := r.drive()
 	var reports []model.Report
 	for i := range events {
 		reports, r.activeUntil = append(reports, events[i].Report()), latest(r.activeUntil, r.now)
@@ -176,13 +189,29 @@ func (r *run) step(ctx context.Context) error {
 	return err
 }
 
+// drive brings the drivers up to r.now, and reads the odometers whenever an hour ends.
+func (r *run) drive() (events []driver.Event) {
+	for {
+		hour := hourOf(r.drivenUntil, r.options.Zone)
+		until := hour.Add(time.Hour)
+		if until.After(r.now) {
+			until = r.now
+		}
+		events, r.drivenUntil = append(events, r.world.Advance(until)...), until
+		r.metrics.recordDriving(hour, r.world.FleetOdometer())
+		if until.Equal(r.now) {
+			return events
+		}
+	}
+}
+
 func (r *run) submitDue(ctx context.Context) error {
 	n := 0
 	for ; n < len(r.unsent) && !r.unsent[n].Pickup.Window.From.After(r.now); n++ {
 		d := &r.unsent[n]
 		r.activeUntil = latest(r.activeUntil, r.now, d.Pickup.Window.To)
 		r.checker.book(d)
-		r.metrics.recordSubmit(d, r.world.DistanceM(d.Pickup.Place, d.Delivery.Place))
+		r.metrics.recordSubmit()
 	}
 	due := r.unsent[:n]
 	r.unsent = r.unsent[n:]

@@ -26,7 +26,7 @@ type ServiceLevels struct {
 func (s *Scenario) ApplyServiceLevels(terms ServiceLevels) {
 	settings := s.settings()
 	settings.MaxDelayS = cmp.Or(settings.MaxDelayS, new(0.0))
-	s.Setup.Settings = &settings
+	s.Setup.Settings, s.levels = &settings, &terms
 	roads := driver.NewWorld(time.Time{}, driver.Options{Travel: s.travel()})
 	slowest := slices.MinFunc(s.Setup.Vehicles, func(a, b model.Vehicle) int { return cmp.Compare(a.Speed(), b.Speed()) })
 	for i := range s.Demands {
@@ -38,6 +38,14 @@ func (s *Scenario) ApplyServiceLevels(terms ServiceLevels) {
 	}
 }
 
+// UsePreset sets the fleet's preset and whether it rebalances. An empty preset or a nil
+// rebalance keeps what the setup says, and a setup that names no preset gets pooling.
+func (s *Scenario) UsePreset(preset model.Preset, rebalance *bool) {
+	settings := s.settings()
+	settings.Preset, settings.Rebalance = cmp.Or(preset, settings.Preset, model.Pooling), cmp.Or(rebalance, settings.Rebalance)
+	s.Setup.Settings = &settings
+}
+
 // Problem returns the scenario as a static problem, with all demands known in advance.
 func (s *Scenario) Problem() *model.Problem {
 	return &model.Problem{Travel: s.travel(), Settings: s.settings().Settings, Sites: s.Setup.Sites, Vehicles: s.Setup.Vehicles, Demands: s.Demands}
@@ -45,6 +53,35 @@ func (s *Scenario) Problem() *model.Problem {
 
 func (s *Scenario) settings() model.FleetSettings {
 	return *cmp.Or(s.Setup.Settings, &model.FleetSettings{})
+}
+
+// settingsInForce fills in the preset's values, and then the defaults of prices and switches.
+func (s *Scenario) settingsInForce() model.FleetSettings {
+	given := s.settings()
+	settings, plain := given.InForce(), &model.Demand{}
+	wait, ride := plain.TimePrices(&settings.Settings)
+	settings.WaitCost, settings.RideCost, settings.MaxTransfers = &wait, &ride, new(plain.TransferLimit(&settings.Settings))
+	settings.Policy, settings.Rebalance = cmp.Or(settings.Policy, model.Punctual), cmp.Or(settings.Rebalance, new(false))
+	return settings
+}
+
+func (s *Scenario) conditions(o *Options) Conditions {
+	c := Conditions{Travel: s.travel(), Method: o.Method, Zone: o.Zone.String(), Speed: o.Speed, StepS: o.Step.Seconds(), Noise: o.Noise, Seed: o.Seed}
+	c.Travel.Detour = new(c.Travel.DetourFactor())
+	if l := s.levels; l != nil {
+		c.MaxWaitS, c.MaxDetourS, c.ServiceS = new(l.MaxWait.Seconds()), new(l.MaxDetour.Seconds()), new(l.Service.Seconds())
+	}
+	for i := range s.Setup.Vehicles {
+		if s.Setup.Vehicles[i].End != nil {
+			c.Returning++
+		}
+	}
+	for i := range s.Setup.Sites {
+		if s.Setup.Sites[i].Transfer != nil {
+			c.Hubs++
+		}
+	}
+	return c
 }
 
 func (s *Scenario) travel() model.Travel {
