@@ -34,8 +34,10 @@ func (s *session) exact(ctx context.Context) ([]model.Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.stats.Proven, s.stats.Bound = &answer.Proven, new(math.Round(max(0, answer.Bound)*1000)/1000)
-	return []model.Plan{s.plan(answer.Routes)}, nil
+	plan := s.plan(answer.Routes)
+	bound := min(math.Floor(max(0, answer.Bound)*1000)/1000, plan.Objectives.Cost+plan.Objectives.TimeCost)
+	s.stats.Proven, s.stats.Bound = &answer.Proven, &bound
+	return []model.Plan{plan}, nil
 }
 
 // awaitHiGHS waits for HiGHS to be compiled, and returns a context that ends with

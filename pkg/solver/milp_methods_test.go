@@ -112,6 +112,30 @@ func TestTheMILPMethodsOnSetSituations(t *testing.T) {
 	}
 }
 
+func TestTheMILPMethodsPriceRidersTime(t *testing.T) {
+	// One vehicle for all is 1,000 cheaper, and costs one direction eight minutes.
+	s := situation{
+		settings: "wait_cost: 5, ride_cost: 1",
+		vehicles: `{id: "v", start: {@0}, end: {@0}, fixed_cost: 1000}, {id: "w", start: {@0}, end: {@0}, fixed_cost: 1000}`,
+		demands:  `{id: "a", pickup: {@0}, delivery: {@4}}, {id: "b", pickup: {@0}, delivery: {@-4}, ride_cost: 5}, {id: "c", pickup: {@0}, delivery: {@4}, ride_cost: 4}`,
+	}
+	for _, options := range []solver.Options{withMILP[0], {Method: solver.Paper, Iterations: 60}} {
+		result, err := solveAndVerify(t.Context(), s.problem(t), options)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if o := result.Front[result.Chosen].Objectives; o.Cost != 18_000 || o.TimeCost != 10*240 {
+			t.Errorf("%s: got %+v, want a vehicle for each direction", options.Method, o)
+		}
+		if bound := result.Stats.Bound; options.Method == solver.Exact && (*bound > 20_400 || *bound < 20_399.9) {
+			t.Errorf("got a bound of %v, want 20,400", *bound)
+		}
+		if options.Method == solver.Paper && len(result.Front) != 2 {
+			t.Errorf("got %d plans, want the cheap one and the quick one", len(result.Front))
+		}
+	}
+}
+
 var twoErrands = situation{
 	sites:    `{id: "hub", @5, transfer: {}}`,
 	vehicles: `{id: "west", start: {@0}, end: {@0}}, {id: "east", start: {@10}, end: {@10}}`,

@@ -24,6 +24,8 @@ type formulation struct {
 	tours  []*tour
 
 	timing
+	// timeAboard is, by demand, the seconds of driving and service that it is aboard for.
+	timeAboard map[int32]highs.Expr
 	// waits are the choices of who leaves a hub when, and crowds the rows that force them.
 	waits  []highs.Var
 	crowds []highs.Expr
@@ -61,7 +63,7 @@ type leg struct {
 
 // formulate builds the model for minimising one goal. The other goals are held to their limits.
 func formulate(s *scope, limits score, minimized goal) *formulation {
-	f := &formulation{scope: s, limits: limits, byName: map[name]*node{}}
+	f := &formulation{scope: s, limits: limits, byName: map[name]*node{}, timeAboard: map[int32]highs.Expr{}}
 	f.addTours()
 	f.addEvents()
 	for _, d := range s.demands {
@@ -77,6 +79,9 @@ func formulate(s *scope, limits score, minimized goal) *formulation {
 	f.addTravel()
 	f.addDelays()
 	f.addStorage()
+	for _, d := range s.demands {
+		f.addTimeCost(d)
+	}
 	for g, limit := range limits {
 		if goal(g) != minimized && !math.IsInf(limit, 1) {
 			f.AtMost(f.goals[g], highs.Const(limit))

@@ -18,6 +18,7 @@ func (f *formulation) addLoads(t *tour) {
 			continue
 		}
 		aboard := f.addFlow(t, d)
+		f.noteTimeAboard(t, d, aboard)
 		for k, amount := range f.in.Demands[d].Load {
 			limit[k] += amount
 			for i := range aboard {

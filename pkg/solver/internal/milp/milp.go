@@ -63,15 +63,15 @@ type Result struct {
 	Routes [][]instance.ScheduledStop
 	// Improved says that Routes is not the start.
 	Improved bool
-	// Bound is a cost, over the task's vehicles, that no plan is below if it is as
-	// good on the goals that come before cost. It is -Inf if none was reached.
+	// Bound is a cost plus time cost, over the task's vehicles, that no plan is below if
+	// it is as good on the goals that come before cost. It is -Inf if none was reached.
 	Bound float64
 	// Proven says that no plan is better, or that there is none.
 	Proven bool
 }
 
 // Solve leaves out as little as it can, then takes the least total delay, then
-// the least cost; under the cheapest policy, cost comes before delay. When ctx
+// the least cost plus time cost; under the cheapest policy, delay comes last. When ctx
 // ends it returns the best so far, as it does beside an error.
 func Solve(ctx context.Context, in *instance.Instance, task Task) (Result, error) {
 	s := search{scope: newScope(in, task), Result: Result{Routes: task.Start, Bound: math.Inf(-1), Proven: true}}
@@ -151,19 +151,29 @@ func (s *search) minimize(ctx context.Context, g goal, limits score) error {
 	settings["objective_bound"] = fmt.Sprint(known - tolerance)
 	solution, err := highs.Minimize(ctx, &f.Model, f.goals[g], highs.Options{Nodes: s.Nodes, Settings: settings})
 	if err == nil && solution.Objective < known-tolerance {
-		routes := f.decode(&solution)
-		if s.Start != nil || len(s.Vehicles) == len(routes) {
-			err = Verify(s.in, routes)
-		}
-		if err == nil {
-			s.Routes, s.Improved = routes, true
-		}
+		err = s.adopt(ctx, f, &solution, g)
 	}
 	s.Proven = s.Proven && solution.Proven && err == nil
 	if g == cost && s.Routes != nil {
-		s.Bound = min(solution.Bound, s.score(s.Routes)[cost])
+		s.Bound = min(solution.Bound, s.score(s.Routes)[cost]) - s.mostSteering()
 	}
 	return err
+}
+
+// adopt makes a solution the answer, if it verifies and is still better on the goal once it
+// has exact times. A price on time can turn HiGHS's tolerances into a gain that is not there.
+func (s *search) adopt(ctx context.Context, f *formulation, solution *highs.Solution, g goal) error {
+	routes, err := f.decode(ctx, solution)
+	if err != nil || s.Routes != nil && s.score(routes)[g] > s.score(s.Routes)[g]-tolerance/2 {
+		return err
+	}
+	if s.Start != nil || len(s.Vehicles) == len(routes) {
+		if err := Verify(s.in, routes); err != nil {
+			return err
+		}
+	}
+	s.Routes, s.Improved = routes, true
+	return nil
 }
 
 // leanSettings turns off the parts of HiGHS that cost more than they save on models this small.

@@ -78,6 +78,7 @@ func (f *formulation) follows(t *tour, from, to *node) bool {
 // redundant reports whether two stops at one hub would be no worse the other way
 // round. Unless the hub's closing makes the order count, drops may as well come
 // before collects, and stops that take no time may go in the order of their demands.
+// Neither swap makes a pickup or a delivery move, so the time cost stays the same.
 func redundant(from, to *node) bool {
 	if from.Hub == none || from.Hub != to.Hub || from.SiteDue < instance.Unbounded {
 		return false

@@ -2,6 +2,7 @@ package milp
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 
 	"github.com/baton-dispatch/baton/pkg/solver/internal/instance"
@@ -15,7 +16,7 @@ const (
 	unassigned goal = iota
 	// delay is the total, in seconds.
 	delay
-	// cost is in metres, penalties included.
+	// cost is in metres, with penalties and the time cost.
 	cost
 )
 
@@ -41,8 +42,29 @@ func unassignedWeights(in *instance.Instance, demands []int32) map[int32]float64
 	return weights
 }
 
+// mostSteering returns the most that a plan's cost goal can exceed its cost plus time cost.
+// The difference only steers the search: the tie-break on each arc, and the reassign cost.
+func (s *scope) mostSteering() float64 {
+	most := map[name]float64{}
+	for i := range s.candidates {
+		r := &s.candidates[i]
+		most[nameOf(&r.off)] = instance.VisitCost
+		if r.on.Kind.Loads() {
+			most[nameOf(&r.on)] = max(most[nameOf(&r.on)], instance.VisitCost+s.in.Penalty(&r.on, r.vehicle))
+		}
+	}
+	total := instance.VisitCost * float64(len(s.Vehicles))
+	for _, metres := range slices.Sorted(maps.Values(most)) {
+		total += metres
+	}
+	return total
+}
+
 // score measures the task's part of a plan.
 func (s *scope) score(routes [][]instance.ScheduledStop) (sum score) {
+	if s.in.HasTimeCosts {
+		routes = Scheduled(s.in, routes, s.Vehicles)
+	}
 	served := map[int32]bool{}
 	for _, v := range s.Vehicles {
 		route := routes[v]
@@ -56,6 +78,7 @@ func (s *scope) score(routes [][]instance.ScheduledStop) (sum score) {
 			served[stop.Demand] = true
 			forDemand, forSite := stop.Delays(stop.Start)
 			sum[delay] += forDemand + forSite
+			sum[cost] += s.in.TimeCost(&stop.Stop, stop.Start)
 			if i > 0 {
 				sum[cost] += s.in.Vehicles[v].Cost(s.in.Travel.Arc(route[i-1].Loc, stop.Loc)) + s.in.Penalty(&stop.Stop, v)
 			}

@@ -1,17 +1,21 @@
 package milp
 
 import (
+	"context"
 	"slices"
 
 	"github.com/baton-dispatch/baton/internal/adapter/highs"
 	"github.com/baton-dispatch/baton/pkg/solver/internal/instance"
 )
 
-// decode returns a solution's plan, with each stop as early as it can be.
-func (f *formulation) decode(solution *highs.Solution) [][]instance.ScheduledStop {
+// decode returns a solution's plan, with each stop as early as the least time cost allows.
+func (f *formulation) decode(ctx context.Context, solution *highs.Solution) ([][]instance.ScheduledStop, error) {
 	f.spareWaits(solution)
 	f.numberLegs(solution)
-	times := f.earliest(solution)
+	times, err := f.timetable(ctx, solution)
+	if err != nil {
+		return nil, err
+	}
 	at := func(m instant) float64 { return times[m.event] + m.plus }
 
 	routes := make([][]instance.ScheduledStop, len(f.in.Vehicles))
@@ -34,7 +38,7 @@ func (f *formulation) decode(solution *highs.Solution) [][]instance.ScheduledSto
 		}
 		routes[t.index] = route
 	}
-	return routes
+	return routes, nil
 }
 
 // path returns the arcs that a vehicle drives, in order.

@@ -1,6 +1,7 @@
 package milp
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -134,18 +135,24 @@ func (f *formulation) addDelays() {
 	}
 }
 
-// earliest returns the earliest time of each event under a solution's choices.
-// The solution's own times are only feasible, and only to HiGHS's tolerances.
-func (f *formulation) earliest(solution *highs.Solution) []float64 {
+// timetable returns the time of each event under a solution's choices: the earliest, unless
+// a later one lowers the time cost. The solution's own times are only feasible, and only
+// to HiGHS's tolerances.
+func (f *formulation) timetable(ctx context.Context, solution *highs.Solution) ([]float64, error) {
 	times := make([]float64, len(f.events))
 	for i, event := range f.events {
 		times[i], _ = f.Range(event.Expr())
 	}
 	holding := slices.DeleteFunc(slices.Clone(f.precedences), func(g precedence) bool { return math.Round(solution.Value(g.when)) < 1 })
+	pushForward(times, holding)
+	return times, f.postpone(ctx, solution, holding, times)
+}
+
+// pushForward moves times later, by no more than the precedences require.
+func pushForward(times []float64, precedences []precedence) {
 	for range times {
-		for _, g := range holding {
+		for _, g := range precedences {
 			times[g.to] = max(times[g.to], times[g.from]+g.seconds)
 		}
 	}
-	return times
 }

@@ -124,6 +124,8 @@ func (s *scope) quickest() map[[2]int32]float64 {
 
 // horizon returns a time by which any plan is over if nothing waits without
 // need: the last opening, and then every stop in turn by its slowest way in.
+// Postponed pickups keep within it: closing up a time after the last opening in
+// which nothing happens makes no wait and no ride longer.
 func (s *scope) horizon() float64 {
 	var pace, opening, total float64
 	for _, v := range s.Vehicles {

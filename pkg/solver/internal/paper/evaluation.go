@@ -14,7 +14,7 @@ import (
 	"github.com/baton-dispatch/baton/pkg/solver/internal/nsga"
 )
 
-// high is the value of all three objectives when the MILP finds nothing.
+// high is the value of every objective when the MILP finds nothing.
 const high = 1e18
 
 // evaluation is the outcome of step 3 for one set of operations.
@@ -119,7 +119,7 @@ func (e *evaluator) route(ctx context.Context, p *part) {
 
 // finish puts the parts together, verifies the plan and measures it.
 func (e *evaluator) finish(result *evaluation) {
-	result.fitness.Objectives = []float64{high, high, high}
+	result.fitness.Objectives = e.objectives(&model.Objectives{Cost: high, MaxDemandDelayS: high, MaxSiteDelayS: high, TimeCost: high})
 	routes := make([][]instance.ScheduledStop, len(e.in.Vehicles))
 	for _, p := range result.parts {
 		if p.Routes == nil {
@@ -130,14 +130,25 @@ func (e *evaluator) finish(result *evaluation) {
 			routes[v] = p.Routes[v]
 		}
 	}
+	if e.in.HasTimeCosts {
+		routes = milp.Scheduled(e.in, routes, milp.Fleet(e.in))
+	}
 	result.err = milp.Verify(e.in, routes)
 	if result.err != nil {
 		return
 	}
-	// The three objectives of section 3.2. Cost is distance, plus the fixed and
-	// transfer costs that the paper does not have.
 	o := e.in.Plan(routes, func(int32) model.Unassigned { return model.Unassigned{} }).Objectives
-	result.routes, result.fitness.Objectives = routes, []float64{o.Cost, o.MaxDemandDelayS, o.MaxSiteDelayS}
+	result.routes, result.fitness.Objectives = routes, e.objectives(&o)
+}
+
+// objectives returns the three of section 3.2, and the time cost if any time is priced.
+// Cost is distance, plus the fixed and transfer costs that the paper does not have.
+func (e *evaluator) objectives(o *model.Objectives) []float64 {
+	objectives := []float64{o.Cost, o.MaxDemandDelayS, o.MaxSiteDelayS}
+	if e.in.HasTimeCosts {
+		objectives = append(objectives, o.TimeCost)
+	}
+	return objectives
 }
 
 // front returns the non-dominated plans among all that were routed or, if there

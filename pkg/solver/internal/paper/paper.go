@@ -45,7 +45,7 @@ type Config struct {
 // Outcome is what a run found.
 type Outcome struct {
 	// Front holds the plans, by vehicle, that no other of the run beats on the
-	// three objectives. It is empty if no individual could be routed.
+	// objectives. It is empty if no individual could be routed.
 	Front                                [][][]instance.ScheduledStop
 	Evaluations, Generations, WarmStarts int
 }

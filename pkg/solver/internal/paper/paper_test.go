@@ -271,3 +271,25 @@ func TestAPanicInStep3IsAnError(t *testing.T) {
 		t.Errorf("got error %v", err)
 	}
 }
+
+func TestTimeCostIsAFourthObjective(t *testing.T) {
+	p := road([]float64{0, 20}, nil, [2]float64{0, 5})
+	p.Vehicles[0].Shift.From, p.Demands[0].Pickup.Window.From = morning.Add(30*time.Minute), morning
+	for waitCost, want := range map[float64][][]float64{
+		0: {{10_000, 0, 0}},
+		2: {{10_000, 0, 0, 2 * 1800}, {40_000, 0, 0, 2 * 1200}},
+	} {
+		p.Settings.WaitCost = &waitCost
+		m, config := setUp(t, p)
+		e := newEvaluator(m, config)
+		got := e.evaluate(t.Context(), []genome{bits("10"), bits("01")})
+		if front, err := e.front(); err != nil || len(front) != len(want) {
+			t.Fatalf("at a price of %v: got %d plans and error %v, want %d", waitCost, len(front), err, len(want))
+		}
+		for i := range want {
+			if !slices.Equal(got[i].Fitness.Objectives, want[i]) {
+				t.Errorf("at a price of %v: got %v, want %v", waitCost, got[i].Fitness.Objectives, want[i])
+			}
+		}
+	}
+}
