@@ -17,9 +17,11 @@ type exhaustive struct {
 	row  map[string]int // by site
 	legs [][]leg        // by vehicle
 	best score
+	// earlyDrops starts each drop at its earliest time, even where a later one would pay.
+	earlyDrops bool
 }
 
-// score is what the punctual policy minimises, in order.
+// score is what the punctual policy minimises, in order. Its cost includes the time cost.
 type score struct{ leftOut, delay, cost float64 }
 
 func (s score) compare(other score) int {
@@ -38,9 +40,11 @@ type stop struct {
 // leg is a stretch of a journey on one vehicle. A load aboard is on from the start.
 type leg struct{ on, off stop }
 
-func searchAll(p *model.Problem) score {
-	e := exhaustive{Problem: p, row: map[string]int{}, legs: make([][]leg, len(p.Vehicles)), best: score{leftOut: math.Inf(1)}}
-	for i, site := range p.Sites {
+func searchAll(p *model.Problem) score { return (&exhaustive{Problem: p}).search() }
+
+func (e *exhaustive) search() score {
+	e.row, e.legs, e.best = map[string]int{}, make([][]leg, len(e.Vehicles)), score{leftOut: math.Inf(1)}
+	for i, site := range e.Sites {
 		e.row[site.ID] = i
 	}
 	e.assign(0, score{})
@@ -98,10 +102,7 @@ func (e *exhaustive) route(routes [][]stop, so score) {
 	v := len(routes)
 	if v == len(e.Vehicles) {
 		if plan := e.timetable(routes); !plan.circular() {
-			so.delay = plan.leastDelay()
-			if !math.IsInf(so.delay, 1) && so.compare(e.best) < 0 {
-				e.best = so
-			}
+			plan.improve(&e.best, so)
 		}
 		return
 	}

@@ -15,6 +15,9 @@ type timetable struct {
 	deadlines []deadline
 	waits     [][2]int // the first stop must be done before the second
 	stays     []stay
+	journeys  []journey
+	// pinned are the events that may not be postponed.
+	pinned []int
 }
 
 // The events of a stop, as offsets from its first.
@@ -57,7 +60,11 @@ func (e *exhaustive) timetable(routes [][]stop) *timetable {
 			all = append(all, e.timeRoute(t, &e.Vehicles[v], route)...)
 		}
 	}
+	t.journeys = e.journeys(all)
 	for _, a := range all {
+		if e.earlyDrops && a.kind == model.Drop {
+			t.pinned = append(t.pinned, a.event+start)
+		}
 		for _, b := range all {
 			switch {
 			case a.demand != b.demand:
@@ -116,7 +123,7 @@ func (e *exhaustive) timeStop(t *timetable, v *model.Vehicle, s stop) placed {
 		task.ServiceS = s.demand.Pickup.ServiceS
 	case model.End:
 		p.leave = event + arrival // A route is over when it gets to its end.
-	case model.Start:
+	case model.Start, model.Reposition:
 	}
 	p.service = task.ServiceS
 	if (s.kind == model.Drop || s.kind == model.Collect) && site.Transfer.ServiceS != nil {
@@ -156,14 +163,39 @@ func settle(times []float64, gaps []gap) []float64 {
 	return nil
 }
 
-// leastDelay is +Inf when no timing keeps the rules. Where a hub overflows, it
-// tries every way of having one parcel there gone before another comes.
-func (t *timetable) leastDelay() float64 {
+// improve lowers best to the score of the best timing that keeps the rules, given the
+// score of the routes alone. Where a hub overflows, it tries every way of having one
+// parcel there gone before another comes.
+func (t *timetable) improve(best *score, routes score) {
 	times := settle(slices.Clone(t.earliest), t.gaps)
+	timed := routes
+	timed.delay = t.delay(times)
+	if math.IsInf(timed.delay, 1) || timed.compare(*best) >= 0 {
+		return
+	}
+	times = t.postpone(times)
+	timed.cost += t.timeCost(times)
+	if timed.compare(*best) >= 0 {
+		return
+	}
+	crowd := t.overflow(times)
+	if crowd == nil {
+		*best = timed
+	}
+	for _, gone := range crowd {
+		for _, coming := range crowd {
+			t.gaps = append(t.gaps, gap{gone.end, coming.begin, 0})
+			t.improve(best, routes)
+			t.gaps = t.gaps[:len(t.gaps)-1]
+		}
+	}
+}
+
+// delay returns the total lateness. It is +Inf if there are no times, or they break a limit.
+func (t *timetable) delay(times []float64) (total float64) {
 	if times == nil {
 		return math.Inf(1)
 	}
-	var total float64
 	for _, d := range t.deadlines {
 		late := max(0, times[d.event]-d.at)
 		if late > d.limit {
@@ -171,19 +203,7 @@ func (t *timetable) leastDelay() float64 {
 		}
 		total += late
 	}
-	crowd := t.overflow(times)
-	if crowd == nil {
-		return total
-	}
-	least := math.Inf(1)
-	for _, gone := range crowd {
-		for _, coming := range crowd {
-			t.gaps = append(t.gaps, gap{gone.end, coming.begin, 0})
-			least = min(least, t.leastDelay())
-			t.gaps = t.gaps[:len(t.gaps)-1]
-		}
-	}
-	return least
+	return total
 }
 
 // overflow returns parcels that are in a hub at one moment and do not fit, if there are any.

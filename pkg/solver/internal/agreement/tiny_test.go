@@ -13,13 +13,16 @@ import (
 const units = "units"
 
 // tiny draws problems along a street of sites a kilometre apart, at 100 s a
-// kilometre. Times are whole, so ties are common and rounding plays no part.
+// kilometre. Times are multiples of tickS, so ties are common and rounding plays no part.
 type tiny struct {
 	*rand.Rand
 	model.Problem
 }
 
-const streetSites = 7
+const (
+	streetSites = 7
+	tickS       = 10
+)
 
 // tinyProblem returns a problem in which each rule binds now and then. Vehicles
 // keep to their own stretch of the street and demands cross it, so that transfers pay.
@@ -37,6 +40,9 @@ func tinyProblem(seed uint64) *model.Problem {
 	}
 	if g.chance(20) {
 		g.board()
+	}
+	if g.chance(50) {
+		g.price()
 	}
 	return &g.Problem
 }
@@ -127,4 +133,20 @@ func (g *tiny) board() {
 	d.PickedUpAt, d.MaxRideS, d.Load = g.Now, nil, model.Load{units: 1}
 	v.Onboard, v.MaxDurationS = []string{d.ID}, nil
 	g.Settings.MaxDelayS = nil
+}
+
+// price puts prices on time. Where a ride costs more than a wait, as it always does for
+// an arrive-by demand, it can pay to postpone a pickup.
+func (g *tiny) price() {
+	g.Settings.WaitCost, g.Settings.RideCost = g.maybe(85, 0.5, 2, 2, 6), g.maybe(85, 0.5, 2, 2, 6)
+	for i := range g.Demands {
+		d := &g.Demands[i]
+		d.WaitCost, d.RideCost = g.maybe(25, 0, 1, 10), g.maybe(25, 0, 1, 10)
+		if g.chance(25) {
+			d.BookedAt = g.Now.Add(-5 * time.Minute)
+		}
+		if g.chance(20) {
+			d.Pickup.Window, d.Delivery.Window = model.Window{}, g.window(100, g.pick(700, 1000), 300)
+		}
+	}
 }
