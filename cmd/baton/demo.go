@@ -38,6 +38,9 @@ func (c *demoCommand) Run(ctx context.Context, term *terminal) error {
 	town := city.New(city.Options{Seed: c.Seed, Vehicles: c.Vehicles})
 	s := replay.Scenario{Fleet: "demo", Setup: town.Setup(), Demands: town.Demands(time.Now().Truncate(time.Minute), c.Time)}
 	s.UsePreset(c.Preset, c.Rebalance)
+	if c.Preset == model.Pooling || c.Preset == model.Paratransit {
+		city.PriceParcels(s.Demands)
+	}
 	fmt.Fprintf(term.err, "A made-up city with %d vehicles, %d hubs, and %d riders and parcels to come. Ctrl-C ends it early.\n",
 		len(s.Setup.Vehicles), len(s.Setup.Sites), len(s.Demands))
 	err := c.play(ctx, term, s)

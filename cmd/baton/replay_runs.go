@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"crypto/rand"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -18,6 +19,9 @@ type runFlags struct {
 }
 
 func (f *runFlags) checkLists() error {
+	if f.FleetSize != nil && len(f.FleetSize) == 0 || f.Preset != nil && len(f.Preset) == 0 {
+		return errors.New("--fleet-size and --preset cannot be empty")
+	}
 	for i, size := range f.FleetSize {
 		// A lone 0 stands for the default size.
 		if size < 0 || size > model.MaxVehicles || size == 0 && len(f.FleetSize) > 1 {

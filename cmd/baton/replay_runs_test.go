@@ -110,6 +110,7 @@ func TestReplayRefusesBadListsAndPathsBeforeItPlays(t *testing.T) {
 		"--fleet-size: ":                   {"--fleet-size", "1,x"},
 		"--fleet-size must be":             {"--fleet-size", "0,1"},
 		"--fleet-size lists 2 twice":       {"--fleet-size", "2,2"},
+		"cannot be empty":                  {"--fleet-size="},
 		"only 2 vehicles":                  {"--fleet-size", "1,3", "--vehicles", vans},
 		"--preset must be one of":          {"--preset", "pooling,taxi"},
 		"--preset lists courier twice":     {"--preset", "courier,courier"},

@@ -85,7 +85,7 @@ back,2029-03-02 20:00:00,47.03,7,47.02,7,2
 `
 
 func TestReplayReportsWhatTheDriversDid(t *testing.T) {
-	r := outputOf[replay.Report](t, startJob(t, meridianTrips, "replay", "-", "--json", "--vehicles", writeTempFile(t, "vehicles.csv", "id,lat,lon\nvan,47,7")))
+	r := outputOf[replay.Report](t, startJob(t, meridianTrips, "replay", "-", "--json", "--no-rebalance", "--vehicles", writeTempFile(t, "vehicles.csv", "id,lat,lon\nvan,47,7")))
 	if r.Trips != 4 || r.Served != 2 || r.Late != 0 || r.Unserved[model.NoCapacity] != 1 || r.Unserved[model.NoTime] != 1 {
 		t.Errorf("served %d of %d, %d late, and not %v", r.Served, r.Trips, r.Late, r.Unserved)
 	}
@@ -102,13 +102,23 @@ func TestReplayReturnsIdleVehiclesOnlyIfAsked(t *testing.T) {
 airport,2026-03-02 08:00:00,47.01,7,47.10,7
 town,2026-03-02 10:00:00,47.01,7,47.02,7
 `
-	args := []string{"replay", "-", "--json", "--vehicles", writeTempFile(t, "vehicles.csv", "id,lat,lon\nvan,47,7")}
+	args := []string{"replay", "-", "--json", "--no-rebalance", "--vehicles", writeTempFile(t, "vehicles.csv", "id,lat,lon\nvan,47,7")}
 	if r := outputOf[replay.Report](t, startJob(t, table, args...)); r.Served != 1 || math.Abs(r.DistanceM-10*1445.5) > 1 {
 		t.Errorf("a van that stays out served %d in %.1f m", r.Served, r.DistanceM)
 	}
 	// The replay ends with the step of the last delivery, at most 84 m into the way home.
 	if r := outputOf[replay.Report](t, startJob(t, table, append(args, "--return")...)); r.Served != 2 || math.Abs(r.DistanceM-22*1445.5) > 84 {
 		t.Errorf("a van that returns served %d in %.1f m", r.Served, r.DistanceM)
+	}
+}
+
+func TestTheExampleServesEveryTripAndTransfersAtItsHub(t *testing.T) {
+	args := []string{"replay", "../../examples/trips.csv", "--vehicles", "../../examples/vehicles.csv", "--json"}
+	for _, hubs := range [][]string{nil, {"--setup", "../../examples/hubs.json"}} {
+		r := outputOf[replay.Report](t, startJob(t, "", append(args, hubs...)...))
+		if r.Served != r.Trips || r.Late != 0 || (r.Transfers > 0) != (hubs != nil) {
+			t.Errorf("with %q, served %d of %d, %d late, with %d transfers", hubs, r.Served, r.Trips, r.Late, r.Transfers)
+		}
 	}
 }
 

@@ -137,6 +137,16 @@ func (c *City) Demands(from time.Time, period time.Duration) []model.Demand {
 	return demands
 }
 
+// PriceParcels gives goods a low price of time, in place of the riders' that a preset sets. A
+// parcel may then wait at a hub for a vehicle that is going its way.
+func PriceParcels(demands []model.Demand) {
+	for i := range demands {
+		if d := &demands[i]; d.Kind == model.Goods {
+			d.WaitCost, d.RideCost = new(0.5), new(0.5)
+		}
+	}
+}
+
 func (c *City) within(d district, random *rand.Rand) model.Place {
 	const spread = 0.16
 	return c.place(d.east+spread*random.NormFloat64(), d.north+spread*random.NormFloat64())
