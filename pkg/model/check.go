@@ -237,6 +237,7 @@ func (d *Demand) check() (e Errors) {
 	e.time("promised_pickup", d.PromisedPickup)
 	e.time("promised_delivery", d.PromisedDelivery)
 	e.time("booked_at", d.BookedAt)
+	e.number("return_cost", d.ReturnCost, metres)
 	optional(&e, "wait_cost", d.WaitCost, prices)
 	optional(&e, "ride_cost", d.RideCost, prices)
 	if d.Stored && len(d.Via) == 0 {

@@ -87,6 +87,7 @@ func DecodeBatch(data []byte) ([]Item[Demand], error) {
 		e.readOnly("stored", d.Stored)
 		e.readOnly("promised_pickup", !d.PromisedPickup.IsZero())
 		e.readOnly("promised_delivery", !d.PromisedDelivery.IsZero())
+		e.readOnly("return_cost", d.ReturnCost != 0)
 		e.readOnly("booked_at", !d.BookedAt.IsZero())
 		return d.ID, e
 	})

@@ -171,6 +171,10 @@ type Demand struct {
 	// BookedAt is when the demand was booked. Its wait counts from then, unless its
 	// pickup window has a start.
 	BookedAt time.Time `json:"booked_at,omitzero"`
+	// ReturnCost is what it counts for, in metres, if a route with no end finishes at this
+	// demand's delivery: the drive back to where demands begin. It guides the search and is
+	// not part of a plan's cost.
+	ReturnCost float64 `json:"return_cost,omitempty"`
 	// WaitCost overrides the setting of that name.
 	WaitCost *float64 `json:"wait_cost,omitempty"`
 	// RideCost overrides the setting of that name.

@@ -142,7 +142,7 @@ type Stats struct {
 	Generations int `json:"generations,omitempty"`
 	// WarmStarts counts the plans of an earlier front that seeded the population.
 	WarmStarts int `json:"warm_starts,omitempty"`
-	// Bound is the exact method's lower bound on cost.
+	// Bound is the exact method's lower bound on cost plus time cost.
 	Bound *float64 `json:"bound,omitempty"`
 	// Proven says whether the exact method proved its plan optimal.
 	Proven *bool `json:"proven,omitempty"`

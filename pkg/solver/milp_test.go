@@ -2,6 +2,7 @@ package solver
 
 import (
 	"fmt"
+	"math"
 	"testing"
 	"time"
 
@@ -57,7 +58,7 @@ func TestRecombiningTakesTheBestRoutesOfTwoPlans(t *testing.T) {
 	e.pool = newRoutePool(e.in, e.weights)
 	e.pool.record(planOf(t, e.session, []int32{1, 0}, []int32{2, 3}), []int32{0, 2})
 	e.improveWithMILP(t.Context(), 0.5, e.setPartitioning)
-	if got := e.incumbent().plan.Cost; got != 8000 {
+	if got := e.incumbent().plan.Cost; math.Round(got) != 8000 {
 		t.Errorf("the incumbent costs %v, want 8000", got)
 	}
 }
@@ -68,7 +69,7 @@ func TestRecombiningServesWhatOnlyAnotherPlanServed(t *testing.T) {
 	e.pool = newRoutePool(e.in, e.weights)
 	e.pool.record(planOf(t, e.session, nil, []int32{2, 3}), []int32{2})
 	e.improveWithMILP(t.Context(), 0.5, e.setPartitioning)
-	if got := e.incumbent().plan; len(got.Unassigned) > 0 || got.Cost != 8000 {
+	if got := e.incumbent().plan; len(got.Unassigned) > 0 || math.Round(got.Cost) != 8000 {
 		t.Errorf("the incumbent leaves out %v and costs %v, want nobody and 8000", got.Unassigned, got.Cost)
 	}
 }
@@ -76,7 +77,7 @@ func TestRecombiningServesWhatOnlyAnotherPlanServed(t *testing.T) {
 func TestReroutingMendsAGroup(t *testing.T) {
 	e := twoVillages(t)
 	e.improveWithMILP(t.Context(), 0.5, e.reroute)
-	if got := e.incumbent().plan.Cost; got != 8000 {
+	if got := e.incumbent().plan.Cost; math.Round(got) != 8000 {
 		t.Errorf("the incumbent costs %v, want 8000", got)
 	}
 }

@@ -69,7 +69,7 @@ func (b *base) diff(s *fleet.Snapshot) *delta {
 func unchanged(a, b *model.Demand) bool {
 	return a.ID == b.ID && a.Kind == b.Kind && a.Pickup == b.Pickup && a.Delivery == b.Delivery &&
 		a.MaxRideS == b.MaxRideS && a.MaxTransfers == b.MaxTransfers && a.MaxDelayS == b.MaxDelayS &&
-		a.Priority == b.Priority && a.Stored == b.Stored &&
+		a.ReturnCost == b.ReturnCost && a.Priority == b.Priority && a.Stored == b.Stored &&
 		a.PickedUpAt.Equal(b.PickedUpAt) && a.PromisedPickup.Equal(b.PromisedPickup) &&
 		a.PromisedDelivery.Equal(b.PromisedDelivery) && a.BookedAt.Equal(b.BookedAt) && a.WaitCost == b.WaitCost && a.RideCost == b.RideCost &&
 		(a.Load == nil) == (b.Load == nil) && maps.Equal(a.Load, b.Load) &&

@@ -95,6 +95,7 @@ func (c *compiler) demand(i int32) Demand {
 		Underway:     given.Stored || !given.PickedUpAt.IsZero(),
 		Aboard:       None, Stored: None, HubLatest: -Unbounded, allowed: c.allowed(given),
 	}
+	c.Travel.returnCosts[d.Delivery.Loc] = max(c.Travel.returnCosts[d.Delivery.Loc], given.ReturnCost)
 	d.Dimension = onlyDimension(d.Load)
 	for _, site := range given.Via {
 		if hub, ok := c.hubIndex[site]; ok {

@@ -27,6 +27,8 @@ type Travel struct {
 	// rows are the places of the other models, as their matrix or roads know them.
 	rows   []int
 	places []model.Place
+	// returnCosts gives, by place, the cost of the arc to OpenEnd.
+	returnCosts []float64
 	// scale turns half the angle between two points on the sphere into metres.
 	scale float64
 	// out holds the arcs from each place in turn, and in those to each.
@@ -36,7 +38,7 @@ type Travel struct {
 type point struct{ x, y, z float64 }
 
 func newTravel(source *model.Travel, places int) *Travel {
-	t := &Travel{source: source, places: make([]model.Place, 1, places+1)}
+	t := &Travel{source: source, places: make([]model.Place, 1, places+1), returnCosts: make([]float64, 1, places+1)}
 	switch source.Model {
 	case model.MatrixModel, model.OSRM:
 		t.rows = make([]int, 1, places+1)
@@ -63,7 +65,7 @@ func (t *Travel) add(place model.Place, site int) int32 {
 		sinLon, cosLon := math.Sincos(*place.Lon * math.Pi / 180)
 		t.points = append(t.points, point{cosLat * cosLon, cosLat * sinLon, sinLat})
 	}
-	t.places = append(t.places, place)
+	t.places, t.returnCosts = append(t.places, place), append(t.returnCosts, 0)
 	return int32(len(t.places) - 1)
 }
 
@@ -102,7 +104,12 @@ func (t *Travel) Project(place int32) Projection {
 }
 
 // Metres returns the length of the way between two places.
-func (t *Travel) Metres(from, to int32) float64 { return max(0, t.Arc(from, to).Cost-VisitCost) }
+func (t *Travel) Metres(from, to int32) float64 {
+	if from == OpenEnd || to == OpenEnd {
+		return 0
+	}
+	return max(0, t.Arc(from, to).Cost-VisitCost)
+}
 
 func newArc(metres, time float64) Arc {
 	if metres > 0 {
@@ -113,7 +120,7 @@ func newArc(metres, time float64) Arc {
 
 func (t *Travel) compute(from, to int32) Arc {
 	if from == OpenEnd || to == OpenEnd {
-		return Arc{}
+		return Arc{Cost: t.returnCosts[max(from, to)]}
 	}
 	if t.points == nil {
 		return t.lookUp(t.rows[from], t.rows[to])

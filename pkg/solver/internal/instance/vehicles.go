@@ -58,8 +58,8 @@ func (c *compiler) indexVehicles() {
 		if c.Travel.Geometric() {
 			v.Pace = 3.6 / given.Speed()
 		}
-		// An idle vehicle with no way to its end stays put.
-		if arc := c.Travel.Arc(v.Start.Loc, v.End.Loc); !math.IsInf(arc.Cost, 1) {
+		// An idle vehicle with no end, or no way to it, stays put.
+		if arc := c.Travel.Arc(v.Start.Loc, v.End.Loc); given.End != nil && !math.IsInf(arc.Cost, 1) {
 			v.IdleCost, v.idleMetres = v.Cost(arc), c.Travel.Metres(v.Start.Loc, v.End.Loc)
 		}
 		c.Vehicles[i], c.BestPace = v, min(c.BestPace, v.Pace)

@@ -43,12 +43,12 @@ func unassignedWeights(in *instance.Instance, demands []int32) map[int32]float64
 }
 
 // mostSteering returns the most that a plan's cost goal can exceed its cost plus time cost.
-// The difference only steers the search: the tie-break on each arc, and the reassign cost.
+// The difference only steers the search: the tie-break on each arc, and the reassign and return costs.
 func (s *scope) mostSteering() float64 {
 	most := map[name]float64{}
 	for i := range s.candidates {
 		r := &s.candidates[i]
-		most[nameOf(&r.off)] = instance.VisitCost
+		most[nameOf(&r.off)] = instance.VisitCost + s.in.Travel.Arc(r.off.Loc, instance.OpenEnd).Cost
 		if r.on.Kind.Loads() {
 			most[nameOf(&r.on)] = max(most[nameOf(&r.on)], instance.VisitCost+s.in.Penalty(&r.on, r.vehicle))
 		}
