@@ -68,6 +68,8 @@ func (s *State) upsertDemand(given model.Demand, slowest func() *vehicle) model.
 	}
 	d := &demand{Demand: s.withLimits(given, s.Now, slowest), Digest: sum, BookedAt: s.Now}
 	s.addDemand(d)
+	s.observeBooking(d)
+	d.ReturnCost = s.returnCost(d)
 	s.changes.Booked = append(s.changes.Booked, d.ID)
 	if v := s.declaredOn[d.ID]; v != nil {
 		s.boardDeclared(d, v)
@@ -99,6 +101,12 @@ func (s *State) editDemand(d *demand, next model.Demand, sum uint64) model.Error
 	}
 	if sameJSON(next.Pickup, d.Pickup) {
 		next.PromisedPickup = d.PromisedPickup
+		if sameJSON(next.Delivery, d.Delivery) {
+			next.PromisedDelivery = d.PromisedDelivery
+		}
+	}
+	if sameJSON(next.Delivery.Place, d.Delivery.Place) {
+		next.ReturnCost = d.ReturnCost
 	}
 	// A new priority alone is no reason to take work from a driver.
 	d.Priority = next.Priority
@@ -122,7 +130,7 @@ func sameJSON[T any](a, b T) bool {
 // such limits itself.
 func (s *State) withLimits(d model.Demand, booked instant, slowest func() *vehicle) model.Demand {
 	openEnded := d.Delivery.Window.To.IsZero()
-	if wait := s.Settings.MaxWaitS; wait != nil && d.Pickup.Window.To.IsZero() {
+	if wait := s.Settings.MaxWaitS; wait != nil && d.Pickup.Window.To.IsZero() && !arrivesBy(&d) {
 		d.Pickup.Window.To = (max(booked, instantOf(d.Pickup.Window.From)) + fromSeconds(*wait)).time()
 		if openEnded && d.MaxDelayS == nil {
 			d.MaxDelayS = new(0.0)
@@ -151,7 +159,7 @@ func (s *State) slowest() *vehicle {
 
 // markUnassigned records that a plan could not serve a demand. Later plans retry it.
 func (s *State) markUnassigned(d *demand, cause model.Unassigned) {
-	d.Unassigned, d.PromisedPickup = &cause, time.Time{}
+	d.Unassigned, d.PromisedPickup, d.PromisedDelivery = &cause, time.Time{}, time.Time{}
 	s.NextExpiry = min(cmp.Or(s.NextExpiry, never), s.deadline(d))
 	s.touchDemand(d)
 }

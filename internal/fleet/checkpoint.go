@@ -7,7 +7,8 @@ import (
 	"slices"
 )
 
-const checkpointFormat = 1
+// checkpointFormat 2 adds presets, the forecast and moves. Format 1 is a subset of it.
+const checkpointFormat = 2
 
 type checkpoint struct {
 	Format int `json:"format"`
@@ -41,6 +42,7 @@ func Restore(data []byte) (*State, error) {
 	if err := json.Unmarshal(c.State, &s.persistent); err != nil {
 		return nil, fmt.Errorf("damaged checkpoint: %w", err)
 	}
+	s.noteFormat(c.Format)
 	s.rebuildIndexes()
 	return s, nil
 }

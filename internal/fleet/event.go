@@ -32,6 +32,8 @@ const (
 	Tick Kind = "tick"
 	// Plan holds a record from [State.Review].
 	Plan Kind = "plan"
+	// Moves holds a record from [Rebalancer.Propose].
+	Moves Kind = "moves"
 )
 
 // Event is one entry of a fleet's log.

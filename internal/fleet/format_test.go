@@ -80,7 +80,7 @@ func TestANewerFormatIsRefused(t *testing.T) {
 	d, s := newDirectDispatcher(t)
 	d.start(van("v", 0))
 	before := checkpoint(t, s.state)
-	for _, newer := range []string{`{"format":2}`, `{"digest":"sha","basis":[],"format":2}`} {
+	for _, newer := range []string{`{"format":3}`, `{"digest":"sha","basis":[],"format":3}`} {
 		if _, err := fleet.Restore([]byte(newer)); !errors.Is(err, fleet.ErrNewerFormat) {
 			t.Errorf("the checkpoint %s gave %v", newer, err)
 		}

@@ -126,7 +126,7 @@ func TestOnAMatrixADriveIsFinishedFirst(t *testing.T) {
 	seconds := model.Matrix{{0, 600, 900}, {600, 0, 300}, {900, 300, 0}}
 	d.publish(fleet.Setup, model.Setup{
 		Travel:   &model.Travel{Model: model.MatrixModel, DistancesM: seconds, DurationsS: seconds},
-		Settings: &model.FleetSettings{Clock: model.EventClock},
+		Settings: &model.FleetSettings{Settings: model.Settings{Preset: model.Distance}, Clock: model.EventClock},
 		Sites:    []model.Site{{ID: "x"}, {ID: "y"}, {ID: "z"}},
 		Vehicles: []model.Vehicle{{ID: "v", Start: model.Place{Site: "x"}, Capacity: model.Load{"seats": 4}}},
 	})

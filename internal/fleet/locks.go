@@ -5,13 +5,6 @@ import "github.com/baton-dispatch/baton/pkg/model"
 // locks gives the number of locked stops at the head of each vehicle's route.
 type locks map[*vehicle]int
 
-func (s *State) lockHorizon() instant {
-	if given := s.Settings.LockHorizonS; given != nil {
-		return fromSeconds(*given)
-	}
-	return defaultLockHorizon
-}
-
 // lockedCount counts the stops of a route that are within the lock horizon. A stop
 // that was published as locked stays locked until it is twice the horizon away.
 func (s *State) lockedCount(v *vehicle, now instant) int {

@@ -44,7 +44,7 @@ func (s *State) buildEffect() Effect {
 	}
 	effect.Plan = &model.PlanUpdate{
 		Fleet: s.Name, Version: s.OutputVersion, At: s.Now.time(), Changed: changed, Objectives: s.objectives(),
-		Front: s.Choice.Front, Chosen: s.Choice.Chosen, Estimated: s.Choice.Estimated,
+		Front: s.Choice.Front, Chosen: s.Choice.Chosen, Estimated: s.Choice.Estimated, RepositionedM: s.repositionedM(),
 	}
 	if len(effect.Plan.Front) == 0 {
 		effect.Plan.Front = []model.Objectives{effect.Plan.Objectives}
@@ -62,7 +62,9 @@ func (s *State) objectives() (o model.Objectives) {
 		o.TotalDelayS += v.Objectives.TotalDelayS
 		o.Vehicles += v.Objectives.Vehicles
 		o.Transfers += v.Objectives.Transfers
+		o.TimeCost += s.timeCost(v.Route, 0)
 	}
+	o.TimeCost = rounded(max(0, o.TimeCost), 1e3)
 	o.DistanceM, o.Cost, o.TotalDelayS = rounded(o.DistanceM, 1e3), rounded(o.Cost, 1e3), rounded(o.TotalDelayS, 1e3)
 	return o
 }
@@ -77,6 +79,7 @@ func (s *State) routeUpdate(v *vehicle) model.RouteUpdate {
 	}
 	v.Objectives = s.routeObjectives(v, from, v.Route)
 	if len(v.Route) == 0 {
+		update.Stops = append(update.Stops, s.moveStops(v, from)...)
 		return update
 	}
 	// A vehicle that is behind schedule is shown as having left on time, so that the

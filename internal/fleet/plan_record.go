@@ -2,14 +2,14 @@ package fleet
 
 import (
 	"encoding/json"
-	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-const recordFormat = 1
+// recordFormat 2 marks the fleets for which no preset means that passengers' time is priced.
+const recordFormat = 2
 
 // planRecord is the body of a Plan event: the changes that a proposal would make.
 type planRecord struct {
@@ -62,24 +62,10 @@ func decodeStored(what string, data []byte, into any, format *int, newest int) e
 	return nil
 }
 
-// readRecord decodes a plan record. It treats a damaged one as bad input: it adds an
-// error to the event and returns nil.
-func (s *State) readRecord(body []byte) (*planRecord, error) {
-	var rec planRecord
-	err := decodeStored("plan record", body, &rec, &rec.Format, recordFormat)
-	if errors.Is(err, ErrNewerFormat) {
-		return nil, err
-	} else if err != nil {
-		s.addError("", model.CodeSyntax, "%v", err)
-		return nil, nil
-	}
-	return &rec, nil
-}
-
 // applyPlan applies the groups of a record that are still valid at its position in the
 // log.
 func (s *State) applyPlan(rec *planRecord) {
-	if rec == nil || rec.Basis.Sequence < s.PlannedSeq || rec.Basis.Sequence >= s.AppliedSeq {
+	if rec.Basis.Sequence < s.PlannedSeq || rec.Basis.Sequence >= s.AppliedSeq {
 		return
 	}
 	if rec.ReviewedSeq < s.ReroutedSeq {
@@ -128,13 +114,16 @@ func (s *State) assign(v *vehicle, o proposedRoute) {
 		if st.Type == model.Pickup && d.PromisedPickup.IsZero() {
 			d.PromisedPickup = st.Start.time()
 		}
+		if st.Type == model.Delivery && d.PromisedDelivery.IsZero() && s.inForce.MaxDeliveryShiftS != nil {
+			d.PromisedDelivery = st.Start.time()
+		}
 		s.touchDemand(d)
 	}
 	if len(o.Route) > 0 {
 		from, _ := s.estimatePosition(v, s.Now)
 		s.learnPace(v, from, s.placeOf(v, &o.Route[0]), o.Route[0].Arrival-o.Departure)
 	}
-	v.Departure = o.Departure
+	v.Departure, v.HasWorked = o.Departure, true
 	if v.FirstDeparture == 0 || v.FirstDeparture > s.Now {
 		v.FirstDeparture = o.Departure
 	}

@@ -15,7 +15,7 @@ import (
 // false if the report changed nothing.
 func (s *State) applyDone(v *vehicle, given model.Done, at instant, path string) (model.Place, bool) {
 	switch given.Type {
-	case model.Start:
+	case model.Start, model.Reposition:
 		return model.Place{}, false
 	case model.End:
 		if len(v.Route) != 1 || v.Route[0].Type != model.End {

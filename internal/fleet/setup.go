@@ -47,11 +47,15 @@ func (s *State) applySetup(e Event) {
 		return
 	}
 
+	if switched || travel.Model != s.Travel.Model {
+		s.resetRebalancing()
+	}
 	if switched {
 		s.switchClock(settings.Clock, instantOf(e.Time))
 	}
 	if !sameJSON(settings, s.Settings) {
 		s.Settings = settings
+		s.resolveSettings()
 		s.markAllStale()
 	}
 	travelChanged := in.Travel != nil && !sameJSON(travel, s.Travel)

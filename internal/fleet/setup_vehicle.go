@@ -39,6 +39,7 @@ func (s *State) upsertVehicle(given model.Vehicle, path string) {
 // updateVehicle changes a vehicle's setup, and withdraws the work that it can no
 // longer do.
 func (s *State) updateVehicle(v *vehicle, given model.Vehicle) {
+	s.cancelMove(v)
 	old, opens := v.Vehicle, instantOf(given.Shift.From)
 	if !sameJSON(given.End, old.End) && len(v.Route) > len(v.Route.demandStops()) {
 		s.setRoute(v, v.Route.demandStops())

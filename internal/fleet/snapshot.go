@@ -11,10 +11,9 @@ import (
 func (s *State) Snapshot(wall time.Time) *Snapshot {
 	now := s.timeAt(wall)
 	p := &model.Problem{
-		Now: now.time(), Travel: s.Travel, Settings: s.Settings.Settings, Sites: s.Sites,
+		Now: now.time(), Travel: s.Travel, Settings: s.inForce.Settings, Sites: s.Sites,
 		Vehicles: make([]model.Vehicle, 0, len(s.Vehicles)), Demands: make([]model.Demand, 0, len(s.demandByID)),
 	}
-	p.Settings.ReassignCost = new(s.reassignCost())
 
 	locked, held := make(locks, len(s.Vehicles)), map[*vehicle]instant{}
 	for _, v := range s.Vehicles {
@@ -42,18 +41,13 @@ func (s *State) Snapshot(wall time.Time) *Snapshot {
 	hubUsesDemandService := slices.ContainsFunc(s.Sites, func(site model.Site) bool { return site.Transfer != nil && site.Transfer.ServiceS == nil })
 	for d := range s.openDemands {
 		p.Demands = append(p.Demands, d.Demand)
+		out := &p.Demands[len(p.Demands)-1]
+		s.priceTime(out, d)
 		if !hubUsesDemandService {
-			deductService(&p.Demands[len(p.Demands)-1], d.assignees, now)
+			deductService(out, d.assignees, now)
 		}
 	}
 	return &Snapshot{Basis{s.AppliedSeq, p.Now}, p}
-}
-
-func (s *State) reassignCost() float64 {
-	if given := s.Settings.ReassignCost; given != nil {
-		return *given
-	}
-	return defaultReassignCost
 }
 
 // snapshotVehicle returns a vehicle at its current position, with what remains of its

@@ -83,7 +83,7 @@ func TestMaxPickupShiftBoundsAPromisedPickup(t *testing.T) {
 
 func TestReassignCostDiscouragesMoves(t *testing.T) {
 	runScenario(t, func(d *dispatcher) {
-		d.setUp(model.FleetSettings{Settings: model.Settings{ReassignCost: new(1000.0)}}, nil, van("v", 0))
+		d.setUp(model.FleetSettings{Settings: model.Settings{Preset: model.Distance, ReassignCost: new(1000.0)}}, nil, van("v", 0))
 		d.book(rider("a", 5000, 6000))
 		d.upsertVehicles(van("nearer", 900))
 		d.wantState("a", model.StatePlanned, "v")
@@ -96,7 +96,7 @@ func TestReassignCostDiscouragesMoves(t *testing.T) {
 
 func TestNothingIsSentForATrivialGain(t *testing.T) {
 	runScenario(t, func(d *dispatcher) {
-		d.setUp(model.FleetSettings{Settings: model.Settings{ReassignCost: new(0.0)}}, nil, van("v", 0), van("other", -500))
+		d.setUp(model.FleetSettings{Settings: model.Settings{Preset: model.Distance, ReassignCost: new(0.0)}}, nil, van("v", 0), van("other", -500))
 		d.book(rider("a", 5000, 6000))
 		d.report(reportAt("other", 0, 50))
 		d.book(pickupBy(0, rider("hopeless", 20000, 21000)))

@@ -10,9 +10,6 @@ import (
 )
 
 const (
-	defaultLockHorizon = 2 * minute
-	// defaultReassignCost is in metres.
-	defaultReassignCost = 300.0
 	// driftTolerance is how far a vehicle may deviate from its schedule before its
 	// driver is sent new times.
 	driftTolerance = 30 * second
@@ -23,6 +20,9 @@ const (
 // State is one fleet. It is not safe for concurrent use.
 type State struct {
 	persistent
+
+	// inForce is Settings with the preset and the defaults filled in.
+	inForce model.FleetSettings
 
 	// The indexes below are derived from the persistent fields.
 	siteIndex   map[string]int
@@ -48,6 +48,8 @@ type persistent struct {
 
 	Travel   model.Travel        `json:"travel"`
 	Settings model.FleetSettings `json:"settings"`
+	// FromFormat1 says that the fleet was first stored in that format: see [State.noteFormat].
+	FromFormat1 bool `json:"from_format_1,omitempty"`
 	// Sites is shared with snapshots, so it is replaced rather than modified.
 	Sites    []model.Site `json:"sites"`
 	Vehicles []*vehicle   `json:"vehicles"`
@@ -73,6 +75,12 @@ type persistent struct {
 	// ReroutedSeq is the last plan event that changed a route.
 	ReroutedSeq uint64      `json:"routed"`
 	Choice      frontChoice `json:"choice"`
+
+	Forecast forecast `json:"forecast,omitzero"`
+	// RebalancedSeq is the last event that moved idle vehicles. RepositionedM is the
+	// distance of all moves that have ended.
+	RebalancedSeq uint64  `json:"rebalanced,omitempty"`
+	RepositionedM float64 `json:"repositioned_m,omitempty"`
 }
 
 // eventChanges is what one event has done, from which its Effect is built.
@@ -96,12 +104,24 @@ func (s *State) Apply(e Event) (Effect, error) {
 	if e.Sequence <= s.AppliedSeq {
 		return Effect{}, nil
 	}
-	var plan *planRecord
-	if e.Kind == Plan {
-		var err error
-		if plan, err = s.readRecord(e.Body); err != nil {
-			return Effect{}, err
-		}
+	var (
+		plan  planRecord
+		moves moveRecord
+		err   error
+	)
+	switch e.Kind {
+	case Plan:
+		err = decodeStored("plan record", e.Body, &plan, &plan.Format, recordFormat)
+	case Moves:
+		err = decodeStored("move record", e.Body, &moves, &moves.Format, recordFormat)
+	default:
+	}
+	if errors.Is(err, ErrNewerFormat) {
+		return Effect{}, err
+	} else if err != nil {
+		// A damaged record is bad input, and only lets time pass.
+		s.addError("", model.CodeSyntax, "%v", err)
+		e.Kind = Tick
 	}
 	s.AppliedSeq, s.Now = e.Sequence, s.timeAt(e.Time)
 	switch e.Kind {
@@ -114,13 +134,17 @@ func (s *State) Apply(e Event) (Effect, error) {
 	case Progress:
 		s.applyProgress(e.Body)
 	case Plan:
-		s.applyPlan(plan)
+		s.noteFormat(plan.Format)
+		s.applyPlan(&plan)
+	case Moves:
+		s.applyMoves(&moves)
 	case Tick:
 	default:
 		s.addError("", model.CodeInvalid, "there is no input %q; use setup, demands, cancel or progress", e.Kind)
 	}
 	s.expire()
 	s.repairRoutes()
+	s.endFinishedMoves()
 	s.dropOldDemands()
 	return s.buildEffect(), nil
 }
@@ -192,6 +216,8 @@ func (s *State) scope() model.Scope {
 
 // rebuildIndexes derives the indexes from the persistent fields.
 func (s *State) rebuildIndexes() {
+	s.resolveSettings()
+	s.Forecast.rebuildIndex()
 	s.siteIndex = indexSites(s.Sites)
 	s.demandByID, s.storedAt = make(map[string]*demand, len(s.Demands)), map[string][]*demand{}
 	for d := range s.openDemands {

@@ -26,6 +26,14 @@ type vehicle struct {
 	// dropped there do not fit in storage.
 	WaitingAtHub string `json:"minding,omitempty"`
 
+	// Move is where the vehicle is being repositioned, if it has no route. MovedAt is when its
+	// last move ended, and Away says that it has not been sent back to its end since.
+	Move    *move   `json:"move,omitempty"`
+	MovedAt instant `json:"moved_at,omitempty"`
+	Away    bool    `json:"away,omitempty"`
+	// HasWorked says that it has been given a route.
+	HasWorked bool `json:"worked,omitempty"`
+
 	// LastPosition is the latest reported position. Breakdown is where and when the
 	// vehicle last went out of service.
 	LastPosition position `json:"seen,omitzero"`
@@ -91,10 +99,19 @@ func (s *State) startPlace(v *vehicle, at model.Place) model.Place {
 // startDrive starts a vehicle's drive from a place to its next stop.
 func (s *State) startDrive(v *vehicle, from model.Place, since instant) {
 	v.Drive = drive{From: from, To: from, Since: since, Leave: since, Arrive: since}
-	if len(v.Route) > 0 {
-		v.Drive.To, v.Drive.Leave = s.placeOf(v, &v.Route[0]), max(since, v.Departure)
+	switch {
+	case len(v.Route) > 0:
+		next := &v.Route[0]
+		v.Drive.To, v.Drive.Leave = s.placeOf(v, next), max(since, v.Departure)
 		_, duration := s.travel(v, from, v.Drive.To)
+		if next.Start > next.Arrival {
+			// It would only have to wait there, so it waits where it is.
+			v.Drive.Leave = max(v.Drive.Leave, next.Arrival-duration)
+		}
 		v.Drive.Arrive = v.Drive.Leave + duration
+	case v.Move != nil:
+		_, duration := s.travel(v, from, v.Move.To)
+		v.Drive.To, v.Drive.Arrive = v.Move.To, since+duration
 	}
 }
 
@@ -129,7 +146,8 @@ func (s *State) setRoute(v *vehicle, r route) {
 		d := s.demandByID[st.Demand]
 		d.assignees = without(d.assignees, v)
 	}
-	v.Route = r
+	s.endMove(v)
+	v.Route, v.Away = r, v.Away && len(r) == 0
 	s.indexRoute(v)
 	s.redirect(v)
 	if len(r.demandStops()) == 0 {

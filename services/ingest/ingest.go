@@ -3,12 +3,14 @@
 // It applies the log to the fleet's state, which validates each input, and sends a
 // snapshot whenever something is left to plan. The next snapshot waits until the log
 // holds a plan for the previous one, so under load inputs are batched into larger
-// rounds and snapshots never queue.
+// rounds and snapshots never queue. It also appends the entries that only time causes: ticks, and
+// the moves of idle vehicles.
 package ingest
 
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/baton-dispatch/baton/internal/adapter/telemetry"
@@ -40,6 +42,7 @@ type worker struct {
 	schedule   schedule
 	unanswered inputQueue
 	lastTick   time.Time
+	rebalancer fleet.Rebalancer
 }
 
 // Serve works for one fleet until ctx ends or NATS fails.
@@ -86,35 +89,34 @@ func (w *worker) observe(e *eventlog.Entry) error {
 	return nil
 }
 
-// due returns when the next snapshot and the next tick are to be sent. Each is
-// zero if there is none to send.
-func (w *worker) due() (snapshot, tick time.Time) {
+// due returns when the next snapshot, tick and moves are to be sent. Each is zero if
+// there is none to send.
+func (w *worker) due() (snapshot, tick, moves time.Time) {
 	if !w.follower.CaughtUp() {
-		return snapshot, tick
+		return snapshot, tick, moves
 	}
-	if w.follower.State.Pending() {
-		snapshot = later(w.schedule.next, time.Now())
+	state, now := w.follower.State, time.Now()
+	if state.Pending() {
+		snapshot = later(w.schedule.next, now)
 	}
-	if wake := w.follower.State.Wake(); !wake.IsZero() {
+	if wake := state.Wake(); !wake.IsZero() {
 		tick = later(wake, w.lastTick.Add(minTickInterval))
 	}
-	return snapshot, tick
+	return snapshot, tick, w.rebalancer.Due(state, now)
 }
 
 func (w *worker) nextDue() <-chan time.Time {
-	first, tick := w.due()
-	if first.IsZero() || !tick.IsZero() && tick.Before(first) {
-		first = tick
-	}
-	if first.IsZero() {
+	snapshot, tick, moves := w.due()
+	times := slices.DeleteFunc([]time.Time{snapshot, tick, moves}, time.Time.IsZero)
+	if len(times) == 0 {
 		return nil
 	}
-	return time.After(time.Until(first))
+	return time.After(time.Until(slices.MinFunc(times, time.Time.Compare)))
 }
 
-// sendDue sends what is due.
+// sendDue sends what is due. A full log only puts off a tick or moves until the next time.
 func (w *worker) sendDue(ctx context.Context) error {
-	snapshot, tick := w.due()
+	snapshot, tick, moves := w.due()
 	if isDue(tick) {
 		w.lastTick = time.Now()
 		if err := w.Logs.AppendTick(ctx, w.name); err != nil && !errors.Is(err, eventlog.ErrFull) {
@@ -122,7 +124,23 @@ func (w *worker) sendDue(ctx context.Context) error {
 		}
 	}
 	if isDue(snapshot) {
-		return w.sendSnapshot(ctx)
+		if err := w.sendSnapshot(ctx); err != nil {
+			return err
+		}
+	}
+	if isDue(moves) {
+		return w.sendMoves(ctx)
+	}
+	return nil
+}
+
+func (w *worker) sendMoves(ctx context.Context) error {
+	record := w.rebalancer.Propose(w.follower.State, time.Now())
+	if record == nil {
+		return nil
+	}
+	if err := w.Logs.AppendMoves(ctx, w.name, record); !errors.Is(err, eventlog.ErrFull) {
+		return err
 	}
 	return nil
 }

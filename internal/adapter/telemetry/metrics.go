@@ -143,7 +143,7 @@ func (m *Metrics) Plan(fleet string, version uint64, o model.Objectives, unassig
 	m.version.WithLabelValues(fleet).Set(float64(version))
 	m.unassigned.WithLabelValues(fleet).Set(float64(unassigned))
 	for name, value := range map[string]float64{
-		"distance_m": o.DistanceM, "cost": o.Cost,
+		"distance_m": o.DistanceM, "cost": o.Cost, "time_cost": o.TimeCost,
 		"max_demand_delay_s": o.MaxDemandDelayS, "max_site_delay_s": o.MaxSiteDelayS, "total_delay_s": o.TotalDelayS,
 		"vehicles": float64(o.Vehicles), "transfers": float64(o.Transfers),
 	} {

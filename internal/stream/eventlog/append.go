@@ -23,10 +23,21 @@ func (s *Store) AppendTick(ctx context.Context, name string) error {
 	return err
 }
 
+// AppendMoves adds a rebalancer's record to a fleet's log.
+func (s *Store) AppendMoves(ctx context.Context, name string, record []byte) error {
+	_, err := s.appendRecord(ctx, internalSubject(name, fleet.Moves), nats.Header{}, record)
+	return err
+}
+
 // AppendPlan adds a reviewed plan to a fleet's log and returns its sequence.
 func (s *Store) AppendPlan(ctx context.Context, name string, basis fleet.Basis, header nats.Header, record []byte) (uint64, error) {
 	header = maps.Clone(header)
 	stream.SetHeaderUint(header, basisHeader, basis.Sequence)
+	return s.appendRecord(ctx, internalSubject(name, fleet.Plan), header, record)
+}
+
+// appendRecord splits a record that is too large for one message, and returns the sequence of its last part.
+func (s *Store) appendRecord(ctx context.Context, subject string, header nats.Header, record []byte) (uint64, error) {
 	parts := slices.Collect(slices.Chunk(record, s.bus.MaxBodyBytes()))
 	var sequence uint64
 	upload := rand.Text()
@@ -35,7 +46,7 @@ func (s *Store) AppendPlan(ctx context.Context, name string, basis fleet.Basis, 
 			header.Set(partHeader, fmt.Sprintf(partLayout, upload, i+1, len(parts)))
 		}
 		var err error
-		if sequence, err = s.append(ctx, internalSubject(name, fleet.Plan), header, part); err != nil {
+		if sequence, err = s.append(ctx, subject, header, part); err != nil {
 			return 0, err
 		}
 	}

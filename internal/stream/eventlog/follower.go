@@ -171,6 +171,8 @@ func (f *Follower) applyEntry(e *Entry) (complete bool, err error) {
 		switch e.Subject {
 		case internalSubject(f.name, fleet.Plan):
 			e.Kind = fleet.Plan
+		case internalSubject(f.name, fleet.Moves):
+			e.Kind = fleet.Moves
 		case internalSubject(f.name, fleet.Tick):
 			e.Kind = fleet.Tick
 		default:
