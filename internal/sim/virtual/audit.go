@@ -24,9 +24,15 @@ type Outcome struct {
 	// Rescues counts the pickups of loads that a breakdown had left on the road.
 	Transfers, Rescues int
 
-	DistanceM float64
-	// WaitS and RideS are summed over the delivered demands.
-	WaitS, RideS float64
+	// Moves counts the reposition stops sent. Returns counts the vehicles that then went back
+	// to their ends with no work in between.
+	Moves, Returns int
+
+	// RepositionM is the part of DistanceM that led toward reposition stops.
+	DistanceM, RepositionM float64
+	// WaitS, RideS and DetourS are summed over the delivered demands. A detour is what a ride
+	// took beyond the direct drive of the fastest vehicle.
+	WaitS, RideS, DetourS float64
 
 	// Routes counts the route updates sent. Refused counts the groups of proposed routes that
 	// the fleet rejected as stale.
@@ -50,6 +56,7 @@ type trip struct {
 	final     bool
 	vehicle   string
 	pickupETA time.Time
+	carrier   string
 }
 
 // auditor checks a simulation's invariants and keeps the first violation.
@@ -66,6 +73,7 @@ type auditor struct {
 
 	trips      map[string]*trip
 	unfinished int
+	fastestKmh float64
 	capacity   map[string]model.Load
 	aboard     map[string][]*trip
 	// breakdownHubs are the hubs at which a vehicle broke down. Their storage is not checked,
@@ -76,15 +84,22 @@ type auditor struct {
 	routes  map[string][]model.Stop
 	// vehicleOf maps a step to the vehicle whose latest route contains it.
 	vehicleOf map[model.Step]string
+
+	// rebalancing and logged are from the inputs that the service has applied.
+	rebalancing bool
+	logged      map[string]loggedVehicle
+	// away holds the repositioned vehicles that have yet to get work or return to their ends.
+	away map[string]bool
 }
 
 func newAuditor(r *simulation) *auditor {
 	a := &auditor{
 		simulation: r, activeUntil: r.clock.now, trips: map[string]*trip{}, capacity: map[string]model.Load{}, aboard: map[string][]*trip{},
 		breakdownHubs: map[string]bool{}, routes: map[string][]model.Stop{}, vehicleOf: map[model.Step]string{},
+		logged: map[string]loggedVehicle{}, away: map[string]bool{},
 	}
 	for _, v := range r.Setup.Vehicles {
-		a.capacity[v.ID] = v.Capacity
+		a.capacity[v.ID], a.fastestKmh = v.Capacity, max(a.fastestKmh, v.Speed())
 	}
 	return a
 }
@@ -160,7 +175,9 @@ func (a *auditor) checkStop(e *driver.Event) {
 		}
 		t.delivered = true
 		a.outcome.WaitS += t.waitS
-		a.outcome.RideS += e.Start.Sub(t.pickedUp).Seconds()
+		rideS := e.Start.Sub(t.pickedUp).Seconds()
+		a.outcome.RideS += rideS
+		a.outcome.DetourS += max(0, rideS-a.world.DistanceM(t.demand.Pickup.Place, e.Place)/(a.fastestKmh/3.6))
 		fallthrough
 	default:
 		a.aboard[e.Vehicle] = slices.DeleteFunc(a.aboard[e.Vehicle], func(other *trip) bool { return other == t })
@@ -234,6 +251,7 @@ func (a *auditor) finish() error {
 	if a.err == nil && a.unfinished > 0 {
 		a.failf("%s has no final status", a.firstOpen())
 	}
-	a.outcome.DistanceM = a.world.OdometerM()
+	driven := a.world.FleetOdometer()
+	a.outcome.DistanceM, a.outcome.RepositionM = driven.DistanceM, driven.RepositionM
 	return a.err
 }

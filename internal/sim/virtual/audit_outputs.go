@@ -64,7 +64,10 @@ func (a *auditor) checkStatus(status *model.Status) {
 	case t.final && !status.Final:
 		a.unfinished++
 	}
-	t.state, t.final = status.State, status.Final
+	t.state, t.final, t.carrier = status.State, status.Final, ""
+	if status.State == model.StateOnboard && len(status.Legs) == 1 {
+		t.carrier = status.Legs[0].Vehicle
+	}
 	if status.State == model.StateDelivered && status.Late {
 		a.outcome.Late++
 	}
@@ -115,6 +118,7 @@ func (a *auditor) replaceRoutes(updates []model.RouteUpdate) {
 	}
 	for _, update := range updates {
 		a.checkLocks(update.Vehicle, a.routes[update.Vehicle], update.Stops)
+		a.checkMove(update.Vehicle, a.routes[update.Vehicle], update.Stops)
 		a.routes[update.Vehicle] = update.Stops
 	}
 }

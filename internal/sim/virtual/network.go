@@ -15,7 +15,7 @@ type Faults struct {
 	MaxDelay time.Duration
 	// Stragglers is the share of inputs whose delay may be four times MaxDelay.
 	Stragglers float64
-	// Duplicates is the share of messages that arrive twice, plan records included.
+	// Duplicates is the share of messages that arrive twice, plans and moves included.
 	Duplicates float64
 	// Crashes is the rate of service crashes per hour.
 	Crashes float64

@@ -25,8 +25,11 @@ type service struct {
 	// front is the optimizer's cache.
 	front []model.Outline
 	// round is the number of the latest round. solving is true until its results are proposed.
-	round   int
-	solving bool
+	round      int
+	solving    bool
+	rebalancer fleet.Rebalancer
+	// rebalanceAt is the time of the latest timer that was set for the rebalancer.
+	rebalanceAt time.Time
 	// down is true between a crash and the restart. The log still stores events.
 	down bool
 
@@ -80,6 +83,7 @@ func (s *service) apply(e *logEntry) {
 	effect, err := s.state.Apply(e.Event)
 	s.audit.fail(err)
 	if e.effect == nil {
+		s.audit.recordInput(&e.Event)
 		s.audit.checkEffect(&effect)
 	}
 	if s.Faults.Crashes > 0 {
@@ -101,8 +105,8 @@ func (s *service) saveCheckpoint() {
 	s.checkpoint, s.tail = saved, nil
 }
 
-// crash loses the state and the cached front. The results of a round in progress still arrive,
-// as they would from a replica that was paused and then resumed.
+// crash loses the state, the cached front and the rebalancer's timing. Plans and moves in
+// progress still arrive, as they would from a replica that was paused and then resumed.
 func (s *service) crash() {
 	if s.down {
 		return
@@ -111,7 +115,7 @@ func (s *service) crash() {
 	lost, err := s.state.Checkpoint()
 	s.audit.fail(err)
 	last := s.sequence
-	s.down, s.solving, s.front = true, false, nil
+	s.down, s.solving, s.front, s.rebalancer = true, false, nil, fleet.Rebalancer{}
 	s.audit.outcome.Crashes++
 	const takeover = 10 * time.Second
 	s.clock.after(s.randomDuration(takeover), func() { s.restart(last, lost) })
@@ -137,8 +141,8 @@ func (s *service) restart(last uint64, lost []byte) {
 	}
 }
 
-// poll fires a due timer and starts a round if one is needed. It waits until all events of the
-// current instant have run.
+// poll fires a due timer, and starts a round and proposes moves if they are needed. It waits
+// until all events of the current instant have run.
 func (s *service) poll(ctx context.Context) {
 	if s.down || s.clock.hasDueEvent() {
 		return
@@ -149,6 +153,34 @@ func (s *service) poll(ctx context.Context) {
 	if s.state.Pending() && !s.solving {
 		s.runRound(ctx)
 	}
+	s.rebalance()
+}
+
+// rebalance proposes moves if they are due. Other events may get into the log before them.
+func (s *service) rebalance() {
+	switch due := s.rebalancer.Due(s.state, s.clock.now); {
+	case due.IsZero():
+	case !due.After(s.clock.now):
+		if record := s.rebalancer.Propose(s.state, s.clock.now); record != nil {
+			s.appendRecord(fleet.Moves, record, func() {})
+		}
+	case !due.Equal(s.rebalanceAt) && s.running():
+		s.rebalanceAt = due
+		s.clock.after(due.Sub(s.clock.now), func() {}) // A poll follows every event.
+	}
+}
+
+// appendRecord stores a record of the service's own after a delay, and calls stored. Sometimes
+// a duplicate follows.
+func (s *service) appendRecord(kind fleet.Kind, record []byte, stored func()) {
+	store := func() { s.append(kind, record) }
+	s.clock.after(s.randomDuration(s.Faults.MaxDelay/4), func() {
+		store()
+		if s.chance(s.Faults.Duplicates) {
+			s.clock.after(s.randomDuration(2*s.Faults.MaxDelay), store)
+		}
+		stored()
+	})
 }
 
 // runRound solves a snapshot. Like the optimizer, it proposes its first solution and then its
@@ -206,13 +238,6 @@ func (s *service) propose(round int, basis fleet.Basis, results []*model.Result)
 			rest()
 			return
 		}
-		store := func() { s.append(fleet.Plan, verdict.Record) }
-		s.clock.after(s.randomDuration(s.Faults.MaxDelay/4), func() {
-			store()
-			if s.chance(s.Faults.Duplicates) {
-				s.clock.after(s.randomDuration(2*s.Faults.MaxDelay), store)
-			}
-			rest()
-		})
+		s.appendRecord(fleet.Plan, verdict.Record, rest)
 	})
 }

@@ -56,13 +56,16 @@ type simulation struct {
 	service *service
 	audit   *auditor
 
+	// stepping says that the next step is scheduled.
+	stepping bool
 	unbooked []model.Demand
 	// noShows are the demands that will not be at their pickups.
 	noShows []string
 	broken  map[string]bool
 }
 
-// Run simulates a day until every demand has its final status and no events remain.
+// Run simulates a day until every demand has its final status, repositioned vehicles have
+// returned, and no events remain.
 func Run(ctx context.Context, day Day) (*Outcome, error) {
 	r := newSimulation(day)
 	if err := r.loop(ctx); err != nil {
@@ -84,7 +87,7 @@ func newSimulation(day Day) *simulation {
 	r.audit = newAuditor(r)
 	r.service = newService(r)
 	r.service.append(fleet.Setup, encode(day.Setup))
-	r.clock.after(0, r.step)
+	r.scheduleStep(0)
 	return r
 }
 
@@ -97,6 +100,9 @@ func (r *simulation) loop(ctx context.Context) error {
 		r.advanceVehicles()
 		action()
 		r.service.poll(ctx)
+		if !r.stepping && r.running() {
+			r.scheduleStep(r.Step)
+		}
 	}
 	if err := r.audit.finish(); err != nil {
 		return fmt.Errorf("at %s: %w", r.clock.now.Format(time.TimeOnly), err)
@@ -113,10 +119,12 @@ func (r *simulation) advanceVehicles() {
 		r.report(event.Report())
 	}
 	r.audit.checkStorage()
+	r.audit.checkReturns()
 }
 
 // step sends the periodic position reports and due bookings, and injects disruptions.
 func (r *simulation) step() {
+	r.stepping = false
 	var reports []model.Report
 	for _, vehicle := range r.world.Moving() {
 		reports = append(reports, r.world.Position(vehicle))
@@ -128,12 +136,18 @@ func (r *simulation) step() {
 	r.bookDue()
 	r.injectDisruptions()
 
-	if open := r.audit.unfinished; open > 0 && r.clock.now.Sub(r.audit.activeUntil) > stallLimit {
+	if r.audit.unfinished > 0 && r.clock.now.Sub(r.audit.activeUntil) > stallLimit {
 		r.audit.failf("deadlock: nothing has happened for %s, and %s is still open", stallLimit, r.audit.firstOpen())
-	} else if open+len(r.unbooked) > 0 {
-		r.clock.after(r.Step, r.step)
 	}
 }
+
+func (r *simulation) scheduleStep(after time.Duration) {
+	r.stepping = true
+	r.clock.after(after, r.step)
+}
+
+// running reports whether a demand is unfinished or a repositioned vehicle has yet to return.
+func (r *simulation) running() bool { return r.audit.unfinished+len(r.unbooked)+len(r.audit.away) > 0 }
 
 func (r *simulation) randomVehicle() *model.Vehicle {
 	return &r.Setup.Vehicles[r.random.IntN(len(r.Setup.Vehicles))]

@@ -70,7 +70,56 @@ func randomDay(seed uint64) virtual.Day {
 			d.MaxRideS = new(600 + maybe(1200))
 		}
 	}
+	drawPrices(&day, random)
+	drawShifts(&day, random)
 	return day
+}
+
+// drawPrices draws a preset or none, and overrides some of its settings.
+func drawPrices(day *virtual.Day, random *rand.Rand) {
+	settings := day.Setup.Settings
+	presets := []model.Preset{"", model.Distance, model.Pooling, model.Courier, model.Paratransit}
+	settings.Preset = presets[random.IntN(len(presets))]
+	price := func() *float64 {
+		if random.IntN(4) > 0 {
+			return nil
+		}
+		return new(float64(random.IntN(20)))
+	}
+	settings.WaitCost, settings.RideCost = price(), price()
+	settings.Rebalance = []*bool{nil, nil, new(true), new(true), new(false)}[random.IntN(5)]
+	if random.IntN(2) == 0 {
+		settings.ReassignCost = nil
+	}
+	for i := range day.Demands {
+		if d := &day.Demands[i]; random.IntN(4) == 0 {
+			d.WaitCost, d.RideCost = price(), price()
+		}
+	}
+}
+
+// drawShifts gives shifts to some vehicles, since one with an end is repositioned only if its
+// shift ends. It also adds spare vehicles out of town, which have every reason to move.
+func drawShifts(day *virtual.Day, random *rand.Rand) {
+	start := day.Demands[0].Pickup.Window.From
+	minutes := func(n int) time.Duration { return time.Duration(random.IntN(60*n)) * time.Second }
+	for i := range random.IntN(4) {
+		spare := day.Setup.Vehicles[i]
+		spare.ID, spare.Start = "spare-"+spare.ID, model.Place{Lat: new(*spare.Start.Lat + 0.03), Lon: spare.Start.Lon}
+		if spare.End != nil {
+			spare.End = new(spare.Start)
+		}
+		day.Setup.Vehicles = append(day.Setup.Vehicles, spare)
+	}
+	for i := range day.Setup.Vehicles {
+		v := &day.Setup.Vehicles[i]
+		if random.IntN(6) == 0 {
+			v.Shift.From = start.Add(minutes(10))
+		}
+		if random.IntN(2) == 0 {
+			v.Shift.To = start.Add(20*time.Minute + minutes(60))
+		}
+	}
 }
 
 func TestSeededDays(t *testing.T) {
@@ -98,9 +147,11 @@ func TestSeededDays(t *testing.T) {
 		all.Rescues += o.Rescues
 		all.Refused += o.Refused
 		all.Crashes += o.Crashes
+		all.Moves += o.Moves
+		all.Returns += o.Returns
 	}
 	t.Logf("%+v", all)
-	if *seeds >= 100 && min(all.Cancelled, all.Unserved, all.Late, all.Reassignments, all.Transfers, all.Rescues, all.Refused, all.Crashes) == 0 {
+	if *seeds >= 100 && min(all.Cancelled, all.Unserved, all.Late, all.Reassignments, all.Transfers, all.Rescues, all.Refused, all.Crashes, all.Moves, all.Returns) == 0 {
 		t.Error("the days are too easy: a case that they should cover never occurred")
 	}
 	if *seeds >= 100 && all.Delivered < all.Booked*2/3 {
@@ -114,6 +165,7 @@ func TestSameSeedGivesSameTrace(t *testing.T) {
 		day := randomDay(1)
 		day.Disruptions = virtual.Disruptions{Noise: 0.3, Cancellations: 0.1, NoShows: 0.1, Edits: 0.1, Breakdowns: 6, Jams: 6, ShiftChanges: 6}
 		day.Faults = virtual.Faults{MaxDelay: 5 * time.Second, Stragglers: 0.1, Duplicates: 0.1, Crashes: 6}
+		day.Setup.Settings.Preset, day.Setup.Settings.Rebalance = model.Pooling, nil
 		day.Solver.Method, day.Trace = solver.Hybrid, &traces[i]
 		if _, err := virtual.Run(t.Context(), day); err != nil {
 			t.Fatal(err)
