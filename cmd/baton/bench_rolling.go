@@ -11,6 +11,7 @@ import (
 	"github.com/baton-dispatch/baton/internal/lab/bench/rolling"
 	"github.com/baton-dispatch/baton/internal/sim/replay"
 	"github.com/baton-dispatch/baton/internal/sim/virtual"
+	"github.com/baton-dispatch/baton/pkg/model"
 	"github.com/baton-dispatch/baton/pkg/solver"
 )
 
@@ -21,12 +22,15 @@ type benchRollingCommand struct {
 	MaxDetour time.Duration `default:"10m" group:"Promises" help:"How much longer than the direct drive a ride may take."`
 	Service   time.Duration `default:"30s" group:"Promises" help:"Time that a pickup or a delivery takes."`
 
+	Preset    model.Preset `enum:",pooling,courier,paratransit,distance" default:"" help:"Defaults for the fleet's settings: pooling, courier, paratransit or distance (pooling, unless --setup names another)." placeholder:"NAME"`
+	Rebalance *bool        `negatable:"" help:"Send idle vehicles toward expected demand, or not (as the preset says)."`
+
 	Step       time.Duration `default:"10s" help:"Simulated time between two rounds."`
 	Iterations int           `default:"1000" help:"Search iterations in each round, on one thread."`
 	Noise      float64       `help:"Spread of travel times: at 0.2, two drives in three are within about 20% of the plan's." placeholder:"0"`
 	Seed       uint64        `help:"Seed of the search and the noise." placeholder:"N"`
 
-	Baseline bool          `default:"true" negatable:"" help:"Simulate the trips with plain insertion too."`
+	Baseline bool          `default:"true" negatable:"" help:"Simulate the trips with insertion too, under the same prices and rebalancing."`
 	Starts   int           `help:"Compare warm and cold starts on this many of the rounds." placeholder:"N"`
 	Cold     time.Duration `default:"1s" help:"Budget of the cold start."`
 	Memory   bool          `help:"Print the memory in use at each hour."`
@@ -57,6 +61,7 @@ func (c *benchRollingCommand) Run(ctx context.Context, term *terminal) error {
 		return usageError{err}
 	}
 	s.ApplyServiceLevels(replay.ServiceLevels{MaxWait: c.MaxWait, MaxDetour: c.MaxDetour, Service: c.Service})
+	s.UsePreset(c.Preset, c.Rebalance)
 	day := virtual.Day{Setup: s.Setup, Demands: s.Demands, Step: c.Step, Seed: c.Seed, Disruptions: virtual.Disruptions{Noise: c.Noise}}
 	result, err := c.compareMethods(ctx, term, day)
 	if err != nil {
@@ -82,10 +87,10 @@ func (c *benchRollingCommand) compareMethods(ctx context.Context, term *terminal
 	}
 	table := tabwriter.NewWriter(term.out, 0, 0, 2, ' ', tabwriter.AlignRight)
 	defer table.Flush()
-	fmt.Fprintln(table, "vehicles\tmethod\tserved\tlate\tkm\tm each\tsaved\twait s\tride s\ttransfers\tmoves each\troutes\trounds\ttook s\t")
+	fmt.Fprintln(table, "vehicles\tmethod\tserved\tlate\tkm\trepositioned km\tm each\tsaved\twait s\tride s\tdetour s\ttransfers\tmoves each\troutes\trounds\ttook s\t")
 	var baselineM float64
 	for _, method := range methods {
-		fmt.Fprintf(term.err, "%s on %d trips with %d vehicles\n", method, len(day.Demands), len(day.Setup.Vehicles))
+		fmt.Fprintf(term.err, "%s under %s on %d trips with %d vehicles\n", method, day.Setup.Settings.Preset, len(day.Demands), len(day.Setup.Vehicles))
 		day.Solver = solver.Options{Method: method, Iterations: c.Iterations, Threads: 1}
 		if result, err = rolling.Run(ctx, day, c.Starts); err != nil {
 			return nil, err
@@ -97,9 +102,9 @@ func (c *benchRollingCommand) compareMethods(ctx context.Context, term *terminal
 		} else if baselineM > 0 {
 			saved = fmt.Sprintf("%.1f%%", 100*(1-eachM/baselineM))
 		}
-		fmt.Fprintf(table, "%d\t%s\t%d/%d\t%d\t%.0f\t%.0f\t%s\t%.0f\t%.0f\t%d\t%.3f\t%d\t%d\t%.1f\t\n",
-			len(day.Setup.Vehicles), method, result.Delivered, result.Booked, result.Late, result.DistanceM/1000, eachM, saved,
-			result.WaitS/served, result.RideS/served, result.Transfers, float64(result.Reassignments)/float64(max(result.Assigned, 1)),
+		fmt.Fprintf(table, "%d\t%s\t%d/%d\t%d\t%.0f\t%.0f\t%.0f\t%s\t%.0f\t%.0f\t%.0f\t%d\t%.3f\t%d\t%d\t%.1f\t\n",
+			len(day.Setup.Vehicles), method, result.Delivered, result.Booked, result.Late, result.DistanceM/1000, result.RepositionM/1000, eachM, saved,
+			result.WaitS/served, result.RideS/served, result.DetourS/served, result.Transfers, float64(result.Reassignments)/float64(max(result.Assigned, 1)),
 			result.Routes, result.Rounds, result.Took.Seconds())
 	}
 	return result, nil

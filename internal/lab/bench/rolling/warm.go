@@ -15,7 +15,7 @@ import (
 type StartResult struct {
 	Warm   bool
 	Budget time.Duration
-	// Took, Unassigned and Cost are means.
+	// Took, Unassigned and Cost are means. Cost includes the cost of riders' time.
 	Took             time.Duration
 	Unassigned, Cost float64
 	// Matched counts the snapshots where the plan is no worse than that of the first StartResult.
@@ -54,15 +54,17 @@ func CompareStarts(ctx context.Context, snapshots []Snapshot, budget time.Durati
 				return nil, err
 			}
 			start.Unassigned += float64(len(plan.Unassigned)) / n
-			start.Cost += plan.Objectives.Cost / n
+			start.Cost += totalCost(plan) / n
 			cold = cmp.Or(cold, plan)
-			if cmp.Or(len(plan.Unassigned)-len(cold.Unassigned), cmp.Compare(plan.Objectives.Cost, cold.Objectives.Cost)) <= 0 {
+			if cmp.Or(len(plan.Unassigned)-len(cold.Unassigned), cmp.Compare(totalCost(plan), totalCost(cold))) <= 0 {
 				start.Matched++
 			}
 		}
 	}
 	return starts, nil
 }
+
+func totalCost(plan *model.Plan) float64 { return plan.Objectives.Cost + plan.Objectives.TimeCost }
 
 // solveFront returns the outlines of a cold solve's plans, the chosen one first.
 func solveFront(ctx context.Context, problem *model.Problem, budget time.Duration) ([]model.Outline, error) {
