@@ -21,6 +21,7 @@ type benchLoadCommand struct {
 	Time     time.Duration `default:"15s" help:"How long new demands keep arriving."`
 	Scale    []float64     `default:"1" help:"Run once at each of these multiples of the demands, vehicles and rate, as in 0.25,0.5,1."`
 	Hubs     bool          `default:"true" negatable:"" help:"Give the city its three hubs."`
+	Preset   model.Preset  `default:"distance" enum:"pooling,courier,paratransit,distance" help:"Defaults for the fleet's settings: one of ${enum}. Only under distance is a shorter plan always a better one."`
 	Baseline bool          `default:"true" negatable:"" help:"Put the same load on plain insertion too."`
 	Idle     time.Duration `default:"5s" help:"How long to measure CPU after the plan has settled (0 to skip)."`
 	Seed     uint64        `help:"Seed of the city." placeholder:"N"`
@@ -60,7 +61,7 @@ func (c *benchLoadCommand) workload(scale float64) load.Workload {
 	scaled := func(n int) int { return int(math.Ceil(float64(n) * scale)) }
 	return load.Workload{
 		Fleets: 1, Vehicles: scaled(c.Vehicles), Open: scaled(c.Open), Rate: c.Rate * scale,
-		Time: c.Time, Hubs: c.Hubs, Seed: c.Seed, Idle: c.Idle,
+		Time: c.Time, Hubs: c.Hubs, Preset: c.Preset, Seed: c.Seed, Idle: c.Idle,
 	}
 }
 

@@ -1,6 +1,7 @@
 package load
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -72,6 +73,7 @@ func (a *app) follow(ctx context.Context) error {
 // Their latencies are no part of the measurement.
 func (a *app) prepare(ctx context.Context) error {
 	setup := a.city.Setup()
+	setup.Settings.Preset = cmp.Or(a.work.Preset, model.Distance)
 	if !a.work.Hubs {
 		setup.Sites = nil
 	}

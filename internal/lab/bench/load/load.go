@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/baton-dispatch/baton/internal/sim/stats"
+	"github.com/baton-dispatch/baton/pkg/model"
 )
 
 // Workload is what each fleet is given, in a city of its own.
@@ -24,7 +25,9 @@ type Workload struct {
 	Rate float64
 	Time time.Duration
 	Hubs bool
-	Seed uint64
+	// Preset is distance if it is empty, so that a plan is as good as it is short.
+	Preset model.Preset
+	Seed   uint64
 	// Idle is how long CPU is measured once the plans have settled, if at all.
 	Idle time.Duration
 }
