@@ -82,8 +82,15 @@ func printer[T any](c *watchCommand, out io.Writer, kinds, kind string, describe
 
 func describePlan(plan *model.PlanUpdate) string {
 	o := &plan.Objectives
-	return fmt.Sprintf("v%d at %s: %.1f km, delay %.0f s, vehicles %d, transfers %d, routes changed %d",
+	text := fmt.Sprintf("v%d at %s: %.1f km, delay %.0f s, vehicles %d, transfers %d, routes changed %d",
 		plan.Version, timeOfDay(plan.At), o.DistanceM/1000, o.TotalDelayS, o.Vehicles, o.Transfers, len(plan.Changed))
+	if o.TimeCost > 0 {
+		text += fmt.Sprintf(", time cost %.1f km", o.TimeCost/1000)
+	}
+	if plan.RepositionedM > 0 {
+		text += fmt.Sprintf(", repositioned %.1f km so far", plan.RepositionedM/1000)
+	}
+	return text
 }
 
 func describeRoute(route *model.RouteUpdate) string {
@@ -106,7 +113,21 @@ func describeRoute(route *model.RouteUpdate) string {
 	case more > 0:
 		stops = append(stops[:shown], fmt.Sprintf("and %d more", more))
 	}
+	if stop, ok := client.Reposition(route); ok {
+		stops = append(stops, fmt.Sprintf("repositioning %.1f km to %s by %s", stop.DistanceM/1000, describePlace(stop.Place), timeOfDay(stop.Arrival)))
+	}
 	return fmt.Sprintf("v%d %s: %s", route.Version, route.Vehicle, strings.Join(stops, ", "))
+}
+
+func describePlace(place model.Place) string {
+	switch {
+	case place.Site == "" && place.Lat != nil && place.Lon != nil:
+		return fmt.Sprintf("(%.5f, %.5f)", *place.Lat, *place.Lon)
+	case place.Site == "" && place.X != nil && place.Y != nil:
+		return fmt.Sprintf("(%.0f, %.0f)", *place.X, *place.Y)
+	default:
+		return place.Site
+	}
 }
 
 func describeStatus(status *model.Status) string {

@@ -51,3 +51,23 @@ func TestStatusLineShowsTransfersAndReasons(t *testing.T) {
 		}
 	}
 }
+
+func TestRepositioningIsShownApartFromWork(t *testing.T) {
+	arrival := time.Date(2026, 3, 2, 8, 5, 0, 0, time.Local)
+	for want, place := range map[string]model.Place{
+		"station":             {Site: "station", X: new(1.0), Y: new(2.0)},
+		"(47.50000, 7.00000)": {Lat: new(47.5), Lon: new(7.0)},
+		"(100, -20)":          {X: new(100.0), Y: new(-20.0)},
+	} {
+		route := model.RouteUpdate{Version: 3, Vehicle: "van", Stops: []model.Stop{
+			{Type: model.Start}, {Type: model.Reposition, Place: place, DistanceM: 2500, Arrival: arrival},
+		}}
+		if got := describeRoute(&route); got != "v3 van: no work, repositioning 2.5 km to "+want+" by 08:05:00" {
+			t.Errorf("got %q", got)
+		}
+	}
+	plan := model.PlanUpdate{Objectives: model.Objectives{TimeCost: 1200}, RepositionedM: 2500}
+	if got := describePlan(&plan); !strings.HasSuffix(got, "time cost 1.2 km, repositioned 2.5 km so far") {
+		t.Errorf("got %q", got)
+	}
+}

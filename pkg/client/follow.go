@@ -13,9 +13,6 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// Routes holds the latest route of each vehicle that has stops, by its id.
-type Routes map[string]model.RouteUpdate
-
 // Handlers receive a fleet's outputs, one call at a time. Any may be nil.
 //
 // Status and Rejection need only an app's permissions. Route and Plan need a
