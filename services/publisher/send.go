@@ -92,6 +92,6 @@ func (w *worker) publishVersion(ctx context.Context, e *eventlog.Entry) error {
 func (w *worker) updateGauges() {
 	w.Telemetry.Metrics.Backlog(w.name, Name, w.follower.Backlog())
 	if plan := w.outbox.LastPlan(); plan.Version != 0 {
-		w.Telemetry.Metrics.Plan(w.name, plan.Version, plan.Objectives, w.follower.State.Unassigned())
+		w.Telemetry.Metrics.Plan(w.name, plan, w.follower.State.Unassigned())
 	}
 }

@@ -22,7 +22,7 @@ type Metrics struct {
 	demandToPlan prometheus.Histogram
 	phase        *prometheus.HistogramVec
 
-	backlog, unassigned, objective, version *prometheus.GaugeVec
+	backlog, unassigned, objective, version, repositioned *prometheus.GaugeVec
 
 	inputs, rejected, warmStarts, stale *prometheus.CounterVec
 	panics, unverified, setAside        *prometheus.CounterVec
@@ -46,17 +46,18 @@ func newMetrics() *Metrics {
 			Help: "Time from the storing of a demand to the publishing of its first status.", Buckets: secondsBuckets}),
 		phase: add.NewHistogramVec(prometheus.HistogramOpts{Name: "baton_phase_seconds",
 			Help: "Time spent in each phase of a round.", Buckets: secondsBuckets}, []string{"phase"}),
-		backlog:    gauge("baton_backlog_messages", "Messages that a service has yet to handle.", "service"),
-		unassigned: gauge("baton_unassigned_demands", "Open demands that the current plan leaves out."),
-		objective:  gauge("baton_plan_objective", "Objectives of the current plan.", "objective"),
-		version:    gauge("baton_plan_version", "Version of the current plan."),
-		inputs:     counter("baton_inputs_total", "Input messages received.", "kind"),
-		rejected:   counter("baton_rejected_total", "Errors found in inputs."),
-		warmStarts: counter("baton_warm_starts_total", "Reads of the front cache.", "result"),
-		stale:      counter("baton_stale_proposals_total", "Proposals that later events made wholly or partly stale."),
-		panics:     counter("baton_solver_panics_total", "Solves that panicked."),
-		unverified: counter("baton_failed_verifications_total", "Plans that failed verification and were not published."),
-		setAside:   counter("baton_set_aside_total", "Messages that could never be processed."),
+		backlog:      gauge("baton_backlog_messages", "Messages that a service has yet to handle.", "service"),
+		unassigned:   gauge("baton_unassigned_demands", "Open demands that the current plan leaves out."),
+		objective:    gauge("baton_plan_objective", "Objectives of the current plan.", "objective"),
+		version:      gauge("baton_plan_version", "Version of the current plan."),
+		repositioned: gauge("baton_repositioned_meters", "Distance driven toward reposition stops since the fleet was set up."),
+		inputs:       counter("baton_inputs_total", "Input messages received.", "kind"),
+		rejected:     counter("baton_rejected_total", "Errors found in inputs."),
+		warmStarts:   counter("baton_warm_starts_total", "Reads of the front cache.", "result"),
+		stale:        counter("baton_stale_proposals_total", "Proposals that later events made wholly or partly stale."),
+		panics:       counter("baton_solver_panics_total", "Solves that panicked."),
+		unverified:   counter("baton_failed_verifications_total", "Plans that failed verification and were not published."),
+		setAside:     counter("baton_set_aside_total", "Messages that could never be processed."),
 	}
 }
 
@@ -137,10 +138,11 @@ func (m *Metrics) FailedVerification(fleet string) { m.unverified.WithLabelValue
 func (m *Metrics) DeadLettered(fleet string) { m.setAside.WithLabelValues(label(fleet)).Inc() }
 
 // Plan describes the plan that was just published.
-func (m *Metrics) Plan(fleet string, version uint64, o model.Objectives, unassigned int) {
-	fleet = label(fleet)
+func (m *Metrics) Plan(fleet string, plan *model.PlanUpdate, unassigned int) {
+	fleet, o := label(fleet), &plan.Objectives
 	m.initCounters(fleet)
-	m.version.WithLabelValues(fleet).Set(float64(version))
+	m.version.WithLabelValues(fleet).Set(float64(plan.Version))
+	m.repositioned.WithLabelValues(fleet).Set(plan.RepositionedM)
 	m.unassigned.WithLabelValues(fleet).Set(float64(unassigned))
 	for name, value := range map[string]float64{
 		"distance_m": o.DistanceM, "cost": o.Cost, "time_cost": o.TimeCost,
@@ -153,7 +155,7 @@ func (m *Metrics) Plan(fleet string, version uint64, o model.Objectives, unassig
 
 // DeleteFleet drops a fleet's gauges, which would go stale once another replica has it.
 func (m *Metrics) DeleteFleet(fleet string) {
-	for _, gauge := range []*prometheus.GaugeVec{m.backlog, m.unassigned, m.objective, m.version} {
+	for _, gauge := range []*prometheus.GaugeVec{m.backlog, m.unassigned, m.objective, m.version, m.repositioned} {
 		gauge.DeletePartialMatch(prometheus.Labels{"fleet": label(fleet)})
 	}
 }

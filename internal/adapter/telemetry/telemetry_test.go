@@ -143,7 +143,7 @@ func TestMalformedHeaderSettingIsNotQuoted(t *testing.T) {
 func TestForgetDeletesAFleetsGauges(t *testing.T) {
 	tel := Discard()
 	for _, fleet := range []string{"stays", "moves\xff"} {
-		tel.Metrics.Plan(fleet, 7, model.Objectives{Cost: 1200}, 3)
+		tel.Metrics.Plan(fleet, &model.PlanUpdate{Version: 7, Objectives: model.Objectives{Cost: 1200}, RepositionedM: 450}, 3)
 		tel.Metrics.SolverPanic(fleet)
 	}
 	tel.Metrics.DeleteFleet("moves\xff")
@@ -151,6 +151,7 @@ func TestForgetDeletesAFleetsGauges(t *testing.T) {
 	tel.Handler().ServeHTTP(page, httptest.NewRequestWithContext(t.Context(), http.MethodGet, "/metrics", nil))
 	for name, want := range map[string]float64{
 		"baton_plan_version": 7, "baton_unassigned_demands": 3, "baton_plan_objective": 1200, "baton_solver_panics_total": 2,
+		"baton_repositioned_meters": 450,
 	} {
 		if got := chaos.SumMetric(page.Body.String(), name); got != want {
 			t.Errorf("%s = %g, want %g", name, got, want)
