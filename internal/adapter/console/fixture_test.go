@@ -71,6 +71,22 @@ func transferReport() *Report {
 	}
 }
 
+// pricedReport is transferReport with riders' time priced. In its chosen plan, east
+// repositions after its work and the third vehicle at once.
+func pricedReport() *Report {
+	report := transferReport()
+	front := report.Result.Front
+	front[0].Objectives.TimeCost, front[1].Objectives.TimeCost = 9000, 6000
+	reposition := func(place model.Place) model.Stop {
+		then := eight.Add(40 * time.Minute)
+		return model.Stop{Type: model.Reposition, Place: place, Arrival: then, Start: then, Departure: then, DistanceM: 700}
+	}
+	start := model.Stop{Type: model.Start, Place: at(47.66, 6.82), Arrival: eight, Start: eight, Departure: eight}
+	front[1].Routes[1].Stops = append(front[1].Routes[1].Stops, reposition(at(47.63, 6.89)))
+	front[1].Routes = append(front[1].Routes, model.Route{Vehicle: "spare", Stops: []model.Stop{start, reposition(at(47.66, 6.85))}})
+	return report
+}
+
 // testConsole is a live console on a real NATS server, whose outputs the test writes.
 type testConsole struct {
 	*httptest.Server

@@ -32,15 +32,21 @@ func CheckGeoJSON(problem *model.Problem) error {
 	return nil
 }
 
-// WriteGeoJSON writes the chosen plan as a feature collection: a line for each route and a
-// point for each stop, hub and unassigned pickup. The property "kind" tells them apart. A
-// feature without coordinates has a null geometry.
+// WriteGeoJSON writes the chosen plan as a feature collection: a line for each route and each
+// drive to a reposition stop, and a point for each stop, hub and unassigned pickup. The
+// property "kind" tells them apart. A feature without coordinates has a null geometry.
 func (r *Report) WriteGeoJSON(w io.Writer) error {
 	features := []feature{}
 	add := func(g *geometry, p properties) { features = append(features, feature{"Feature", g, p}) }
 	plan := &r.Result.Front[r.Result.Chosen]
 	for _, route := range plan.Routes {
-		add(line(route))
+		work, move := splitMove(route.Stops)
+		if len(work) > 1 || move == nil {
+			add(line("route", route.Vehicle, work))
+		}
+		if move != nil {
+			add(line("reposition", route.Vehicle, move))
+		}
 	}
 	for _, route := range plan.Routes {
 		for i := range route.Stops {
@@ -60,16 +66,27 @@ func (r *Report) WriteGeoJSON(w io.Writer) error {
 	return json.NewEncoder(w).Encode(map[string]any{"type": "FeatureCollection", "features": features})
 }
 
-func line(route model.Route) (*geometry, properties) {
+// splitMove separates the drive to a final reposition stop, if there is one, from the rest of a route.
+func splitMove(stops []model.Stop) (work, move []model.Stop) {
+	n := len(stops)
+	if n < 2 || stops[n-1].Type != model.Reposition {
+		return stops, nil
+	}
+	return stops[:n-1], stops[n-2:]
+}
+
+func line(kind, vehicle string, stops []model.Stop) (*geometry, properties) {
 	var points []any
 	var metres float64
-	for i := range route.Stops {
-		metres += route.Stops[i].DistanceM
-		if at := point(route.Stops[i].Place); at != nil {
+	for i := range stops {
+		if i > 0 {
+			metres += stops[i].DistanceM
+		}
+		if at := point(stops[i].Place); at != nil {
 			points = append(points, at.Coordinates)
 		}
 	}
-	props := properties{"kind": "route", "vehicle": route.Vehicle, "distance_m": metres}
+	props := properties{"kind": kind, "vehicle": vehicle, "distance_m": metres}
 	if len(points) < 2 {
 		return nil, props
 	}

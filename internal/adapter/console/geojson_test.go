@@ -36,6 +36,28 @@ func TestGeoJSONHoldsTheChosenPlan(t *testing.T) {
 	}
 }
 
+func TestGeoJSONKeepsRepositioningApartFromRoutes(t *testing.T) {
+	var file bytes.Buffer
+	testenv.Must(t, pricedReport().WriteGeoJSON(&file))
+	var collection struct{ Features []feature }
+	testenv.Must(t, json.Unmarshal(file.Bytes(), &collection))
+	var got []string
+	for _, f := range collection.Features {
+		if f.Geometry.Type == "LineString" {
+			got = append(got, fmt.Sprintf("%s %v %v", f.Properties["kind"], f.Properties["distance_m"], f.Geometry.Coordinates))
+		}
+	}
+	want := []string{
+		"route 2000 [[6.82 47.62] [6.83 47.63] [6.86 47.64]]",
+		"route 2000 [[6.9 47.66] [6.86 47.64] [6.89 47.65]]",
+		"reposition 700 [[6.89 47.65] [6.89 47.63]]",
+		"reposition 700 [[6.82 47.66] [6.85 47.66]]",
+	}
+	if !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
 func TestGeoJSONNeedsCoordinates(t *testing.T) {
 	problem := &model.Problem{Travel: model.Travel{Model: model.MatrixModel}, Sites: []model.Site{{ID: "a"}, {ID: "b"}}}
 	if CheckGeoJSON(problem) == nil {

@@ -13,6 +13,7 @@ import (
 	"strings"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/chromedp/chromedp"
 
@@ -25,6 +26,15 @@ func TestViewsInChromium(t *testing.T) {
 	browser := chromium(t)
 	t.Run("live", func(t *testing.T) { testLive(browser, t) })
 	t.Run("file", func(t *testing.T) { testFile(browser, t) })
+	t.Run("priced time and repositioning", func(t *testing.T) {
+		page := openFile(browser, t, pricedReport())
+		page.waitForText("#figures", "Working2 of 3")
+		page.waitForText("#front", "Riders' time, priced in km")
+		page.waitForText("#front circle.chosen", "Riders' time counts for 6 km")
+		page.checkTooltips("#map", "spareRepositioning", "Repositionspare · 08:40:00", "Reposition"+east)
+		page.search("spare")
+		page.waitForText("#found", "spareRepositioning", "08:40:00Reposition")
+	})
 	t.Run("tiles", func(t *testing.T) { testTiles(browser, t) })
 	t.Run("without Leaflet", func(t *testing.T) {
 		assets = withoutLeaflet{}
@@ -49,6 +59,7 @@ func (p *tab) checkTransferViews() {
 	p.checkTooltips("#timeline", "Drop "+parcel+" at "+hub+west+" · 08:12:00", "Collect "+parcel)
 	p.checkTransferLink("yes")
 	p.waitForText("#front-note", "2 plans")
+	p.waitForText("#front", "Total delay, s")
 	p.waitForText("#front circle.chosen", "Cost 4 km")
 	p.waitForText("#latency-note", "800 ms")
 	p.waitForText("#latency", "Search780 ms", "HiGHS100 ms")
@@ -81,6 +92,15 @@ func testLive(browser context.Context, t *testing.T) {
 	page.waitForText("#front-note", "version 1 · 2 plans")
 	page.waitForText("#latency-note", "version 1 · 800 ms")
 	page.checkTransferLink("no")
+
+	move := pricedReport().Result.Front[1].Routes[2]
+	s.publish(subject.Vehicle(town, move.Vehicle), model.RouteUpdate{Version: 3, Vehicle: move.Vehicle, Stops: move.Stops})
+	s.publish(subject.Plan(town), model.PlanUpdate{Version: 3, RepositionedM: 300})
+	page.waitForText("#figures", "Working1 of 3", "Repositioned300 m")
+	page.search("spare")
+	page.waitForText("#found", "spareRepositioning")
+	s.publish(subject.Plan(town), model.PlanUpdate{Version: 4, At: eight.Add(time.Hour)})
+	page.waitForText("#found", "spareIdle")
 }
 
 func openFile(browser context.Context, t *testing.T, report *Report) *tab {

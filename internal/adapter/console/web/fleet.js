@@ -8,6 +8,8 @@ const MAX_PLANS = 60;
 export class Fleet {
   /** @type {Map<string, Visit[]>} The routes that have work, by vehicle. */
   routes = new Map();
+  /** @type {Map<string, Move>} The drives to reposition stops, by vehicle. One stays until the vehicle's next route. */
+  moves = new Map();
   /** @type {Map<string, Point | undefined>} Where each vehicle was last placed. */
   vehicles = new Map();
   /** @type {{id: string, point?: Point}[]} */
@@ -32,6 +34,7 @@ export class Fleet {
   /** Clears the routes and plans, before a frame that has a complete plan. */
   reset() {
     this.routes.clear();
+    this.moves.clear();
     this.transfers = [];
     this.plan = undefined;
     this.solved = [];
@@ -44,7 +47,11 @@ export class Fleet {
       this.vehicles = new Map(scene.vehicles.map((vehicle) => [vehicle.id, this.point(vehicle)]));
     }
     for (const { vehicle, stops } of routes ?? []) {
-      if (stops?.some((stop) => stop.demand)) this.routes.set(vehicle, this.#visits(vehicle, stops));
+      const visits = this.#visits(vehicle, stops ?? []);
+      const to = visits.at(-1)?.type === "reposition" ? visits.pop() : undefined;
+      if (to) this.moves.set(vehicle, { from: visits.at(-1) ?? to, to });
+      else this.moves.delete(vehicle);
+      if (visits.some((visit) => visit.demand)) this.routes.set(vehicle, visits);
       else this.routes.delete(vehicle);
     }
     if (routes) this.transfers = findTransfers(this.routes.values());
@@ -66,10 +73,19 @@ export class Fleet {
     return { x: (EARTH_RADIUS_M * lon * Math.PI) / 180, y: EARTH_RADIUS_M * Math.asinh(Math.tan(north)) };
   }
 
+  /**
+   * Returns a vehicle's move, unless it has arrived.
+   * @param {string} id
+   */
+  unfinishedMove(id) {
+    const move = this.moves.get(id);
+    return move && (this.now ?? -Infinity) < move.to.arrival ? move : undefined;
+  }
+
   /** @returns {Bounds | undefined} The box around all that has coordinates. */
   bounds() {
     const box = { left: Infinity, right: -Infinity, bottom: Infinity, top: -Infinity };
-    const located = [...this.hubs, ...[...this.routes.values()].flat()];
+    const located = [...this.hubs, ...[...this.routes.values()].flat(), ...[...this.moves.values()].map((move) => move.to)];
     for (const point of [...this.vehicles.values(), ...located.map((it) => it.point)]) {
       if (!point) continue;
       box.left = Math.min(box.left, point.x);

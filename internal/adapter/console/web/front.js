@@ -1,4 +1,4 @@
-// The Pareto front, as cost against total delay.
+// The Pareto front, as cost against riders' time, or against total delay where time has no price.
 
 import { byId, updateChildren, html, svg } from "./dom.js";
 import { distance, duration, number, plural, roundStep } from "./format.js";
@@ -23,20 +23,20 @@ export function showFront({ plan: latest, solved, viewed }) {
     latest?.estimated && "road times estimated",
   ].filter(Boolean).join(" · ");
 
-  const inKm = front[0].cost >= 5000, inMinutes = front.some((it) => it.total_delay_s >= 300);
-  const costs = front.map((it) => it.cost / (inKm ? 1000 : 1)), delays = front.map((it) => it.total_delay_s / (inMinutes ? 60 : 1));
-  const x = axis(costs, LEFT, RIGHT), y = axis(delays, BOTTOM, TOP);
-  const points = front.map((objectives, index) => ({ objectives, index, x: x.at(costs[index]), y: y.at(delays[index]) }));
+  const inKm = front[0].cost >= 5000, costs = front.map((it) => it.cost / (inKm ? 1000 : 1));
+  const { name, unit, values } = verticalObjective(front);
+  const x = axis(costs, LEFT, RIGHT), y = axis(values, BOTTOM, TOP);
+  const points = front.map((objectives, index) => ({ objectives, index, x: x.at(costs[index]), y: y.at(values[index]) }));
   const chosen = points[plan.chosen] ?? points[0];
   const flip = chosen.x > RIGHT - 60;
 
-  const chart = svg("svg", { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": "Cost against total delay" },
+  const chart = svg("svg", { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": `Cost against ${name.toLowerCase()}` },
     ...y.ticks.flatMap((tick) => [
       svg("line", { class: "rule", x1: LEFT, x2: RIGHT, y1: y.at(tick), y2: y.at(tick) }),
       svg("text", { x: LEFT - 8, y: y.at(tick) + 3.5, "text-anchor": "end" }, number(tick, 2)),
     ]),
     ...x.ticks.map((tick) => svg("text", { x: x.at(tick), y: BOTTOM + 16, "text-anchor": "middle" }, number(tick, 3))),
-    svg("text", { x: 0, y: 9 }, `Total delay, ${inMinutes ? "min" : "s"}`),
+    svg("text", { x: 0, y: 9 }, `${name}, ${unit}`),
     svg("text", { x: WIDTH, y: HEIGHT - 2, "text-anchor": "end" }, `Cost, ${inKm ? "km" : "m"}`),
     svg("path", { class: "stairs", d: stairs(points) }),
     svg("circle", { class: "halo", cx: chosen.x, cy: chosen.y, r: 10 }),
@@ -48,6 +48,20 @@ export function showFront({ plan: latest, solved, viewed }) {
     }),
     svg("text", { class: "chosen", x: chosen.x + (flip ? -13 : 13), y: chosen.y - 8, "text-anchor": flip ? "end" : "start" }, "Chosen"));
   updateChildren(byId("front"), chart);
+}
+
+/**
+ * Returns the objective that is plotted against cost, in a unit that keeps its ticks short.
+ * @param {Objectives[]} front
+ */
+function verticalObjective(front) {
+  const times = front.map((it) => it.time_cost ?? 0), delays = front.map((it) => it.total_delay_s);
+  if (times.some((it) => it > 0)) {
+    const inKm = times.some((it) => it >= 1000);
+    return { name: "Riders' time", unit: inKm ? "priced in km" : "priced in m", values: times.map((it) => it / (inKm ? 1000 : 1)) };
+  }
+  const inMinutes = delays.some((it) => it >= 300);
+  return { name: "Total delay", unit: inMinutes ? "min" : "s", values: delays.map((it) => it / (inMinutes ? 60 : 1)) };
 }
 
 /**
@@ -68,8 +82,8 @@ function axis(values, from, to) {
 }
 
 /**
- * Returns the staircase of the least total delay at each cost. A plan can lie above
- * it, since it may be better on one of the two other delays.
+ * Returns the staircase of the least value at each cost. A plan can lie above
+ * it, since it may be better on an objective that is not plotted.
  * @param {Point[]} points
  */
 function stairs(points) {
@@ -85,6 +99,7 @@ function stairs(points) {
 function summary(it) {
   return [
     `Cost ${distance(it.cost)}, distance ${distance(it.distance_m)}`,
+    ...(it.time_cost ? [`Riders' time counts for ${distance(it.time_cost)}`] : []),
     `Total delay ${duration(it.total_delay_s)}`,
     `Worst at a demand ${duration(it.max_demand_delay_s)}, at a site ${duration(it.max_site_delay_s)}`,
     `${plural(it.vehicles, "vehicle")}, ${plural(it.transfers, "transfer")}`,

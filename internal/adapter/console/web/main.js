@@ -75,5 +75,6 @@ function showFigures({ plan, routes, vehicles, tally: { open }, viewed }) {
     figure("Unassigned", number(open.unassigned ?? 0), open.unassigned ? "bad" : ""),
     figure("Transfers", number(objectives.transfers)),
     figure("Distance", distance(objectives.distance_m)),
+    ...(plan.repositioned_m ? [figure("Repositioned", distance(plan.repositioned_m))] : []),
     figure("Total delay", duration(objectives.total_delay_s)));
 }

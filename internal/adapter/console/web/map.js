@@ -99,6 +99,7 @@ export class MapView {
     const fade = chosen ? FADED_OPACITY : 1;
     for (const route of others) this.#route(route, fleet.now, size, fade * (crowded ? 0.5 : 1), crowded);
     this.#surface.ctx.globalAlpha = fade;
+    for (const id of fleet.moves.keys()) this.#move(fleet, id, size);
     for (const id of fleet.vehicles.keys()) if (!fleet.routes.has(id)) this.#vehicle(fleet, id, size);
     for (const route of others) this.#vehicle(fleet, route[0].vehicle, size);
     if (fleet.focus) this.#focus(fleet, fleet.focus);
@@ -152,6 +153,22 @@ export class MapView {
   }
 
   /**
+   * Draws the rest of a vehicle's drive to a reposition stop, dashed and in the idle colour.
+   * @param {Fleet} fleet
+   * @param {string} id
+   * @param {number} size
+   */
+  #move(fleet, id, size) {
+    const surface = this.#surface, move = fleet.unfinishedMove(id);
+    const from = move && positionAt([move.from, move.to], fleet.now).point;
+    if (!from || !move.to.point) return;
+    const at = this.#toScreen(move.to.point);
+    surface.line([this.#toScreen(from), at], colour("idle"), 1.6 * size, [5, 5]);
+    surface.circle(at, 5 * size, "", colour("idle"), 1);
+    surface.targets.push({ ...at, id, lines: () => describe(move.to) });
+  }
+
+  /**
    * Draws an arrowhead for a vehicle with work and a dot for one without.
    * @param {Fleet} fleet
    * @param {string} id
@@ -160,12 +177,13 @@ export class MapView {
    */
   #vehicle(fleet, id, size) {
     const surface = this.#surface, route = fleet.routes.get(id);
-    const { point, next } = route ? positionAt(route, fleet.now) : { point: fleet.vehicles.get(id), next: 0 };
+    const move = fleet.moves.get(id), path = route ?? (move && [move.from, move.to]);
+    const { point, next } = path ? positionAt(path, fleet.now) : { point: fleet.vehicles.get(id), next: 0 };
     if (!point) return;
     const at = this.#toScreen(point);
     if (!route) {
       surface.circle(at, 3.5 * size, colour("idle"), colour("paper"), 1);
-      surface.targets.push({ ...at, id, lines: () => [id, "Idle"] });
+      surface.targets.push({ ...at, id, lines: () => [id, fleet.unfinishedMove(id) ? "Repositioning" : "Idle"] });
       return at;
     }
     const goal = route.slice(next).find((visit) => visit.point && (visit.point.x !== point.x || visit.point.y !== point.y))?.point;
@@ -192,6 +210,7 @@ export class MapView {
       if (route) this.#route(route, fleet.now, 1.3, 1, false);
     }
     surface.ctx.globalAlpha = 1;
+    for (const id of vehicles) this.#move(fleet, id, 1.3);
     const points = journey.map((point) => this.#toScreen(point));
     surface.line(points, ink, 1.5, [1, 5]);
     for (const at of points) surface.circle(at, 11, "", ink);

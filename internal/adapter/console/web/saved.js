@@ -30,7 +30,8 @@ export class Saved {
     byId("picker-label").textContent = "Plan";
     this.#picker.append(...result.front.map(({ objectives }, i) => {
       const name = `${i + 1} of ${result.front.length}${i === result.chosen ? " (chosen)" : ""}`;
-      return new Option(`${name}: ${distance(objectives.cost)}, ${duration(objectives.total_delay_s)} late`);
+      const time = objectives.time_cost ? `, riders' time ${distance(objectives.time_cost)}` : "";
+      return new Option(`${name}: ${distance(objectives.cost)}${time}, ${duration(objectives.total_delay_s)} late`);
     }));
     this.#picker.onchange = () => this.view(this.#picker.selectedIndex);
     this.view(result.chosen);

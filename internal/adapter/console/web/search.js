@@ -59,7 +59,7 @@ export class Search {
 
     if (status) return this.#showResult(fleet, demandFocus(fleet, status), demandDetails(status), isNew);
     if (fleet.routes.has(id) || fleet.vehicles.has(id)) {
-      return this.#showResult(fleet, { vehicles: new Set([id]), journey: [] }, vehicleDetails(id, fleet.routes.get(id)), isNew);
+      return this.#showResult(fleet, { vehicles: new Set([id]), journey: [] }, vehicleDetails(id, fleet.unfinishedMove(id), fleet.routes.get(id)), isNew);
     }
     const why = status === null ? `No demand or vehicle has the id “${id}”.` : "The server did not answer the search.";
     this.#showResult(fleet, undefined, [html("p", "empty", why), ...list("Similar ids", similar(fleet, id))], isNew);
@@ -107,14 +107,17 @@ function demandDetails({ demand, state, legs = [], reason, message, late, final 
 
 /**
  * @param {string} id
+ * @param {Move | undefined} move
  * @param {Visit[]} [route]
  */
-function vehicleDetails(id, route = []) {
-  const title = html("h3", "", html("span", "id", id), html("span", route.length ? "pill accent" : "pill", route.length ? "Working" : "Idle"));
+function vehicleDetails(id, move, route = []) {
+  const state = route.length ? "Working" : move ? "Repositioning" : "Idle";
+  const title = html("h3", "", html("span", "id", id), html("span", route.length ? "pill accent" : "pill", state));
   const steps = route.filter((visit) => visit.demand).map((visit) => {
     const what = link(visit.demand ?? "", "what", describe(visit)[0]);
     return html("li", "", html("time", "", timeOfDay(visit.start)), what, html("span", "muted", visit.locked ? "locked" : ""));
   });
+  if (move) steps.push(html("li", "", html("time", "", timeOfDay(move.to.arrival)), html("span", "what", describe(move.to)[0])));
   return [title, html("ol", "steps", ...steps)];
 }
 

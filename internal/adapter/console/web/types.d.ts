@@ -2,7 +2,7 @@
 
 interface Place { site?: string; lat?: number; lon?: number; x?: number; y?: number }
 
-type StopType = "start" | "pickup" | "drop" | "collect" | "delivery" | "end";
+type StopType = "start" | "pickup" | "drop" | "collect" | "delivery" | "reposition" | "end";
 
 interface Stop extends Place {
   type: StopType;
@@ -18,6 +18,7 @@ interface Route { vehicle: string; stops: Stop[] | null }
 interface Objectives {
   distance_m: number;
   cost: number;
+  time_cost?: number;
   max_demand_delay_s: number;
   max_site_delay_s: number;
   total_delay_s: number;
@@ -32,6 +33,7 @@ interface PlanUpdate {
   chosen: number;
   estimated?: boolean;
   at?: string;
+  repositioned_m?: number;
   phases_ms?: Record<string, number>;
   trace_id?: string;
 }
@@ -98,6 +100,9 @@ interface Visit {
   /** How many demands are aboard on the way here. */
   aboard: number;
 }
+
+/** A drive to a reposition stop. */
+interface Move { from: Visit; to: Visit }
 
 interface Transfer { drop: Visit; collect: Visit }
 
