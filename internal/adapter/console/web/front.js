@@ -40,7 +40,8 @@ export function showFront({ plan: latest, solved, viewed }) {
     svg("text", { x: WIDTH, y: HEIGHT - 2, "text-anchor": "end" }, `Cost, ${inKm ? "km" : "m"}`),
     svg("path", { class: "stairs", d: stairs(points) }),
     svg("circle", { class: "halo", cx: chosen.x, cy: chosen.y, r: 10 }),
-    ...points.map(({ objectives, index, x: cx, y: cy }) => {
+    // The chosen plan is drawn last, on top of its neighbours.
+    ...[...points.filter((point) => point !== chosen), chosen].map(({ objectives, index, x: cx, y: cy }) => {
       const classes = ["plan", index === chosen.index && "chosen", index === viewed && "viewed"].filter(Boolean).join(" ");
       const mark = svg("circle", { class: classes, cx, cy, r: 4.5 }, svg("title", {}, summary(objectives)));
       if (viewed !== undefined) mark.setAttribute("data-id", String(index));
