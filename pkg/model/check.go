@@ -169,7 +169,7 @@ func (s *Settings) check() (e Errors) {
 	optional(&e, "max_delay_s", s.MaxDelayS, seconds)
 	optional(&e, "max_transfers", s.MaxTransfers, transfers)
 	e.number("transfer_cost", s.TransferCost, metres)
-	oneOf(&e, "policy", s.Policy, Punctual, Cheapest, Balanced)
+	oneOf(&e, "policy", s.Policy, Punctual, Cheapest, Balanced, Weighted)
 	optional(&e, "reassign_cost", s.ReassignCost, metres)
 	optional(&e, "max_pickup_shift_s", s.MaxPickupShiftS, seconds)
 	optional(&e, "max_delivery_shift_s", s.MaxDeliveryShiftS, seconds)

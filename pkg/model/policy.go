@@ -17,7 +17,13 @@ const (
 	// Balanced takes the plan nearest to the ideal of least cost and least total
 	// delay, with each scaled to its range over the front.
 	Balanced Policy = "balanced"
+	// Weighted takes the least cost, with each second of total delay counted as
+	// DelayCost metres.
+	Weighted Policy = "weighted"
 )
+
+// DelayCost is the metres that a second of delay counts for under the Weighted policy.
+const DelayCost = 10.0
 
 // Choose returns the index of the plan that the policy picks from a front that
 // is not empty. The zero Policy is Punctual.
@@ -34,6 +40,11 @@ func (p Policy) Choose(front []Plan) int {
 		first, second = scaled(cost), delay
 		for i, late := range scaled(delay) {
 			first[i] = first[i]*first[i] + late*late
+		}
+	case Weighted:
+		first, second = cost, delay
+		for i, late := range delay {
+			first[i] += DelayCost * late
 		}
 	case Punctual:
 	}

@@ -20,14 +20,14 @@ const (
 var presets = map[Preset]FleetSettings{
 	Pooling: {
 		Settings: Settings{
-			WaitCost: new(12.0), RideCost: new(10.0), ReassignCost: new(50.0),
+			WaitCost: new(15.0), RideCost: new(12.0), ReassignCost: new(50.0),
 			MaxPickupShiftS: new(600.0), MaxDeliveryShiftS: new(1200.0), Rebalance: new(true),
 		},
 		LockHorizonS: new(10.0),
 	},
 	Courier: {
 		Settings: Settings{
-			WaitCost: new(3.0), RideCost: new(3.0), ReassignCost: new(100.0),
+			WaitCost: new(9.0), RideCost: new(9.0), ReassignCost: new(100.0), Policy: Weighted,
 			MaxPickupShiftS: new(1800.0), MaxDeliveryShiftS: new(1800.0), Rebalance: new(true),
 		},
 		LockHorizonS: new(60.0),
@@ -45,6 +45,7 @@ var presets = map[Preset]FleetSettings{
 func (s *Settings) InForce() Settings {
 	out, preset := *s, presets[s.Preset].Settings
 	out.WaitCost, out.RideCost = cmp.Or(s.WaitCost, preset.WaitCost), cmp.Or(s.RideCost, preset.RideCost)
+	out.Policy = cmp.Or(s.Policy, preset.Policy)
 	out.MaxTransfers = cmp.Or(s.MaxTransfers, preset.MaxTransfers)
 	out.ReassignCost = cmp.Or(s.ReassignCost, preset.ReassignCost)
 	out.MaxPickupShiftS = cmp.Or(s.MaxPickupShiftS, preset.MaxPickupShiftS)

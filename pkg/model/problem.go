@@ -34,7 +34,7 @@ type Settings struct {
 	MaxTransfers *int `json:"max_transfers,omitempty"`
 	// TransferCost is the cost of one transfer, in metres.
 	TransferCost float64 `json:"transfer_cost,omitempty"`
-	// Policy selects the chosen plan of the front (default punctual).
+	// Policy selects the chosen plan of the front (default punctual, or the preset's).
 	Policy Policy `json:"policy,omitempty"`
 	// ReassignCost is the saving, in metres, needed to move a planned pickup or
 	// collect to another vehicle. It guides the search and is not part of a plan's

@@ -142,7 +142,8 @@ type Stats struct {
 	Generations int `json:"generations,omitempty"`
 	// WarmStarts counts the plans of an earlier front that seeded the population.
 	WarmStarts int `json:"warm_starts,omitempty"`
-	// Bound is the exact method's lower bound on cost plus time cost.
+	// Bound is the exact method's lower bound on cost plus time cost, and under the
+	// weighted policy plus the price of delay.
 	Bound *float64 `json:"bound,omitempty"`
 	// Proven says whether the exact method proved its plan optimal.
 	Proven *bool `json:"proven,omitempty"`

@@ -71,7 +71,7 @@ func (a *archive) consider(s *routing.Solution, hold func(*routing.Solution) *ro
 
 // dropMostCrowded drops the most crowded plan that no policy would choose.
 func (a *archive) dropMostCrowded() {
-	choices := []*routing.Solution{a.best(search.Punctual), a.best(search.Cheapest), a.best(a.balancedWeights())}
+	choices := []*routing.Solution{a.best(search.Punctual), a.best(search.Cheapest), a.best(search.Weighted), a.best(a.balancedWeights())}
 	nsga.Survive(a.front, a.size)
 	i := len(a.front) - 1
 	for slices.Contains(choices, a.front[i].Individual) {

@@ -101,7 +101,7 @@ func (e *evolution) crossover(first, second individual) (child individual, cross
 // incumbent returns the plan that the policy would choose, with the policy's weights.
 func (e *evolution) incumbent() individual {
 	weights := e.weights
-	if e.in.Problem.Settings.Policy == model.Balanced {
+	if e.in.Policy == model.Balanced {
 		weights = e.front.balancedWeights()
 	}
 	return individual{plan: e.front.best(weights), weights: weights}

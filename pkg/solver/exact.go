@@ -35,7 +35,8 @@ func (s *session) exact(ctx context.Context) ([]model.Plan, error) {
 		return nil, err
 	}
 	plan := s.plan(answer.Routes)
-	bound := min(math.Floor(max(0, answer.Bound)*1000)/1000, plan.Objectives.Cost+plan.Objectives.TimeCost)
+	o := &plan.Objectives
+	bound := min(math.Floor(max(0, answer.Bound)*1000)/1000, o.Cost+o.TimeCost+milp.DelayPrice(s.in)*o.TotalDelayS)
 	s.stats.Proven, s.stats.Bound = &answer.Proven, &bound
 	return []model.Plan{plan}, nil
 }

@@ -102,8 +102,8 @@ func (e *evolution) spreadAlongFront(share float64, size int) (spread int) {
 	if !e.hasTradeOffs() || e.stepsPerDemand(1) < spreadStepsPerDemand {
 		return 0
 	}
-	spread = max(size/2, 3)
 	plan, extremes := e.incumbent().plan, e.extremeWeights()
+	spread = max(size/2, 3, len(extremes))
 	for i := range spread {
 		start := individual{plan: plan}
 		if i < len(extremes) {

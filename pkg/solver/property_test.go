@@ -215,8 +215,13 @@ func compareChosen(p *model.Problem, a, b *model.Result) int {
 	}
 	x, y := &a.Front[a.Chosen], &b.Front[b.Chosen]
 	worse := x.Objectives.TotalDelayS - y.Objectives.TotalDelayS
-	if p.Settings.Policy == model.Cheapest {
-		worse = x.Objectives.Cost + x.Objectives.TimeCost - y.Objectives.Cost - y.Objectives.TimeCost
+	dearer := x.Objectives.Cost + x.Objectives.TimeCost - y.Objectives.Cost - y.Objectives.TimeCost
+	switch p.Settings.Policy {
+	case model.Cheapest:
+		worse = dearer
+	case model.Weighted:
+		worse = dearer + model.DelayCost*worse
+	default:
 	}
 	const rounding = 0.1
 	return cmp.Or(slices.Compare(left(x), left(y)), cmp.Compare(worse, rounding))

@@ -89,12 +89,9 @@ func newSession(problem *model.Problem, options Options) (*session, error) {
 	if options.Threads <= 0 {
 		options.Threads = runtime.GOMAXPROCS(0)
 	}
-	s := &session{options: options, stats: model.Stats{Method: string(options.Method)}, weights: search.Punctual}
+	s := &session{options: options, stats: model.Stats{Method: string(options.Method)}}
 	if options.Time > 0 {
 		s.deadline = time.Now().Add(options.Time)
-	}
-	if problem.Settings.Policy == model.Cheapest {
-		s.weights = search.Cheapest
 	}
 
 	end := s.phase(PhaseTravel)
@@ -104,7 +101,7 @@ func newSession(problem *model.Problem, options Options) (*session, error) {
 		return nil, err
 	}
 	defer s.phase(PhaseRepair)()
-	s.in, s.neighbours = in, search.NewNeighbours(in)
+	s.in, s.neighbours, s.weights = in, search.NewNeighbours(in), search.WeightsOf(in.Policy)
 	s.lns = search.NewLNS(s.neighbours, s.random(0))
 	if err := s.lns.LoadCommitted(); err != nil {
 		return nil, err
@@ -185,5 +182,5 @@ func (s *session) result(plans []model.Plan) *model.Result {
 			front = append(front, plan)
 		}
 	}
-	return &model.Result{Chosen: s.in.Problem.Settings.Policy.Choose(front), Front: front, Stats: s.stats}
+	return &model.Result{Chosen: s.in.Policy.Choose(front), Front: front, Stats: s.stats}
 }

@@ -32,7 +32,7 @@ func newTown(seed uint64) *town {
 	g.Travel.Model = oneOf(g, model.Haversine, model.Euclidean, model.MatrixModel)
 	g.Settings = model.Settings{
 		MaxDelayS: oneOf(g, nil, new(0.0), new(240.0)), MaxTransfers: oneOf(g, nil, nil, new(1), new(3)),
-		TransferCost: oneOf(g, 0.0, 0, 400), Policy: oneOf(g, model.Punctual, model.Cheapest, model.Balanced),
+		TransferCost: oneOf(g, 0.0, 0, 400), Policy: oneOf(g, model.Punctual, model.Cheapest, model.Balanced, model.Weighted),
 	}
 	g.addSites(g.random.IntN(4))
 	for range 1 + g.random.IntN(5) {

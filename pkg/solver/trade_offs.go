@@ -26,8 +26,10 @@ func (e *evolution) extremeWeights() (extremes []search.Weights) {
 		return extremes
 	case e.weights == search.Cheapest:
 		return append(extremes, search.Punctual)
-	default:
+	case e.weights == search.Punctual:
 		return append(extremes, search.Cheapest)
+	default:
+		return append(extremes, search.Punctual, search.Cheapest)
 	}
 }
 

@@ -50,6 +50,7 @@ func Compile(p *model.Problem) (*Instance, error) {
 	if c.settings.ReassignCost != nil {
 		c.ReassignCost = *c.settings.ReassignCost
 	}
+	c.Policy = c.settings.Policy
 	c.indexDimensions()
 	c.indexSites()
 	c.indexVehicles()

@@ -39,6 +39,8 @@ type Instance struct {
 	MaxLegs int
 	// Classes counts the distinct values of Vehicle.Class.
 	Classes int
+	// Policy is the one in force.
+	Policy model.Policy
 	// TransferCost and ReassignCost are in metres.
 	TransferCost, ReassignCost float64
 	// BestPace is that of the fastest vehicle.

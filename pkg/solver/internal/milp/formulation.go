@@ -82,6 +82,7 @@ func formulate(s *scope, limits score, minimized goal) *formulation {
 	for _, d := range s.demands {
 		f.addTimeCost(d)
 	}
+	f.goals[cost].Add(DelayPrice(s.in), f.goals[delay])
 	for g, limit := range limits {
 		if goal(g) != minimized && !math.IsInf(limit, 1) {
 			f.AtMost(f.goals[g], highs.Const(limit))

@@ -71,12 +71,12 @@ type Result struct {
 }
 
 // Solve leaves out as little as it can, then takes the least total delay, then
-// the least cost plus time cost; under the cheapest policy, delay comes last. When ctx
+// the least cost plus time cost; under cheapest and weighted, delay comes last. When ctx
 // ends it returns the best so far, as it does beside an error.
 func Solve(ctx context.Context, in *instance.Instance, task Task) (Result, error) {
 	s := search{scope: newScope(in, task), Result: Result{Routes: task.Start, Bound: math.Inf(-1), Proven: true}}
 	goals := []goal{unassigned, delay, cost}
-	if in.Problem.Settings.Policy == model.Cheapest {
+	if costFirst(in) {
 		goals = []goal{unassigned, cost, delay}
 	}
 	limits := score{math.Inf(1), math.Inf(1), math.Inf(1)}

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/baton-dispatch/baton/internal/adapter/highs"
-	"github.com/baton-dispatch/baton/pkg/model"
 	"github.com/baton-dispatch/baton/pkg/solver/internal/instance"
 )
 
@@ -74,7 +73,7 @@ func (f *formulation) latest(solution *highs.Solution, nodes []*node) []float64 
 			continue // Its event is the departure, which is never a delay.
 		}
 		limit := n.OnTimeUntil()
-		if f.in.Problem.Settings.Policy == model.Cheapest {
+		if costFirst(f.in) {
 			limit = max(limit, solution.Value(f.at(n.start)))
 		}
 		latest[n.start.event] = min(latest[n.start.event], limit)

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/baton-dispatch/baton/pkg/model"
 	"github.com/baton-dispatch/baton/pkg/solver/internal/instance"
 )
 
@@ -19,6 +20,19 @@ const (
 	// cost is in metres, with penalties and the time cost.
 	cost
 )
+
+// costFirst reports whether the policy minimises cost before delay.
+func costFirst(in *instance.Instance) bool {
+	return in.Policy == model.Cheapest || in.Policy == model.Weighted
+}
+
+// DelayPrice is what a second of delay adds to the cost goal.
+func DelayPrice(in *instance.Instance) float64 {
+	if in.Policy == model.Weighted {
+		return model.DelayCost
+	}
+	return 0
+}
 
 // tolerance is the least gain, in seconds or metres, that counts as one.
 const tolerance = 1e-3
@@ -84,6 +98,7 @@ func (s *scope) score(routes [][]instance.ScheduledStop) (sum score) {
 			}
 		}
 	}
+	sum[cost] += DelayPrice(s.in) * sum[delay]
 	for _, d := range s.demands {
 		if !served[d] {
 			sum[unassigned] += s.weights[d]

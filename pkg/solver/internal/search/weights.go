@@ -3,6 +3,7 @@ package search
 import (
 	"slices"
 
+	"github.com/baton-dispatch/baton/pkg/model"
 	"github.com/baton-dispatch/baton/pkg/solver/internal/instance"
 	"github.com/baton-dispatch/baton/pkg/solver/internal/routing"
 )
@@ -21,7 +22,22 @@ var (
 	Punctual = Weights{Delay: 1e5, Time: 1}
 	// Cheapest puts cost before delay, which only breaks ties.
 	Cheapest = Weights{Delay: 1e-5, Time: 1}
+	// Weighted gives delay a price.
+	Weighted = Weights{Delay: model.DelayCost, Time: 1}
 )
+
+// WeightsOf returns the weights that stand for a policy. Those of Balanced depend on the
+// front, so its search begins with Punctual's.
+func WeightsOf(policy model.Policy) Weights {
+	switch policy {
+	case model.Cheapest:
+		return Cheapest
+	case model.Weighted:
+		return Weighted
+	default:
+		return Punctual
+	}
+}
 
 // Sum scores what adds up over routes, which is all but the largest delays.
 func (w Weights) Sum(t *routing.Totals) float64 {
