@@ -69,7 +69,8 @@ func (s *State) upsertDemand(given model.Demand, slowest func() *vehicle) model.
 	d := &demand{Demand: s.withLimits(given, s.Now, slowest), Digest: sum, BookedAt: s.Now}
 	s.addDemand(d)
 	s.observeBooking(d)
-	d.ReturnCost = s.returnCost(d)
+	s.refreshCentres()
+	d.ReturnCost = s.returnCosts.cost(s.resolve(d.Delivery.Place))
 	s.changes.Booked = append(s.changes.Booked, d.ID)
 	if v := s.declaredOn[d.ID]; v != nil {
 		s.boardDeclared(d, v)

@@ -13,9 +13,9 @@ import (
 
 const (
 	// forecastHorizon is how far ahead demand is expected.
-	forecastHorizon = 30 * minute
+	forecastHorizon = 45 * minute
 	// forecastMemory is the time in which a booking's weight falls by a factor of e.
-	forecastMemory = 30 * minute
+	forecastMemory = 60 * minute
 	// shortNotice is how far ahead a booking's pickup may be to count. One that is further
 	// ahead gets its vehicle from the plan, wherever that vehicle stands.
 	shortNotice = 30 * minute

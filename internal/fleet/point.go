@@ -50,3 +50,11 @@ func (s *State) secondsPerGap(v *vehicle) float64 {
 	}
 	return 3.6 / v.Speed()
 }
+
+// metresBetween is +Inf where a matrix has no way.
+func (s *State) metresBetween(a, b point) float64 {
+	if len(s.Travel.DistancesM) == 0 {
+		return s.gap(a, b)
+	}
+	return s.Travel.DistancesM[a.row][b.row]
+}

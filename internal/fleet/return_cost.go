@@ -1,10 +1,12 @@
 package fleet
 
 // A vehicle that finishes far from demand will be repositioned, and is of no use until it is
-// back. A demand's return cost tells the solver so, which then pools rides out of town.
+// back. Return costs tell the solver so. It then pools rides out of town, and prefers to
+// give work to the idle vehicles on the outskirts.
 
 import (
 	"math"
+	"slices"
 
 	"github.com/baton-dispatch/baton/pkg/model"
 )
@@ -14,48 +16,82 @@ const (
 	centres = 32
 	// centresLife is how long they serve before they are chosen again.
 	centresLife = 5 * minute
-	// centreRadiusM is the drive from a centre within which a vehicle need not return.
-	centreRadiusM = 700.0
+	// nearCentres is how many of them a vehicle should have around it.
+	nearCentres = 8
+	radiusQ     = 16
 )
 
-// returnCost returns the drive from a new demand's delivery back to expected demand.
-func (s *State) returnCost(d *demand) float64 {
-	f := &s.Forecast
-	if !s.rebalancing() {
-		return 0
-	}
-	if s.Now-f.CentresAt >= centresLife {
-		s.chooseCentres()
-	}
-	from, nearest := s.resolve(d.Delivery.Place), math.Inf(1)
-	for _, centre := range f.Centres {
-		if to := s.resolve(centre); !s.onMatrix() || !math.IsInf(s.gap(s.pointOf(from), s.pointOf(to)), 1) {
-			metres, _ := s.travel(&vehicle{}, from, to)
-			nearest = min(nearest, metres)
-		}
-	}
-	if math.IsInf(nearest, 1) {
-		return 0
-	}
-	return math.Round(max(0, nearest-centreRadiusM))
+// returnCoster prices the drive from a place back to expected demand.
+type returnCoster struct {
+	s       *State
+	centres []point
+	// radiusM is the remoteness of a typical centre. No more than that costs nothing.
+	radiusM float64
 }
 
-func (s *State) chooseCentres() {
+func (s *State) newReturnCoster() returnCoster {
+	c := returnCoster{s: s}
+	if !s.rebalancing() || len(s.Forecast.Centres) < centres {
+		return c
+	}
+	for _, place := range s.Forecast.Centres {
+		c.centres = append(c.centres, s.pointOf(s.resolve(place)))
+	}
+	var own []float64
+	for _, centre := range c.centres {
+		own = append(own, c.remoteness(centre))
+	}
+	slices.Sort(own)
+	c.radiusM = own[radiusQ]
+	return c
+}
+
+// remoteness returns the distance within which a point has nearCentres centres.
+func (c returnCoster) remoteness(from point) float64 {
+	var metres [centres]float64
+	for i := range metres {
+		metres[i] = c.s.metresBetween(from, c.centres[i])
+	}
+	slices.Sort(metres[:])
+	return metres[nearCentres-1]
+}
+
+// cost takes a resolved place. It is 0 where a matrix has no way back.
+func (c returnCoster) cost(from model.Place) float64 {
+	if c.centres == nil {
+		return 0
+	}
+	if metres := c.remoteness(c.s.pointOf(from)); metres > c.radiusM && !math.IsInf(metres, 1) {
+		return math.Round(metres - c.radiusM)
+	}
+	return 0
+}
+
+// ofRoute returns the return cost of a vehicle that drives a route from a place.
+func (c returnCoster) ofRoute(v *vehicle, from model.Place, r route) float64 {
+	switch {
+	case v.End != nil:
+		return 0
+	case len(r) == 0:
+		return c.cost(from)
+	case r[len(r)-1].Type == model.Delivery:
+		return c.s.demandByID[r[len(r)-1].Demand].ReturnCost
+	default:
+		return 0
+	}
+}
+
+// refreshCentres chooses the centres again, if it is time.
+func (s *State) refreshCentres() {
 	f := &s.Forecast
-	f.Centres, f.CentresAt = nil, s.Now
-	demand, _ := s.expectedDemand(f.Zones, s.Now)
-	if demand.Total() < centres {
+	if !s.rebalancing() || s.Now-f.CentresAt < centresLife {
 		return
 	}
-	for _, i := range demand.Slots(centres) {
-		f.Centres = append(f.Centres, f.Zones[i].Place)
+	f.Centres, f.CentresAt = nil, s.Now
+	if demand, _ := s.expectedDemand(f.Zones, s.Now); demand.Total() >= centres {
+		for _, i := range demand.Slots(centres) {
+			f.Centres = append(f.Centres, f.Zones[i].Place)
+		}
 	}
-}
-
-// routeReturnCost returns that of the demand with which a route finishes, if it has no end.
-func (s *State) routeReturnCost(r route) float64 {
-	if len(r) == 0 || r[len(r)-1].Type != model.Delivery {
-		return 0
-	}
-	return s.demandByID[r[len(r)-1].Demand].ReturnCost
+	s.returnCosts = s.newReturnCoster()
 }

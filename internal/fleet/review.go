@@ -180,7 +180,7 @@ func (s *State) worthSending(g routeGroup, basis Basis) bool {
 		from, _ := s.estimatePosition(v, now)
 		before, after := s.routeObjectives(v, from, v.Route), s.routeObjectives(v, from, o.Route)
 		savedM += before.Cost - after.Cost + s.timeCost(v.Route, v.lag(now)) - s.timeCost(o.Route, 0)
-		savedM += s.routeReturnCost(v.Route) - s.routeReturnCost(o.Route)
+		savedM += s.returnCosts.ofRoute(v, from, v.Route) - s.returnCosts.ofRoute(v, from, o.Route)
 		savedS += before.TotalDelayS - after.TotalDelayS
 	}
 	return !rearranged || savedS >= driftTolerance.seconds() || savedM >= max(minGainM, *s.inForce.ReassignCost*float64(moves))

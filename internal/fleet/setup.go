@@ -63,6 +63,7 @@ func (s *State) applySetup(e Event) {
 	if travelChanged {
 		s.replaceTravel(travel, scope, vehicles)
 	}
+	s.returnCosts = s.newReturnCoster()
 	for _, item := range vehicles {
 		s.upsertVehicle(item.Value, item.Path)
 	}

@@ -57,6 +57,9 @@ func (s *State) snapshotVehicle(v *vehicle, now, held instant, locked int) model
 	free = max(free, held)
 	out := v.Vehicle
 	out.Start, out.Onboard = unresolve(s.startPlace(v, place)), slices.Clone(v.Aboard)
+	if len(v.Aboard) == 0 {
+		out.ReturnCost = s.returnCosts.ofRoute(v, place, nil)
+	}
 	if free > max(now, instantOf(v.Shift.From)) {
 		out.Shift.From = free.time()
 		if free.lateness(v.Shift.To) > 0 {

@@ -33,6 +33,8 @@ type State struct {
 	// declaredOn maps a demand's id to the vehicle whose setup lists it as onboard.
 	declaredOn map[string]*vehicle
 
+	returnCosts returnCoster
+
 	// changes collects what the current event has done.
 	changes eventChanges
 }
@@ -219,6 +221,7 @@ func (s *State) rebuildIndexes() {
 	s.resolveSettings()
 	s.Forecast.rebuildIndex()
 	s.siteIndex = indexSites(s.Sites)
+	s.returnCosts = s.newReturnCoster()
 	s.demandByID, s.storedAt = make(map[string]*demand, len(s.Demands)), map[string][]*demand{}
 	for d := range s.openDemands {
 		s.demandByID[d.ID], d.assignees = d, nil

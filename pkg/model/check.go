@@ -210,6 +210,7 @@ func (v *Vehicle) check() (e Errors) {
 	optional(&e, "speed_factor", v.SpeedFactor, factors)
 	e.ids("skills", v.Skills)
 	e.number("fixed_cost", v.FixedCost, metres)
+	e.number("return_cost", v.ReturnCost, metres)
 	e.ids("onboard", v.Onboard)
 	return e
 }

@@ -67,6 +67,7 @@ func DecodeSetup(data []byte) (*SetupInput, error) {
 	checkItems("sites", in.Sites, func(s *Site) (string, Errors) { return s.ID, s.check() })
 	checkItems("vehicles", in.Vehicles, func(v *Vehicle) (string, Errors) {
 		e := v.check()
+		e.readOnly("return_cost", v.ReturnCost != 0)
 		e.readOnly("plan", len(v.Plan) > 0)
 		return v.ID, e
 	})

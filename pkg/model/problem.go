@@ -113,6 +113,8 @@ type Vehicle struct {
 	Skills []string `json:"skills,omitempty"`
 	// FixedCost is the cost of using the vehicle, in metres.
 	FixedCost float64 `json:"fixed_cost,omitempty"`
+	// ReturnCost is like a demand's, and applies if the vehicle has no end and gets no work.
+	ReturnCost float64 `json:"return_cost,omitempty"`
 	// Onboard lists the demands already aboard.
 	Onboard []string `json:"onboard,omitempty"`
 	// Plan is the vehicle's current work, in order, with locked steps first. A demand

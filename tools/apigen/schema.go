@@ -17,7 +17,8 @@ const draft = "http://json-schema.org/draft-07/schema#"
 
 // serverOwnedFields are the fields of a problem that an input on the stream may not set.
 var serverOwnedFields = []string{
-	"Vehicle.Plan", "Demand.Via", "Demand.Stored", "Demand.PromisedPickup", "Demand.PromisedDelivery", "Demand.BookedAt", "Demand.ReturnCost",
+	"Vehicle.Plan", "Vehicle.ReturnCost",
+	"Demand.Via", "Demand.Stored", "Demand.PromisedPickup", "Demand.PromisedDelivery", "Demand.BookedAt", "Demand.ReturnCost",
 }
 
 // optionalOutputFields are the fields that Baton always writes but does not require when

@@ -16,7 +16,7 @@ const (
 	maxMoveS = 3600.0
 	// stayRatio makes a move need a clear gain. A vehicle stays unless its surroundings have
 	// this many times the fleet's mean number of vehicles for each expected booking.
-	stayRatio = 2.0
+	stayRatio = 1.0
 	// maxSlots and maxMoves bound the work of one round.
 	maxSlots, maxMoves = 2000, 128
 )

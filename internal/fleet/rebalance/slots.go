@@ -8,7 +8,7 @@ import (
 
 // concentration is the power to which a zone's bookings are raised. Above 1, it favours busy
 // zones, where an extra vehicle is used soonest, and discounts stray bookings.
-const concentration = 1.5
+const concentration = 1.2
 
 // Demand is a forecast, by zone.
 type Demand struct {

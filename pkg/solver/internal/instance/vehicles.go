@@ -59,7 +59,9 @@ func (c *compiler) indexVehicles() {
 			v.Pace = 3.6 / given.Speed()
 		}
 		// An idle vehicle with no end, or no way to it, stays put.
-		if arc := c.Travel.Arc(v.Start.Loc, v.End.Loc); given.End != nil && !math.IsInf(arc.Cost, 1) {
+		if arc := c.Travel.Arc(v.Start.Loc, v.End.Loc); given.End == nil {
+			v.IdleCost = given.ReturnCost * v.CostPerMetre
+		} else if !math.IsInf(arc.Cost, 1) {
 			v.IdleCost, v.idleMetres = v.Cost(arc), c.Travel.Metres(v.Start.Loc, v.End.Loc)
 		}
 		c.Vehicles[i], c.BestPace = v, min(c.BestPace, v.Pace)
@@ -71,13 +73,13 @@ func (c *compiler) indexVehicles() {
 func (c *compiler) classifyVehicles() {
 	type traits struct {
 		start, end                      Stop
-		pace, perMetre, duration, fixed float64
+		pace, perMetre, duration, fixed, idle float64
 	}
 	alike := map[traits][]int32{}
 	for i := range c.Vehicles {
 		v, given := &c.Vehicles[i], &c.Problem.Vehicles[i]
 		if len(given.Onboard)+len(given.Plan) == 0 {
-			key := traits{v.Start, v.End, v.Pace, v.CostPerMetre, v.MaxDuration, v.FixedCost}
+			key := traits{v.Start, v.End, v.Pace, v.CostPerMetre, v.MaxDuration, v.FixedCost, v.IdleCost}
 			if twin := slices.IndexFunc(alike[key], func(w int32) bool { return c.sameCapabilities(int32(i), w) }); twin >= 0 {
 				v.Class = c.Vehicles[alike[key][twin]].Class
 				continue

@@ -68,6 +68,9 @@ func (s *scope) mostSteering() float64 {
 		}
 	}
 	total := instance.VisitCost * float64(len(s.Vehicles))
+	for _, v := range s.Vehicles {
+		total += s.in.Problem.Vehicles[v].ReturnCost
+	}
 	for _, metres := range slices.Sorted(maps.Values(most)) {
 		total += metres
 	}
