@@ -3,7 +3,6 @@ package fleet
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 
@@ -15,7 +14,7 @@ const (
 	// forecastHorizon is how far ahead demand is expected.
 	forecastHorizon = 45 * minute
 	// forecastMemory is the time in which a booking's weight falls by a factor of e.
-	forecastMemory = 60 * minute
+	forecastMemory = hour
 	// shortNotice is how far ahead a booking's pickup may be to count. One that is further
 	// ahead gets its vehicle from the plan, wherever that vehicle stands.
 	shortNotice = 30 * minute
@@ -38,6 +37,8 @@ type forecast struct {
 	// Centres are a few places that stand for all zones, as of CentresAt.
 	Centres   []model.Place `json:"centres,omitempty"`
 	CentresAt instant       `json:"centres_at,omitempty"`
+	// ReturnFactor is what a metre of the way back to them counts for.
+	ReturnFactor float64 `json:"return_factor,omitempty"`
 
 	byKey map[string]*zone
 }
@@ -53,25 +54,6 @@ type zone struct {
 	At       instant `json:"at"`
 }
 
-// needs is what a vehicle must have to serve a demand.
-type needs struct {
-	Dimensions []string `json:"dimensions,omitempty"`
-	Skills     []string `json:"skills,omitempty"`
-}
-
-func needsOf(d *model.Demand) needs {
-	size := d.Size()
-	dimensions := slices.DeleteFunc(slices.Sorted(maps.Keys(size)), func(name string) bool { return size[name] == 0 })
-	return needs{dimensions, slices.Sorted(slices.Values(d.Requires))}
-}
-
-func (n needs) key() string { return fmt.Sprintf("%q%q", n.Dimensions, n.Skills) }
-
-func (n needs) metBy(v *vehicle) bool {
-	return !slices.ContainsFunc(n.Dimensions, func(name string) bool { return v.Capacity[name] == 0 }) &&
-		!slices.ContainsFunc(n.Skills, func(skill string) bool { return !slices.Contains(v.Skills, skill) })
-}
-
 func (z *zone) bookingsAt(now instant) float64 {
 	return z.Bookings * math.Exp(-float64(max(0, now-z.At))/float64(forecastMemory))
 }
@@ -84,7 +66,7 @@ func (f *forecast) rebuildIndex() {
 }
 
 // IsZero leaves an empty forecast out of a checkpoint.
-func (f *forecast) IsZero() bool { return len(f.Zones) == 0 }
+func (f *forecast) IsZero() bool { return len(f.Zones) == 0 && f.CentresAt == 0 }
 
 func (f *forecast) notePause(now instant) {
 	const averaged = 16
@@ -107,7 +89,7 @@ func (s *State) observeBooking(d *demand) {
 	if !s.rebalancing() || ready > s.Now+shortNotice || d.Vehicles != nil || s.declaredOn[d.ID] != nil {
 		return
 	}
-	f, place, needs := &s.Forecast, s.resolve(d.Pickup.Place), needsOf(&d.Demand)
+	f, place, needs := &s.Forecast, s.resolve(d.Pickup.Place), s.needsOf(&d.Demand)
 	f.notePause(s.Now)
 	key := place.Site + needs.key()
 	if !s.onMatrix() {

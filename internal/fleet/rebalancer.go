@@ -14,10 +14,10 @@ const (
 	// rebalanceInterval is the time between two looks at where idle vehicles stand.
 	rebalanceInterval = 30 * second
 	// soonIdle is how soon a vehicle must finish its work to count toward expected demand.
-	soonIdle = 300 * second
+	soonIdle = 7 * minute
 	// minRest is the least time between two moves of a vehicle, and the least that it must
 	// be able to stay after one.
-	minRest = 120 * second
+	minRest = 2 * minute
 	// recallMargin is how long before it must leave for its end a vehicle is sent there.
 	recallMargin = 3 * minute
 )
@@ -147,8 +147,8 @@ func (s *State) rebalancingProblem(zones []*zone, supply []*supplier, now instan
 		from[i], pace[i], movable[i] = s.pointOf(offer.at), s.secondsPerGap(offer.vehicle), offer.movable
 	}
 	return &rebalance.Problem{
-		Demand: demand, Movable: movable,
-		Seconds: func(vehicle, zone int) float64 { return pace[vehicle] * s.gap(from[vehicle], to[zone]) },
+		Demand: demand, Movable: movable, Pace: pace,
+		Distance: func(vehicle, zone int) float64 { return s.gap(from[vehicle], to[zone]) },
 		MayMove: func(vehicle, zone int, seconds float64) bool {
 			v := supply[vehicle].vehicle
 			return v.Shift.To.IsZero() || s.canStay(v, s.resolve(zones[zone].Place), now+fromSeconds(seconds)+minRest)

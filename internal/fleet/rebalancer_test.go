@@ -285,3 +285,13 @@ func TestTheServicesRebalanceThroughNATS(t *testing.T) {
 	d.wantRoute("v", "pickup r, delivery r")
 	want(d, "a reposition stop remains", slices.ContainsFunc(d.route("v"), func(stop model.Stop) bool { return stop.Type == model.Reposition }), false)
 }
+
+func TestAVanThatIsTooSmallForTheBookingsStays(t *testing.T) {
+	bus := van("bus", -2000)
+	bus.Capacity = model.Load{"seats": 8}
+	r := newRebalancedDay(t, under(model.Pooling), van("v", 0), bus)
+	r.demands[0].Load = model.Load{"seats": 6}
+	r.runUntilMoved("bus")
+	r.runFor(600)
+	want(r.dispatcher, "the moves of the van with four seats", len(r.moves("v")), 0)
+}

@@ -15,10 +15,16 @@ const (
 	// centres is the number of places that stand for the forecast. It needs as many bookings.
 	centres = 32
 	// centresLife is how long they serve before they are chosen again.
-	centresLife = 5 * minute
+	centresLife = 2 * minute
 	// nearCentres is how many of them a vehicle should have around it.
 	nearCentres = 8
-	radiusQ     = 16
+	// centreConcentration draws the centres toward the busiest zones.
+	centreConcentration = 1.7
+	// maxReturnFactor is what a metre of the way back counts for when no vehicle is idle. A
+	// vehicle that is away then costs riders. The factor falls with the share of busy
+	// vehicles to the power of scarcityPower, as a fleet with idle ones can spare it.
+	maxReturnFactor = 2.0
+	scarcityPower   = 4.0
 )
 
 // returnCoster prices the drive from a place back to expected demand.
@@ -42,7 +48,7 @@ func (s *State) newReturnCoster() returnCoster {
 		own = append(own, c.remoteness(centre))
 	}
 	slices.Sort(own)
-	c.radiusM = own[radiusQ]
+	c.radiusM = own[centres/2]
 	return c
 }
 
@@ -62,7 +68,7 @@ func (c returnCoster) cost(from model.Place) float64 {
 		return 0
 	}
 	if metres := c.remoteness(c.s.pointOf(from)); metres > c.radiusM && !math.IsInf(metres, 1) {
-		return math.Round(metres - c.radiusM)
+		return math.Round(c.s.Forecast.ReturnFactor * (metres - c.radiusM))
 	}
 	return 0
 }
@@ -88,10 +94,25 @@ func (s *State) refreshCentres() {
 		return
 	}
 	f.Centres, f.CentresAt = nil, s.Now
+	f.ReturnFactor = rounded(maxReturnFactor*math.Pow(s.busyShare(), scarcityPower), 1e3)
 	if demand, _ := s.expectedDemand(f.Zones, s.Now); demand.Total() >= centres {
-		for _, i := range demand.Slots(centres) {
+		for _, i := range demand.Slots(centres, centreConcentration) {
 			f.Centres = append(f.Centres, f.Zones[i].Place)
 		}
 	}
 	s.returnCosts = s.newReturnCoster()
+}
+
+// busyShare returns the share of the vehicles on duty that have work or are being repositioned.
+func (s *State) busyShare() float64 {
+	var onDuty, busy float64
+	for _, v := range s.Vehicles {
+		if v.available(s.Now) && instantOf(v.Shift.From) <= s.Now {
+			onDuty++
+			if !v.idle() || v.Move != nil {
+				busy++
+			}
+		}
+	}
+	return busy / max(1, onDuty)
 }

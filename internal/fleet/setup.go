@@ -67,6 +67,7 @@ func (s *State) applySetup(e Event) {
 	for _, item := range vehicles {
 		s.upsertVehicle(item.Value, item.Path)
 	}
+	s.indexCapacities()
 	s.dropOldVehicles()
 }
 

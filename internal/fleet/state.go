@@ -33,6 +33,7 @@ type State struct {
 	// declaredOn maps a demand's id to the vehicle whose setup lists it as onboard.
 	declaredOn map[string]*vehicle
 
+	capacities  map[string][]float64
 	returnCosts returnCoster
 
 	// changes collects what the current event has done.
@@ -221,6 +222,7 @@ func (s *State) rebuildIndexes() {
 	s.resolveSettings()
 	s.Forecast.rebuildIndex()
 	s.siteIndex = indexSites(s.Sites)
+	s.indexCapacities()
 	s.returnCosts = s.newReturnCoster()
 	s.demandByID, s.storedAt = make(map[string]*demand, len(s.Demands)), map[string][]*demand{}
 	for d := range s.openDemands {

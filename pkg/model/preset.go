@@ -20,10 +20,10 @@ const (
 var presets = map[Preset]FleetSettings{
 	Pooling: {
 		Settings: Settings{
-			WaitCost: new(15.0), RideCost: new(12.0), ReassignCost: new(50.0),
+			WaitCost: new(16.0), RideCost: new(13.0), ReassignCost: new(50.0),
 			MaxPickupShiftS: new(600.0), MaxDeliveryShiftS: new(1200.0), Rebalance: new(true),
 		},
-		LockHorizonS: new(10.0),
+		LockHorizonS: new(15.0),
 	},
 	Courier: {
 		Settings: Settings{

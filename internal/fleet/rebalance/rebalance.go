@@ -14,9 +14,10 @@ const (
 	nearS = 120.0
 	// maxMoveS is the longest drive that a slot is worth.
 	maxMoveS = 3600.0
-	// stayRatio makes a move need a clear gain. A vehicle stays unless its surroundings have
-	// this many times the fleet's mean number of vehicles for each expected booking.
-	stayRatio = 1.0
+	// A move needs a clear gain: within catchmentS of its target, the expected bookings for
+	// each vehicle must be minGain times those where the vehicle is.
+	catchmentS = 240.0
+	minGain    = 1.05
 	// maxSlots and maxMoves bound the work of one round.
 	maxSlots, maxMoves = 2000, 128
 )
@@ -26,10 +27,16 @@ type Problem struct {
 	Demand Demand
 	// Movable has an entry for each vehicle that is idle or soon will be.
 	Movable []bool
-	// Seconds is a vehicle's drive to a zone. It may be +Inf.
-	Seconds func(vehicle, zone int) float64
+	// Distance is from a vehicle to a zone, in the demand's unit. It may be +Inf.
+	Distance func(vehicle, zone int) float64
+	// Pace turns a distance into each vehicle's seconds.
+	Pace []float64
 	// MayMove reports whether a movable vehicle has the time for that drive.
 	MayMove func(vehicle, zone int, seconds float64) bool
+}
+
+func (p *Problem) seconds(vehicle, zone int) float64 {
+	return p.Pace[vehicle] * p.Distance(vehicle, zone)
 }
 
 // Decision is what becomes of one vehicle.
@@ -47,25 +54,60 @@ func Decide(p *Problem) []Decision {
 	if !slices.Contains(p.Movable, true) {
 		return decisions
 	}
-	expected := min(p.Demand.Total(), maxSlots)
-	fleet := float64(len(p.Movable))
-	var surplus, staying []int
-	p.cover(p.fixedFirst(), p.Demand.Slots(int(min(expected, stayRatio*fleet))), func(vehicle int, covers bool) {
-		decisions[vehicle].Needed = covers
-		if covers || !p.Movable[vehicle] {
-			staying = append(staying, vehicle)
-		} else {
+	shortfall := p.Demand.Slots(min(int(p.Demand.Total()), len(p.Movable), maxSlots), 1)
+	var surplus []int
+	for _, vehicle := range p.fixedFirst() {
+		if i := p.nearestSlot(vehicle, shortfall); i >= 0 {
+			decisions[vehicle].Needed, shortfall = true, slices.Delete(shortfall, i, i+1)
+		} else if p.Movable[vehicle] {
 			surplus = append(surplus, vehicle)
 		}
-	})
-	if len(surplus) == 0 {
-		return decisions
 	}
-	shortfall := p.cover(staying, p.Demand.Slots(int(min(expected, fleet))), func(int, bool) {})
 	for vehicle, zone := range p.match(surplus, shortfall) {
-		decisions[vehicle] = Decision{Needed: true, Move: p.Seconds(vehicle, zone) > nearS, Zone: zone}
+		decisions[vehicle] = Decision{Needed: true, Move: p.gains(vehicle, zone), Zone: zone}
 	}
 	return decisions
+}
+
+// nearestSlot returns the index of the slot that a vehicle covers from where it is, or -1.
+func (p *Problem) nearestSlot(vehicle int, slots []int) int {
+	nearest, least := -1, nearS
+	for i, zone := range slots {
+		if seconds := p.seconds(vehicle, zone); seconds <= least {
+			nearest, least = i, seconds
+		}
+	}
+	return nearest
+}
+
+// gains reports whether a vehicle would clearly see more bookings at a zone than where it
+// is. One booking more or less is chance.
+func (p *Problem) gains(vehicle, to int) bool {
+	var here, there float64
+	home, homeS := -1, catchmentS
+	for zone, bookings := range p.Demand.Expected {
+		seconds := p.seconds(vehicle, zone)
+		if seconds <= catchmentS {
+			here += bookings
+		}
+		if seconds <= homeS {
+			home, homeS = zone, seconds
+		}
+		if p.Pace[vehicle]*p.Demand.Distance(to, zone) <= catchmentS {
+			there += bookings
+		}
+	}
+	return home < 0 || (there-1)/(1+p.othersNear(to, vehicle)) > minGain*here/(1+p.othersNear(home, vehicle))
+}
+
+// othersNear counts the vehicles, but for one, that are within a zone's catchment.
+func (p *Problem) othersNear(zone, except int) (count float64) {
+	for vehicle := range p.Movable {
+		if vehicle != except && p.seconds(vehicle, zone) <= catchmentS {
+			count++
+		}
+	}
+	return count
 }
 
 // fixedFirst lists the vehicles, with those that cannot move first.
@@ -80,27 +122,10 @@ func (p *Problem) fixedFirst() (vehicles []int) {
 	return vehicles
 }
 
-// cover gives each vehicle in turn its nearest slot, if that is near. It returns the slots that are left.
-func (p *Problem) cover(vehicles, slots []int, report func(vehicle int, covers bool)) []int {
-	for _, vehicle := range vehicles {
-		nearest, least := -1, nearS
-		for i, zone := range slots {
-			if seconds := p.Seconds(vehicle, zone); seconds <= least {
-				nearest, least = i, seconds
-			}
-		}
-		if nearest >= 0 {
-			slots = slices.Delete(slots, nearest, nearest+1)
-		}
-		report(vehicle, nearest >= 0)
-	}
-	return slots
-}
-
 // match returns a zone for as many vehicles as it can, with the least driving in all.
 func (p *Problem) match(vehicles, slots []int) map[int]int {
 	cost := func(vehicle, zone int) float64 {
-		if seconds := p.Seconds(vehicle, zone); seconds < maxMoveS && p.MayMove(vehicle, zone, seconds) {
+		if seconds := p.seconds(vehicle, zone); seconds < maxMoveS && p.MayMove(vehicle, zone, seconds) {
 			return seconds
 		}
 		return maxMoveS

@@ -6,10 +6,6 @@ import (
 	"slices"
 )
 
-// concentration is the power to which a zone's bookings are raised. Above 1, it favours busy
-// zones, where an extra vehicle is used soonest, and discounts stray bookings.
-const concentration = 1.2
-
 // Demand is a forecast, by zone.
 type Demand struct {
 	// Expected is the number of bookings within the horizon.
@@ -28,7 +24,8 @@ func (d Demand) Total() (total float64) {
 
 // Slots returns n zones that stand for the demand. It cuts the zones into compact groups of
 // equal weight, and takes the medoid of each. A busy zone may be returned several times.
-func (d Demand) Slots(n int) []int {
+// A zone's weight is its bookings to the power of concentration.
+func (d Demand) Slots(n int, concentration float64) []int {
 	parts := make([]part, len(d.Expected))
 	for zone, bookings := range d.Expected {
 		parts[zone] = part{zone: zone, weight: math.Pow(bookings, concentration)}

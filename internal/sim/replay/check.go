@@ -110,19 +110,21 @@ func (c *checker) remaining(stops []model.Stop) []model.Stop {
 
 func (c *checker) rebuild(routes client.Routes) (*model.Problem, *model.Plan) {
 	problem := &model.Problem{
-		Now: c.start, Travel: *c.setup.Travel, Settings: c.setup.Settings.Settings,
+		// A vehicle that is behind is shown as having left sooner than it did, which may be
+		// before the replay or its shift began.
+		Now: c.start.Add(-time.Hour), Travel: *c.setup.Travel, Settings: c.setup.Settings.Settings,
 		Sites: c.setup.Sites, Vehicles: slices.Clone(c.setup.Vehicles),
 	}
 	aboard := map[string][]string{}
 	for _, id := range slices.Sorted(maps.Keys(c.open)) {
-		if j := c.open[id]; j.status != nil && !j.status.Final {
+		if j := c.open[id]; j.status != nil && !j.status.Final && !j.awaitsPlan() {
 			problem.Demands, aboard[j.carrier] = append(problem.Demands, j.demand), append(aboard[j.carrier], id)
 		}
 	}
 	plan := &model.Plan{}
 	for i := range problem.Vehicles {
 		v := &problem.Vehicles[i]
-		v.Onboard = aboard[v.ID]
+		v.Onboard, v.Shift.From = aboard[v.ID], time.Time{}
 		for _, stop := range c.remaining(c.previous[v.ID].Stops) {
 			if j := c.open[stop.Demand]; j != nil && !j.status.Final {
 				v.Plan = append(v.Plan, stop.Step())
@@ -153,4 +155,10 @@ func (c *checker) checkStatuses(problem *model.Problem, plan *model.Plan) error 
 		}
 	}
 	return nil
+}
+
+// awaitsPlan reports whether a driver has moved the load against a plan that had not reached
+// the vehicle yet. The load then has no stops until the next plan.
+func (j *openDemand) awaitsPlan() bool {
+	return j.status.DeliveryETA.IsZero() && j.status.Reason == "" && (j.status.State == model.StateOnboard || j.status.State == model.StateStored)
 }
