@@ -12,6 +12,9 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
+// demoWindDown is how long shifts last after the last booking: time for its journey and the drive home.
+const demoWindDown = 2 * time.Hour
+
 type demoCommand struct {
 	Vehicles int           `default:"20" help:"Size of the fleet. Demands grow with it."`
 	Time     time.Duration `default:"30m" help:"Simulated time for which demands keep coming."`
@@ -36,7 +39,12 @@ func (c *demoCommand) Validate() error {
 // Run plays until the last demand is done. An interrupt is not an error.
 func (c *demoCommand) Run(ctx context.Context, term *terminal) error {
 	town := city.New(city.Options{Seed: c.Seed, Vehicles: c.Vehicles})
-	s := replay.Scenario{Fleet: "demo", Setup: town.Setup(), Demands: town.Demands(time.Now().Truncate(time.Minute), c.Time)}
+	opens := time.Now().Truncate(time.Minute)
+	s := replay.Scenario{Fleet: "demo", Setup: town.Setup(), Demands: town.Demands(opens, c.Time)}
+	// A vehicle with an end is repositioned only if its shift says when it is due back there.
+	for i := range s.Setup.Vehicles {
+		s.Setup.Vehicles[i].Shift.To = opens.Add(c.Time + demoWindDown).UTC()
+	}
 	s.UsePreset(c.Preset, c.Rebalance)
 	if c.Preset == model.Pooling || c.Preset == model.Paratransit {
 		city.PriceParcels(s.Demands)

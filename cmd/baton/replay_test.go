@@ -169,10 +169,13 @@ func TestReplayAndDemoRefuseBadUsage(t *testing.T) {
 	}
 }
 
-func TestTheDemoCarriesLoadsThroughHubs(t *testing.T) {
+func TestTheDemoUsesHubsAndRepositions(t *testing.T) {
 	r := outputOf[replay.Report](t, startJob(t, "", "demo", "--speed", "0", "--time", "15m", "--json"))
 	if r.Sent != r.Trips || r.Served < r.Trips*8/10 || r.Transfers == 0 || r.BadPlans != 0 {
 		t.Errorf("served %d of %d with %d transfers and %d bad plans", r.Served, r.Trips, r.Transfers, r.BadPlans)
+	}
+	if r.RepositionM == 0 {
+		t.Error("no vehicle was repositioned")
 	}
 }
 
