@@ -132,6 +132,9 @@ type Unassigned struct {
 	Demand  string `json:"demand"`
 	Reason  Reason `json:"reason"`
 	Message string `json:"message"`
+	// Untried says that the solve ended before it could try the demand, so that this is no
+	// refusal. The reason is then fleet_busy.
+	Untried bool `json:"untried,omitempty"`
 }
 
 // Stats describe the solve that gave a result.
@@ -142,6 +145,13 @@ type Stats struct {
 	Generations int `json:"generations,omitempty"`
 	// WarmStarts counts the plans of an earlier front that seeded the population.
 	WarmStarts int `json:"warm_starts,omitempty"`
+	// Untried counts the demands that the chosen plan leaves out because the solve ended
+	// before it could try them.
+	Untried int `json:"untried,omitempty"`
+	// Gains gives the metres of score by which each part of the hybrid method improved on the
+	// first plan: lns, population, crossover, transfers and highs. A part that gained nothing
+	// is left out.
+	Gains map[string]float64 `json:"gains,omitempty"`
 	// Bound is the exact method's lower bound on cost plus time cost, and under the
 	// weighted policy plus the price of delay.
 	Bound *float64 `json:"bound,omitempty"`

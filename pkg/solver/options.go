@@ -51,6 +51,13 @@ type Options struct {
 	// Warm is an earlier front, its chosen plan first. What no longer fits the
 	// problem is left out.
 	Warm []model.Outline
+	// FirstOnly makes Hybrid return its first plan, with no search. It neither reads nor
+	// changes Memory.
+	FirstOnly bool
+	// Memory, if set, carries Hybrid's population from one solve of a fleet to the next.
+	Memory *Memory
+	// Without switches parts of Hybrid off.
+	Without []Part
 	// OnFirst, if set, is given the first complete answer before the search
 	// begins. The solve waits for it to return.
 	OnFirst func(*model.Result)

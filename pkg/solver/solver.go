@@ -65,6 +65,9 @@ func Solve(ctx context.Context, problem *model.Problem, options Options) (*model
 	case Insertion:
 		plans = []model.Plan{s.plan(s.firstPlan(nil).Schedule())}
 	case Hybrid:
+		if options.FirstOnly {
+			return s.firstOnly(), nil
+		}
 		plans = s.hybrid(ctx)
 	case Paper:
 		plans, err = s.paper(ctx)
@@ -151,6 +154,17 @@ func (s *session) firstPlan(warm []model.Outline) *routing.Solution {
 		s.options.OnFirst(s.result([]model.Plan{s.plan(first.Schedule())}))
 	}
 	return first
+}
+
+// firstOnly returns the first plan, which it writes out once for OnFirst and the caller.
+func (s *session) firstOnly() *model.Result {
+	onFirst := s.options.OnFirst
+	s.options.OnFirst = nil
+	result := s.result([]model.Plan{s.plan(s.firstPlan(s.options.Warm).Schedule())})
+	if onFirst != nil {
+		onFirst(result)
+	}
+	return result
 }
 
 // loadOutline makes the current plan what is still feasible of an earlier one.
