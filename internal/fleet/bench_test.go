@@ -75,6 +75,7 @@ func BenchmarkLargeFleet(b *testing.B) {
 		{"snapshot", func() { l.Snapshot(epoch) }},
 		{"review", func() { l.review() }},
 		{"checkpoint", func() { checkpoint(b, l.State) }},
+		{"freeze", func() { l.Freeze() }},
 		{"restore", func() {
 			_, err := fleet.Restore(saved)
 			testenv.Must(b, err)

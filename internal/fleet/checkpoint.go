@@ -21,7 +21,11 @@ type checkpoint struct {
 func (s *State) Checkpoint() ([]byte, error) {
 	f := s.persistent
 	f.Demands = slices.Collect(s.openDemands)
-	data, err := json.Marshal(&f)
+	return f.encode()
+}
+
+func (p *persistent) encode() ([]byte, error) {
+	data, err := json.Marshal(p)
 	if err != nil {
 		return nil, err
 	}

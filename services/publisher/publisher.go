@@ -107,10 +107,10 @@ func (w *worker) applyDelivery(ctx context.Context, delivery eventlog.Delivery) 
 	w.updateGauges()
 	switch entries := w.follower.SinceCheckpoint(); {
 	case delivery.Idle() && !w.follower.Trimmed():
-		return w.follower.Compact(ctx)
+		return w.follower.CheckpointInBackground(ctx, true)
 	case entries >= w.CheckpointEvery, entries > 0 && time.Since(w.lastCheckpoint) > maxCheckpointAge:
 		w.lastCheckpoint = time.Now()
-		return w.follower.Checkpoint(ctx)
+		return w.follower.CheckpointInBackground(ctx, false)
 	}
 	return nil
 }

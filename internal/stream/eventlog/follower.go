@@ -35,6 +35,10 @@ type Follower struct {
 	// up to trimmed.
 	checkpointed, trimmed uint64
 	sinceCheckpoint       int
+	// writing is the checkpoint in progress, or nil. writeErr is the error of the last one,
+	// until a caller has been given it.
+	writing  *checkpointWrite
+	writeErr error
 
 	deliveries <-chan Delivery
 	stop       func()
@@ -96,8 +100,13 @@ func (f *Follower) reopen(ctx context.Context, cause error) error {
 	return f.open(ctx)
 }
 
-// Close stops reading.
-func (f *Follower) Close() { f.stop() }
+// Close stops reading, and waits for a checkpoint in progress.
+func (f *Follower) Close() {
+	f.stop()
+	if err := f.awaitCheckpoint(); err != nil {
+		f.store.bus.Telemetry.Log.Warn("a checkpoint could not be written", "fleet", f.name, "error", err)
+	}
+}
 
 // Next returns the channel of deliveries to pass to [Follower.Apply].
 func (f *Follower) Next() <-chan Delivery { return f.deliveries }

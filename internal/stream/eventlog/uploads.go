@@ -35,6 +35,15 @@ type upload struct {
 // depend only on the log, and are kept in checkpoints.
 type uploads []*upload
 
+// clone returns a copy that later parts do not change. A body only grows, so it is shared.
+func (u *uploads) clone() uploads {
+	copied := slices.Clone(*u)
+	for i, pending := range copied {
+		copied[i] = new(*pending)
+	}
+	return copied
+}
+
 // assemble reports whether an entry is complete. On the last part of an upload, it
 // replaces the entry's body with the joined parts.
 func (u *uploads) assemble(e *Entry) (complete bool, err error) {
