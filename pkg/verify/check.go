@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/baton-dispatch/baton/pkg/model"
@@ -24,6 +25,14 @@ type check struct {
 
 	vehicleByID map[string]*vehicle
 	demandByID  map[string]*demand
+
+	// settings have the preset's defaults filled in.
+	settings model.Settings
+	// published is true for routes from the stream: see [Published].
+	published bool
+	// inForce times the plans in force when it is first called, which is only once a
+	// limit is found exceeded. It returns nil if they do not show what is forced.
+	inForce func() *timetable
 
 	// onboard is the load of the vehicle whose stops are being checked.
 	onboard totalLoad
@@ -52,8 +61,8 @@ type demand struct {
 	carrier *vehicle
 	// currentSteps are the demand's steps in the vehicles' current plans.
 	currentSteps []model.Step
-	// committed is true for a demand that can no longer be refused. Its limits on
-	// delay and ride time do not apply.
+	// committed is true for a demand that can no longer be refused. It may exceed
+	// its limits on time by as much as is forced.
 	committed  bool
 	unassigned bool
 	// legs are its legs in the plan. checkItinerary sorts them into travel order.
@@ -72,6 +81,7 @@ func newCheck(p *model.Problem, plan *model.Plan) (*check, error) {
 	c := &check{
 		problem:     p,
 		plan:        plan,
+		settings:    p.Settings.InForce(),
 		onboard:     totalLoad{},
 		now:         secondsOr(p.Origin(), math.Inf(-1)),
 		sites:       make(map[string]*site, len(p.Sites)),
@@ -80,6 +90,7 @@ func newCheck(p *model.Problem, plan *model.Plan) (*check, error) {
 		vehicleByID: make(map[string]*vehicle, len(p.Vehicles)),
 		demandByID:  make(map[string]*demand, len(p.Demands)),
 	}
+	c.inForce = sync.OnceValue(c.timePlansInForce)
 	for i := range p.Sites {
 		c.sites[p.Sites[i].ID] = &site{Site: &p.Sites[i], place: p.Sites[i].Place(), row: i}
 	}
@@ -95,7 +106,7 @@ func newCheck(p *model.Problem, plan *model.Plan) (*check, error) {
 	}
 	for i := range c.demands {
 		d := &c.demands[i]
-		d.committed = d.carrier != nil || d.Stored || !d.PickedUpAt.IsZero() || d.promised() ||
+		d.committed = d.underWay() || d.promised() ||
 			slices.ContainsFunc(d.currentSteps, func(step model.Step) bool { return step.Locked })
 	}
 	return c, nil
@@ -121,6 +132,9 @@ func (c *check) addVehicle(v *vehicle) error {
 	}
 	return nil
 }
+
+// underWay reports whether the demand was picked up before the problem begins.
+func (d *demand) underWay() bool { return d.carrier != nil || d.Stored || !d.PickedUpAt.IsZero() }
 
 // promised reports whether the vehicles' current plans take the demand all the way
 // from its pickup to its delivery.

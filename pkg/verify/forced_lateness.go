@@ -7,87 +7,99 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// checkForcedLateness checks that new work does not add to the lateness that a
-// vehicle's loads aboard force. It compares the route with the same route without its
-// new work, driven at the earliest times. A committed demand is not new work. The rule
-// applies only to a vehicle that has no current plan.
-func checkForcedLateness(c *check, v *vehicle) error {
-	if len(v.Onboard) == 0 || len(v.Plan) > 0 {
-		return nil
-	}
-	var kept []stop
-	for i := range v.stops {
-		if s := &v.stops[i]; s.demand == nil || s.demand.committed {
-			kept = append(kept, *s)
-		}
-	}
-	if len(kept) == len(v.stops) {
-		return nil
-	}
-	with := c.excessTime(v, v.stops)
-	if with <= toleranceS || !c.retime(v, kept) {
-		return nil
-	}
-	if added := with - c.excessTime(v, kept); added > toleranceS*float64(len(v.stops)) {
-		return fmt.Errorf("new work adds %.2f s to the lateness that its loads aboard force", added)
-	}
-	return nil
-}
+// Work that cannot be refused may exceed a limit by as much as the plans in force already
+// do. The functions here return that time or duration. It is notForced for new work, and
+// unknown, which excuses anything, where those plans do not show it.
+var notForced, unknown = math.Inf(-1), math.Inf(1)
 
-// retime gives stops their earliest times, and reports whether each is reachable.
-func (c *check) retime(v *vehicle, stops []stop) bool {
-	if !math.IsInf(stops[0].earliest, -1) {
-		stops[0].start, stops[0].departure = stops[0].earliest, stops[0].earliest
+// exceeds reports whether some seconds are over both their limit and what is forced, and
+// names the larger of the two. It calls forced only if they are over the limit.
+func exceeds(secs, limit float64, forced func() float64) (what string, over bool) {
+	if secs <= limit+toleranceS {
+		return "", false
 	}
-	for i := 1; i < len(stops); i++ {
-		s := &stops[i]
-		_, secs := c.travel(v, stops[i-1].location, s.location)
-		if math.IsInf(secs, 1) {
-			return false
-		}
-		start, departure := s.plannedWaits()
-		s.arrival = stops[i-1].departure + secs
-		s.start = max(s.arrival, s.earliest, start)
-		s.departure = max(s.start+s.service, departure)
-	}
-	return true
-}
-
-// plannedWaits returns the earliest start and departure that others impose on a stop:
-// the end of its drop, its promised time, or the arrival of its receiver.
-func (s *stop) plannedWaits() (start, departure float64) {
-	start, departure = math.Inf(-1), math.Inf(-1)
+	excused := forced()
 	switch {
-	case s.kind == model.Collect && s.partner != nil: // A stored load has no drop.
-		start = s.partner.start + s.partner.service
-	case s.kind == model.Pickup:
-		start = min(s.start, secondsOr(s.demand.PromisedPickup, start))
-	case s.kind == model.Drop && s.demand.Kind == model.Goods:
-		departure = min(s.visitTo, s.partner.visitFrom)
+	case excused <= limit:
+		return fmt.Sprintf("the limit of %g s", limit), true
+	case secs > excused+toleranceS:
+		return fmt.Sprintf("the %.0f s that the plans in force need", excused), true
+	default:
+		return "", false
 	}
-	return start, departure
 }
 
-// excessTime sums the time by which a route exceeds the limits that loads aboard may
-// break: their own, and the vehicle's.
-func (c *check) excessTime(v *vehicle, stops []stop) float64 {
-	settings := &c.problem.Settings
-	total := 0.0
-	over := func(by, limit float64) {
-		if by > limit {
-			total += by - limit
+// forcedStart returns how late the plans in force make a stop start.
+func (c *check) forcedStart(s *stop) float64 {
+	if s.demand == nil {
+		return c.forcedOnRoute(s.vehicle, func(r *timedRoute) float64 {
+			if s.kind == model.Start {
+				return r.times[0].start
+			}
+			return r.times[len(r.times)-1].start
+		})
+	}
+	return c.forcedOnDemand(s.demand, func(t *timetable, legs []leg) float64 {
+		switch s.kind {
+		case model.Pickup:
+			return t.at(legs[0].from).start
+		case model.Delivery:
+			return t.at(legs[len(legs)-1].to).start
+		default:
+			// It may change at another hub, as late as it last does now.
+			if last := legs[len(legs)-1].from; last.kind == model.Collect {
+				return t.at(last).start
+			}
+			return notForced
+		}
+	})
+}
+
+// forcedRide returns how long the plans in force make a ride that has not begun.
+func (c *check) forcedRide(d *demand) float64 {
+	return c.forcedOnDemand(d, func(t *timetable, legs []leg) float64 {
+		pickup, delivery := legs[0].from, legs[len(legs)-1].to
+		if t.routes[pickup.vehicle].keepsDurations {
+			return notForced
+		}
+		return t.at(delivery).start - t.at(pickup).soonest - pickup.service
+	})
+}
+
+// forcedEnd returns how late the plans in force make a vehicle's route end.
+func (c *check) forcedEnd(v *vehicle) float64 { return c.forcedOnRoute(v, (*timedRoute).end) }
+
+// forcedDuration returns how long the plans in force make a vehicle's route.
+func (c *check) forcedDuration(v *vehicle) float64 {
+	return c.forcedOnRoute(v, func(r *timedRoute) float64 {
+		if r.keepsDurations {
+			return notForced
+		}
+		return r.end() - r.times[0].soonest
+	})
+}
+
+func (c *check) forcedOnRoute(v *vehicle, measure func(*timedRoute) float64) float64 {
+	if !v.committed() {
+		return notForced
+	}
+	if t := c.inForce(); t != nil {
+		if r := t.routes[t.vehicleByID[v.ID]]; !r.unsettled {
+			return measure(r)
 		}
 	}
-	for i := range stops {
-		s := &stops[i]
-		over(s.start-s.siteDue, settings.DelayLimitS())
-		if d := s.demand; s.kind == model.Delivery && d.carrier == v {
-			over(s.start-s.due, d.DelayLimitS(settings))
-			over(s.start-secondsOr(d.PickedUpAt, math.Inf(1)), d.RideLimitS())
+	return unknown
+}
+
+func (c *check) forcedOnDemand(d *demand, measure func(*timetable, []leg) float64) float64 {
+	if !d.committed {
+		return notForced
+	}
+	// A load that is stored or stranded may be on no plan.
+	if t := c.inForce(); t != nil {
+		if legs := t.demandByID[d.ID].legs; len(legs) > 0 && !t.routes[legs[0].from.vehicle].unsettled {
+			return measure(t, legs)
 		}
 	}
-	finish := v.endTime(stops)
-	over(finish-closes(v.Shift), settings.DelayLimitS())
-	over(finish-stops[0].departure, v.DurationLimitS())
-	return total
+	return unknown
 }

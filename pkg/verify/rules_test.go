@@ -222,9 +222,9 @@ func TestCurrentPlans(t *testing.T) {
 		}
 	}
 	runCases(t, []ruleCase{
-		{"wholly planned is exempt", plan("pickup x, delivery x", ""), direct, ""},
-		{"over two vehicles too", plan("pickup x, drop x hub", "collect x hub, delivery x"), transfer, ""},
-		{"half planned is not", plan("pickup x, drop x hub", ""), transfer, "over its limit"},
+		{"wholly planned is excused", plan("pickup x, delivery x", ""), direct, ""},
+		{"over two vehicles too", plan("pickup x, drop x hub", "collect x hub, delivery x"), dropped + "; b: start 0, collect x hub 10, delivery x 20", ""},
+		{"half planned is not", plan("pickup x, drop x hub", ""), transfer, "over the limit"},
 		{"unless it is locked", plan("pickup x!, drop x hub", ""), transfer, ""},
 		{"planned may be left out", plan("pickup x, delivery x", ""), "", ""},
 		{"work after the locks", plan("pickup x!, delivery x", ""), both, ""},

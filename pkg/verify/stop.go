@@ -61,11 +61,16 @@ func (c *check) readStop(s *stop, given *model.Stop) error {
 	if !s.matches(&given.Place) {
 		return errors.New("its place is not the one that the problem gives")
 	}
+	c.setWindows(s, window)
+	return nil
+}
+
+// setWindows combines a stop's own window with those of its vehicle and its site.
+func (c *check) setWindows(s *stop, window model.Window) {
 	s.earliest, s.due, s.siteDue = max(c.now, opens(window), opens(s.vehicle.Shift)), closes(window), math.Inf(1)
 	if s.site != nil {
 		s.earliest, s.siteDue = max(s.earliest, opens(s.site.Open)), closes(s.site.Open)
 	}
-	return nil
 }
 
 // readTask sets a stop's location and service time, and returns its window.

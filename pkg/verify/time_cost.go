@@ -38,7 +38,7 @@ func (c *check) planningTime() float64 {
 // under way has done its waiting, and only the rest of its ride counts.
 func (d *demand) waitAndRide(now float64) (wait, ride float64) {
 	pickup, delivery := d.legs[0].from, d.legs[len(d.legs)-1].to
-	if d.carrier != nil || d.Stored || !d.PickedUpAt.IsZero() {
+	if d.underWay() {
 		return 0, delivery.start - now
 	}
 	ride = delivery.start - pickup.start - pickup.service

@@ -1,44 +1,38 @@
 package verify
 
-import (
-	"fmt"
-	"math"
-)
+import "fmt"
 
 // checkTimeWindows checks that a stop starts within max_delay_s of the end of its
-// window and of its site's closing.
+// window and of its site's closing, or no later than is forced.
 func checkTimeWindows(c *check, s *stop) error {
-	siteLimit, demandLimit := c.siteDelayLimit(s.vehicle), math.Inf(1)
-	if d := s.demand; d != nil && d.committed {
-		siteLimit = math.Inf(1)
-	} else if d != nil {
-		demandLimit = d.DelayLimitS(&c.problem.Settings)
+	forced := func() float64 { return c.forcedStart(s) }
+	// On the road, a delay to a vehicle can make any of its stops miss a closing.
+	if !c.published || !s.vehicle.committed() {
+		if err := checkDelay(s.start, s.siteDue, c.settings.DelayLimitS(), forced); err != nil {
+			return fmt.Errorf("for the site's closing %w", err)
+		}
 	}
-	if err := checkDelay(s.start-s.siteDue, siteLimit); err != nil {
-		return fmt.Errorf("for the site's closing %w", err)
+	if s.demand == nil {
+		return nil
 	}
-	return checkDelay(s.start-s.due, demandLimit)
+	return checkDelay(s.start, s.due, s.demand.DelayLimitS(&c.settings), forced)
 }
 
-// checkShiftEnd checks that a route ends within max_delay_s of the end of its shift.
+// checkShiftEnd checks that a route ends within max_delay_s of the end of its shift, or
+// no later than is forced.
 func checkShiftEnd(c *check, v *vehicle) error {
-	if err := checkDelay(v.endTime(v.stops)-closes(v.Shift), c.siteDelayLimit(v)); err != nil {
+	forced := func() float64 { return c.forcedEnd(v) }
+	if err := checkDelay(v.endTime(v.stops), closes(v.Shift), c.settings.DelayLimitS(), forced); err != nil {
 		return fmt.Errorf("for the end of its shift %w", err)
 	}
 	return nil
 }
 
-// siteDelayLimit returns how late a vehicle may be for a site's closing or its shift's end.
-func (c *check) siteDelayLimit(v *vehicle) float64 {
-	if v.committed() {
-		return math.Inf(1)
-	}
-	return c.problem.Settings.DelayLimitS()
-}
-
-func checkDelay(delay, limit float64) error {
-	if delay > limit+toleranceS {
-		return fmt.Errorf("it is %.2f s late, over the limit of %g s", delay, limit)
+// checkDelay checks that a time is within a limit of when it is due, or no later than
+// the time that is forced.
+func checkDelay(at, due, limit float64, forced func() float64) error {
+	if over, ok := exceeds(at-due, limit, func() float64 { return forced() - due }); ok {
+		return fmt.Errorf("it is %.2f s late, over %s", at-due, over)
 	}
 	return nil
 }

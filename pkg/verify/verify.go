@@ -35,6 +35,7 @@ var (
 		checkTravelTime,
 		checkServiceTime,
 		checkTimeWindows,
+		checkPromises,
 		checkEligibility,
 		checkCapacity,
 	}
@@ -42,7 +43,7 @@ var (
 	routeRules = []func(*check, *vehicle) error{
 		checkShiftEnd,
 		checkRouteDuration,
-		checkForcedLateness,
+		checkUnplannedLoads,
 	}
 )
 
@@ -50,10 +51,22 @@ var (
 // error describes the first broken rule, and contains no coordinates. Only [Result]
 // checks the objectives that the plan claims.
 func Plan(p *model.Problem, plan *model.Plan) (model.Objectives, error) {
+	return checkPlan(p, plan, false)
+}
+
+// Published is like [Plan] for routes read from the stream, whose starts are estimates
+// and whose times include delays on the road. How much lateness those forced cannot be
+// known, so work that cannot be refused is excused from its limits on time.
+func Published(p *model.Problem, plan *model.Plan) (model.Objectives, error) {
+	return checkPlan(p, plan, true)
+}
+
+func checkPlan(p *model.Problem, plan *model.Plan, published bool) (model.Objectives, error) {
 	c, err := newCheck(p, plan)
 	if err != nil {
 		return model.Objectives{}, err
 	}
+	c.published = published
 	for _, rule := range planRules {
 		if err := rule(c); err != nil {
 			return model.Objectives{}, err

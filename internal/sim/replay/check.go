@@ -67,7 +67,7 @@ func (c *checker) check(update *model.PlanUpdate, routes client.Routes) error {
 	case err != nil:
 		return err
 	}
-	_, err = verify.Plan(problem, plan)
+	_, err = verify.Published(problem, plan)
 	return err
 }
 
@@ -139,7 +139,7 @@ func (c *checker) rebuild(routes client.Routes) (*model.Problem, *model.Plan) {
 }
 
 // checkStatuses compares the statuses with the drivers' reports. It also fills in
-// plan.Unassigned, which verify.Plan then checks against the routes.
+// plan.Unassigned, which verify.Published then checks against the routes.
 func (c *checker) checkStatuses(problem *model.Problem, plan *model.Plan) error {
 	for id, j := range c.open {
 		if j.status == nil {
