@@ -21,6 +21,7 @@ type Store struct {
 	poisoned sync.Map
 	// opening is a semaphore of maxConcurrentOpens.
 	opening chan struct{}
+	recent  recentEntries
 }
 
 // NewStore returns the store of the logs on a bus.

@@ -124,19 +124,20 @@ func (f *Follower) Backlog() int { return int(f.backlog) }
 // Apply applies a delivery, and any queued behind it, to the state. It calls handle
 // after each entry.
 func (f *Follower) Apply(ctx context.Context, first Delivery, handle func(*Entry) error) error {
-	batch := []Delivery{first}
+	batch := append(make([]Delivery, 0, 1+len(f.deliveries)), first)
 	for range len(f.deliveries) {
 		batch = append(batch, <-f.deliveries)
 	}
 	batch = slices.DeleteFunc(batch, func(d Delivery) bool { return d.Idle() })
 	// Fleets share the stream, so gaps in the sequence and idle periods are normal. But
-	// either can also hide a trim, so both are checked.
+	// either can also hide a trim, so both are checked, unless other fleets' entries are
+	// known to fill the gaps.
 	if len(batch) == 0 {
 		f.backlog = 0
 		return f.checkNotTrimmed(ctx)
 	} else if end := batch[len(batch)-1]; end.err != nil {
 		return f.reopen(ctx, end.err)
-	} else if end.entry.Sequence != f.position+uint64(len(batch)) {
+	} else if !f.store.recent.explainsGaps(f.name, f.position, end.entry.Sequence, len(batch)) {
 		if err := f.checkNotTrimmed(ctx); err != nil {
 			return err
 		}

@@ -58,12 +58,16 @@ func (s *Store) tail(ctx context.Context, name string, from uint64) (_ <-chan De
 	if err != nil {
 		return nil, nil, fmt.Errorf("read the log: %w", err)
 	}
+	s.recent.forget()
 	deliveries, stopped := make(chan Delivery, tailBuffer), make(chan struct{})
 	var received atomic.Bool
 	go func() {
 		for count := uint64(1); ; count++ {
 			delivery := receive(messages, count)
 			received.Store(true)
+			if delivery.err == nil {
+				s.recent.add(delivery.entry.Sequence, name)
+			}
 			select {
 			case deliveries <- delivery:
 			case <-stopped:
