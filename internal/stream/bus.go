@@ -11,6 +11,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/nats-io/nats.go/jetstream"
 
@@ -28,11 +29,19 @@ type Bus struct {
 	// These handles are shared between goroutines. Do not call Info on them, because it
 	// writes to the handle.
 	Log, Out, State, Work jetstream.Stream
+
+	// async is for [Bus.PublishAsync].
+	async jetstream.JetStream
 }
 
 // Open returns the bus of a server whose streams exist: see [Provision].
 func Open(ctx context.Context, js jetstream.JetStream, tel *telemetry.Telemetry) (*Bus, error) {
-	b := &Bus{JetStream: js, Telemetry: tel}
+	// Callers bound what they have in flight, so the client need not make them wait.
+	async, err := jetstream.New(js.Conn(), jetstream.WithPublishAsyncTimeout(requestTimeout), jetstream.WithPublishAsyncMaxPending(math.MaxInt32))
+	if err != nil {
+		return nil, err
+	}
+	b := &Bus{JetStream: js, Telemetry: tel, async: async}
 	for name, field := range map[string]*jetstream.Stream{LogStream: &b.Log, OutStream: &b.Out, StateStream: &b.State, WorkStream: &b.Work} {
 		handle, err := js.Stream(ctx, name)
 		if errors.Is(err, jetstream.ErrStreamNotFound) {

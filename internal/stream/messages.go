@@ -22,6 +22,13 @@ func (b *Bus) Publish(ctx context.Context, subject string, header nats.Header, b
 	return ack.Sequence, nil
 }
 
+// PublishAsync sends a message without waiting. It adds to the header and keeps it. The
+// future always ends, with an error if no answer comes in time, and nothing is retried then.
+func (b *Bus) PublishAsync(subject string, header nats.Header, body []byte, opts ...jetstream.PublishOpt) (jetstream.PubAckFuture, error) {
+	SetHeaderUint(header, FormatHeader, Format)
+	return b.async.PublishMsgAsync(&nats.Msg{Subject: subject, Header: header, Data: body}, opts...)
+}
+
 // LastMessage returns the last message that a filter matches. If there is none, it
 // returns an empty message, whose sequence is 0.
 func LastMessage(ctx context.Context, handle jetstream.Stream, filter string) (*jetstream.RawStreamMsg, error) {

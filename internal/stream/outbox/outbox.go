@@ -6,28 +6,19 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"sync"
 
-	"github.com/nats-io/nats.go"
-	"github.com/nats-io/nats.go/jetstream"
-	"golang.org/x/sync/errgroup"
-
-	"github.com/baton-dispatch/baton/internal/adapter/telemetry"
 	"github.com/baton-dispatch/baton/internal/stream"
 	"github.com/baton-dispatch/baton/internal/stream/eventlog"
 	"github.com/baton-dispatch/baton/internal/stream/subject"
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// maxInFlight bounds the unacknowledged outputs of one fleet.
-const maxInFlight = 32
-
 // Outbox publishes one fleet's outputs. Each is stored exactly once and in log order,
 // even if several owners publish at once or one crashes partway.
 //
 // Each publish is a compare-and-set on its subject's last sequence. On a conflict, the
 // stored message's cause (the log entry that produced it) tells whether this output is
-// still needed.
+// still needed. An Outbox is not safe for concurrent use.
 type Outbox struct {
 	bus  *stream.Bus
 	name string
@@ -35,7 +26,6 @@ type Outbox struct {
 	sentThrough uint64
 	lastPlan    model.PlanUpdate
 
-	mu            sync.Mutex
 	lastBySubject map[string]lastStored
 }
 
@@ -64,87 +54,31 @@ func (o *Outbox) DeadLetter(ctx context.Context, e *eventlog.Entry) error {
 // SendRejection publishes an entry's validation errors.
 func (o *Outbox) SendRejection(ctx context.Context, e *eventlog.Entry) error {
 	body := model.Rejection{Subject: e.Subject, Sequence: e.Sequence, Errors: e.Effect.Errors}
-	return o.send(ctx, e, subject.Rejected(o.name), body, expiring)
+	return o.send(ctx, e, 1, func(int) output { return output{subject.Rejected(o.name), body, expiring} })
 }
 
 // SendChanges publishes an entry's routes and then its statuses.
 func (o *Outbox) SendChanges(ctx context.Context, e *eventlog.Entry) error {
-	err := forEachConcurrently(e.Effect.Routes, func(route model.RouteUpdate) error {
-		return o.send(ctx, e, subject.Vehicle(o.name, route.Vehicle), route, retained)
+	routes, statuses := e.Effect.Routes, e.Effect.Statuses
+	err := o.send(ctx, e, len(routes), func(i int) output {
+		return output{subject.Vehicle(o.name, routes[i].Vehicle), routes[i], retained}
 	})
 	if err != nil {
 		return err
 	}
-	return forEachConcurrently(e.Effect.Statuses, func(status model.Status) error {
+	return o.send(ctx, e, len(statuses), func(i int) output {
 		keep := retained
-		if status.Final {
+		if statuses[i].Final {
 			keep = final
 		}
-		return o.send(ctx, e, subject.Demand(o.name, status.Demand), status, keep)
+		return output{subject.Demand(o.name, statuses[i].Demand), &statuses[i], keep}
 	})
 }
 
 // SendPlan publishes the message that closes an entry's version.
 func (o *Outbox) SendPlan(ctx context.Context, e *eventlog.Entry) error {
 	o.lastPlan = *e.Effect.Plan
-	return o.send(ctx, e, subject.Plan(o.name), o.lastPlan, retained)
-}
-
-// forEachConcurrently calls send for all items, several at once, and stops at an error.
-func forEachConcurrently[T any](items []T, send func(T) error) error {
-	group, failed := errgroup.WithContext(context.Background())
-	workers := min(maxInFlight, len(items))
-	for first := range workers {
-		group.Go(func() error {
-			for i := first; i < len(items) && failed.Err() == nil; i += workers {
-				if err := send(items[i]); err != nil {
-					return err
-				}
-			}
-			return nil
-		})
-	}
-	return group.Wait()
-}
-
-type retention int
-
-const (
-	retained retention = iota
-	expiring
-	// final expires too, and removes the subject's earlier messages, which would otherwise
-	// become the latest again.
-	final
-)
-
-func (o *Outbox) send(ctx context.Context, e *eventlog.Entry, to string, output any, keep retention) error {
-	body, err := encodeTruncated(output, o.bus.MaxBodyBytes())
-	if err != nil {
-		// A retry would fail the same way and block the fleet forever.
-		return o.bus.DeadLetter(ctx, o.name, to, e.Sequence, nil, err.Error())
-	}
-	header := nats.Header{}
-	stream.SetHeaderUint(header, stream.CauseHeader, e.Sequence)
-	telemetry.Inject(ctx, header)
-	if keep != retained {
-		header.Set(jetstream.MsgTTLHeader, stream.FinalOutputTTL.String())
-	}
-	if keep == final {
-		header.Set(jetstream.MsgRollup, jetstream.MsgRollupSubject)
-	}
-	o.mu.Lock()
-	known := o.lastBySubject[to]
-	o.mu.Unlock()
-	if known, err = o.publishFenced(ctx, to, header, body, known); err != nil {
-		return err
-	}
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	o.lastBySubject[to] = known
-	if keep == final {
-		delete(o.lastBySubject, to)
-	}
-	return nil
+	return o.send(ctx, e, 1, func(int) output { return output{subject.Plan(o.name), o.lastPlan, retained} })
 }
 
 // encodeTruncated leaves off the end of a route that is too long for one message.

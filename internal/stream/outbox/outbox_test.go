@@ -18,15 +18,15 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-func openBus(t *testing.T) *stream.Bus {
-	t.Helper()
-	return streamtest.Open(t, testenv.NATSWith(t, streamtest.Options()).ClientURL())
+func openBus(tb testing.TB) *stream.Bus {
+	tb.Helper()
+	return streamtest.Open(tb, testenv.NATSWith(tb, streamtest.Options()).ClientURL())
 }
 
-func openOutbox(t *testing.T, b *stream.Bus) *Outbox {
-	t.Helper()
-	o, err := Open(t.Context(), b, "f")
-	testenv.Must(t, err)
+func openOutbox(tb testing.TB, b *stream.Bus) *Outbox {
+	tb.Helper()
+	o, err := Open(tb.Context(), b, "f")
+	testenv.Must(tb, err)
 	return o
 }
 
@@ -39,12 +39,12 @@ func version(n uint64, vehicles ...string) *eventlog.Entry {
 	return e
 }
 
-func sendAll(t *testing.T, o *Outbox, e *eventlog.Entry) error {
-	t.Helper()
-	if err := o.SendChanges(t.Context(), e); err != nil {
+func sendAll(tb testing.TB, o *Outbox, e *eventlog.Entry) error {
+	tb.Helper()
+	if err := o.SendChanges(tb.Context(), e); err != nil {
 		return err
 	}
-	return o.SendPlan(t.Context(), e)
+	return o.SendPlan(tb.Context(), e)
 }
 
 // outputs lists what is stored, in order, as in "3 route" and "3 plan".

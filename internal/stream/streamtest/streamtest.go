@@ -20,15 +20,15 @@ const MaxPayload = 8 << 10
 func Options() *natsserver.Options { return &natsserver.Options{MaxPayload: MaxPayload} }
 
 // Open provisions the streams on the server at url, and returns its bus.
-func Open(t *testing.T, url string) *stream.Bus {
-	t.Helper()
+func Open(tb testing.TB, url string) *stream.Bus {
+	tb.Helper()
 	tel := telemetry.Discard()
 	js, err := stream.ConnectOptions{URL: url}.Connect(tel.Log)
-	must(t, err)
-	t.Cleanup(js.Conn().Close)
-	must(t, stream.Provision(t.Context(), js, stream.Storage{}))
-	b, err := stream.Open(t.Context(), js, tel)
-	must(t, err)
+	must(tb, err)
+	tb.Cleanup(js.Conn().Close)
+	must(tb, stream.Provision(tb.Context(), js, stream.Storage{}))
+	b, err := stream.Open(tb.Context(), js, tel)
+	must(tb, err)
 	return b
 }
 
@@ -65,9 +65,9 @@ func Noise(bytes int) string {
 	return text.String()[:bytes]
 }
 
-func must(t *testing.T, err error) {
-	t.Helper()
+func must(tb testing.TB, err error) {
+	tb.Helper()
 	if err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
 }
