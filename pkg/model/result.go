@@ -148,9 +148,14 @@ type Stats struct {
 	// Untried counts the demands that the chosen plan leaves out because the solve ended
 	// before it could try them.
 	Untried int `json:"untried,omitempty"`
-	// Gains gives the metres of score by which each part of the hybrid method improved on the
-	// first plan: lns, population, crossover, transfers and highs. A part that gained nothing
-	// is left out.
+	// Gains gives the metres of score by which each part of the hybrid method improved the best
+	// plan in this solve. The score is cost, time cost and the price of reassignments, with
+	// delay at no more than the weighted policy's price. lns is annealing from the best plan;
+	// population is any other member that overtook it; crossover is a child of two plans, with
+	// the run that repairs it; transfers is the net saving of the steps that added a transfer,
+	// which the others do not count; highs is the MILP's answers. A change in how many demands
+	// are served counts for nothing, and nor does taking up an earlier solve's best plan. A
+	// part that gained nothing is left out.
 	Gains map[string]float64 `json:"gains,omitempty"`
 	// Bound is the exact method's lower bound on cost plus time cost, and under the
 	// weighted policy plus the price of delay.

@@ -23,6 +23,9 @@ const (
 	// Optional transfers wait for directShare of the budget, but for at least minDirectSteps
 	// and at most maxDirectSteps per demand.
 	directShare, minDirectSteps, maxDirectSteps = 0.45, 3, 500
+	// In a resumed search they wait for directShare, and longer by directSharePerMargin for each
+	// mean arc that they must save.
+	directSharePerMargin = 0.25
 	// maxDemandsForCandidates is the number of demands up to which every candidate plan of a
 	// run is offered to the archive.
 	maxDemandsForCandidates = 12
@@ -32,6 +35,7 @@ const (
 // the best plan found. The initial temperature is in mean arcs.
 func (e *evolution) anneal(from individual, share, initial float64) individual {
 	began := e.budget.progress()
+	from.transferGain = 0
 	share = min(share, 1-began)
 	final := min(initial, finalTemperature)
 	if from.focus == nil {
@@ -89,7 +93,8 @@ func (e *evolution) runLNS(from individual, cooling func(now float64, at search.
 			e.budget.steps.Add(int64(steps))
 			now := e.budget.progress()
 			options, more := cooling(now, at)
-			options.NoOptionalTransfers = e.tooEarlyForTransfers(now)
+			options.NoOptionalTransfers = !e.uses(PartTransfers) || e.tooEarlyForTransfers(now)
+			options.TransferMargin = e.transferMargin
 			return options, more
 		},
 	}
@@ -97,12 +102,18 @@ func (e *evolution) runLNS(from individual, cooling func(now float64, at search.
 		run.OnCandidate = e.front.addCopy
 	}
 	from.plan = e.parallel.Run(run).Clone()
+	for _, worker := range e.workers {
+		from.transferGain += worker.TransferGain
+	}
 	return from
 }
 
 // tooEarlyForTransfers reports whether optional transfers must still wait. While routes are
 // poor, nearly any transfer saves something, and it then slows every later step.
 func (e *evolution) tooEarlyForTransfers(now float64) bool {
+	if e.resumed {
+		return e.neighbours.DefersPropagation() && now < directShare+e.transferMargin*directSharePerMargin
+	}
 	spent := float64(e.budget.steps.Load()) / float64(len(e.in.Demands))
 	return e.neighbours.DefersPropagation() && (spent < minDirectSteps || now < directShare && spent < maxDirectSteps)
 }

@@ -17,6 +17,8 @@ type individual struct {
 	weights search.Weights
 	// focus lists the demands around which the plan is new.
 	focus []int32
+	// transferGain is what the run that made it saved in steps that added a transfer.
+	transferGain float64
 }
 
 // evolution is the state of the hybrid search.
@@ -31,12 +33,21 @@ type evolution struct {
 	front      *archive
 	// pool is nil unless HiGHS will be used.
 	pool *routePool
+	// resumed says that the search has a memory, and that most demands were planned before it.
+	resumed bool
+	// transferMargin is what an optional transfer must save, in mean arcs.
+	transferMargin float64
+	// gains are in metres, by the part that made them.
+	gains map[Part]float64
+	// populationShare and highsShare are the shares of the budget that those parts have taken,
+	// in a search with a memory.
+	populationShare, highsShare float64
 }
 
 func (s *session) newEvolution(ctx context.Context, first *routing.Solution, iterations int) *evolution {
 	e := &evolution{
 		session: s, budget: newBudget(ctx, s.deadline, iterations), random: s.random(1),
-		front: newArchive(s.in),
+		front: newArchive(s.in), gains: map[Part]float64{},
 	}
 	e.addIndividual(individual{plan: first, weights: s.weights})
 	return e
@@ -87,8 +98,11 @@ func (e *evolution) addIndividual(added individual) {
 }
 
 // crossover returns the first parent with some routes of the second, unless their routes are
-// all the same.
+// all the same or crossover is switched off.
 func (e *evolution) crossover(first, second individual) (child individual, crossed bool) {
+	if !e.uses(PartCrossover) {
+		return child, false
+	}
 	e.lns.CopyFrom(first.plan)
 	e.lns.SetWeights(first.weights)
 	moved := e.lns.RouteCrossover(second.plan)

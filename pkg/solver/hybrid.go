@@ -36,22 +36,41 @@ func (s *session) hybrid(ctx context.Context) []model.Plan {
 	e := s.newEvolution(ctx, s.firstPlan(s.options.Warm), s.options.Iterations)
 	if e.hasWork() {
 		end := s.phase(PhaseSearch)
-		e.descend()
-		e.loadWarmFront()
-		e.minimiseUnassigned()
-		rest := 1 - e.budget.progress()
-		size := e.initPopulation(initShare * rest)
-		spread := e.spreadAlongFront(spreadShare*rest, size)
-		temperature, generations := intensifyTemperature, generationsShare*rest
-		if size == 0 {
-			temperature, generations = initialTemperature, generations/4
+		if s.options.Memory != nil {
+			e.resume(ctx)
+		} else {
+			e.evolve(ctx)
 		}
-		e.runGenerations(generations, max(size, 2*spread))
-		e.intensify(ctx, temperature)
 		end()
 	}
 	s.stats.Iterations = int(e.budget.steps.Load())
+	e.reportGains(&s.stats)
+	if s.options.Memory != nil {
+		return e.residentFront()
+	}
 	return e.front.plans(s)
+}
+
+// evolve founds a population and evolves it, all in one solve. resume is its counterpart for a
+// population that lasts.
+func (e *evolution) evolve(ctx context.Context) {
+	e.descend()
+	e.enableRoutePool()
+	e.loadWarmFront()
+	e.minimiseUnassigned()
+	if !e.uses(PartPopulation) {
+		e.intensify(ctx, initialTemperature)
+		return
+	}
+	rest := 1 - e.budget.progress()
+	size := e.initPopulation(initShare * rest)
+	spread := e.spreadAlongFront(spreadShare*rest, size)
+	temperature, generations := intensifyTemperature, generationsShare*rest
+	if size == 0 {
+		temperature, generations = initialTemperature, generations/4
+	}
+	e.runGenerations(generations, max(size, 2*spread))
+	e.intensify(ctx, temperature)
 }
 
 // descend is a short descent, around the new demands if there was a plan before. It takes the
@@ -60,18 +79,17 @@ func (e *evolution) descend() {
 	e.startWorkers(e.options.Threads)
 	incumbent := e.incumbent()
 	incumbent.focus = e.newDemands
-	e.addIndividual(e.anneal(incumbent, descentShare, 0))
+	e.credit(partLNS, e.anneal(incumbent, descentShare, 0))
 	e.precompute()
-	e.enableRoutePool()
 }
 
 // loadWarmFront adds the rest of an earlier front to the population.
 func (e *evolution) loadWarmFront() {
-	for i := 1; i < len(e.options.Warm) && e.budget.progress() < descentShare+warmFrontShare; i++ {
+	for i := 1; e.uses(PartPopulation) && i < len(e.options.Warm) && e.budget.progress() < descentShare+warmFrontShare; i++ {
 		if e.loadOutline(e.options.Warm[i]) {
 			e.lns.SequentialInsertion()
 			e.lns.RecomputeTotals()
-			e.addIndividual(individual{plan: e.lns.Clone(), weights: e.randomWeights()})
+			e.credit(PartPopulation, individual{plan: e.lns.Clone(), weights: e.randomWeights()})
 		}
 	}
 }
@@ -79,7 +97,7 @@ func (e *evolution) loadWarmFront() {
 // minimiseUnassigned tries to serve every demand, as far as other demands can make room.
 func (e *evolution) minimiseUnassigned() {
 	if incumbent := e.incumbent(); slices.ContainsFunc(incumbent.plan.Unassigned, e.neighbours.FeasibleAlone) {
-		e.addIndividual(e.annealUntilServed(incumbent, unassignedShare*e.neighbours.OptionalShare(), unassignedTemperature))
+		e.credit(partLNS, e.annealUntilServed(incumbent, unassignedShare*e.neighbours.OptionalShare(), unassignedTemperature))
 	}
 }
 
@@ -90,9 +108,11 @@ func (e *evolution) initPopulation(share float64) (size int) {
 	if size = min(maxPopulation, int(e.stepsPerDemand(share)/initStepsPerDemand)); size < 2 {
 		return 0
 	}
-	ancestor := e.incumbent()
+	// The first run is one that a search with no population would make too.
+	ancestor, part := e.incumbent(), partLNS
 	for range size {
-		e.addIndividual(e.anneal(ancestor, share/float64(size), initialTemperature))
+		e.credit(part, e.anneal(ancestor, share/float64(size), initialTemperature))
+		part = PartPopulation
 	}
 	return size
 }
@@ -111,7 +131,7 @@ func (e *evolution) spreadAlongFront(share float64, size int) (spread int) {
 		} else {
 			start.weights = e.randomWeights()
 		}
-		e.addIndividual(e.anneal(start, share/float64(spread), initialTemperature))
+		e.credit(PartPopulation, e.anneal(start, share/float64(spread), initialTemperature))
 	}
 	return spread
 }
@@ -132,9 +152,9 @@ func (e *evolution) runGenerations(share float64, size int) {
 				first.weights = e.randomWeights()
 			}
 			if child, crossed := e.crossover(first, second); crossed {
-				e.addIndividual(e.anneal(child, length, childTemperature))
+				e.credit(PartCrossover, e.anneal(child, length, childTemperature))
 			} else {
-				e.addIndividual(e.anneal(first, length, initialTemperature))
+				e.credit(PartPopulation, e.anneal(first, length, initialTemperature))
 			}
 		}
 	}
@@ -143,9 +163,9 @@ func (e *evolution) runGenerations(share float64, size int) {
 // intensify gives the rest of the budget to the incumbent, and a little of it to HiGHS.
 func (e *evolution) intensify(ctx context.Context, temperature float64) {
 	if e.pool != nil {
-		e.addIndividual(e.anneal(e.incumbent(), 1-milpShare-e.budget.progress(), temperature))
+		e.credit(partLNS, e.anneal(e.incumbent(), 1-milpShare-e.budget.progress(), temperature))
 		e.runMILP(ctx)
 		temperature = intensifyTemperature
 	}
-	e.addIndividual(e.anneal(e.incumbent(), 1, temperature))
+	e.credit(partLNS, e.anneal(e.incumbent(), 1, temperature))
 }

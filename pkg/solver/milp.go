@@ -29,7 +29,7 @@ const (
 // enableRoutePool starts to pool routes, if HiGHS will have time to use them. A search
 // that is bounded by steps does without, as it must repeat exactly.
 func (e *evolution) enableRoutePool() {
-	if e.options.Iterations > 0 || !highs.Embedded() || milp.CheckSupported(e.in) != nil || e.stepsPerDemand(1) < initStepsPerDemand || e.budget.duration(partitionShare) < minMILPTime {
+	if !e.uses(PartHiGHS) || e.options.Iterations > 0 || !highs.Embedded() || milp.CheckSupported(e.in) != nil || e.stepsPerDemand(1) < initStepsPerDemand || e.budget.duration(partitionShare) < minMILPTime {
 		return
 	}
 	if e.options.Time >= minTimeToCompile {
@@ -65,7 +65,7 @@ func (e *evolution) improveWithMILP(ctx context.Context, share float64, improve 
 	}
 	// Only a plan that verifies is added.
 	if milp.Verify(e.in, e.lns.Schedule()) == nil {
-		e.addIndividual(individual{plan: e.lns.Clone(), weights: incumbent.weights})
+		e.credit(PartHiGHS, individual{plan: e.lns.Clone(), weights: incumbent.weights})
 	}
 }
 

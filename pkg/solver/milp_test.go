@@ -28,7 +28,7 @@ func twoVillages(t *testing.T) *evolution {
 			p.Demands = append(p.Demands, model.Demand{ID: id, Pickup: model.Task{Place: at(2*i + 1)}, Delivery: model.Task{Place: at(2*i + 2)}})
 		}
 	}
-	s, err := newSession(p, Options{Time: time.Hour})
+	s, err := newSession(t.Context(), p, Options{Time: time.Hour})
 	if err == nil {
 		err = highs.Wait(t.Context())
 	}
@@ -79,5 +79,22 @@ func TestReroutingMendsAGroup(t *testing.T) {
 	e.improveWithMILP(t.Context(), 0.5, e.reroute)
 	if got := e.incumbent().plan.Cost; math.Round(got) != 8000 {
 		t.Errorf("the incumbent costs %v, want 8000", got)
+	}
+}
+
+func TestPartitioningChoosesRoutesPooledInAnEarlierSolve(t *testing.T) {
+	vehicles, memory := []int32{0, 2}, NewMemory(nil)
+	memory.begin()
+	earlier := twoVillages(t)
+	pool := newLocalPool(earlier.session, earlier.weights, vehicles)
+	pool.record(planOf(t, earlier.session, []int32{1, 0}, []int32{2, 3}), vehicles)
+	pool.store(memory)
+
+	e := twoVillages(t)
+	pool = newLocalPool(e.session, e.weights, vehicles)
+	pool.load(memory)
+	e.partition(t.Context(), pool, time.Minute)
+	if got, gain := e.incumbent().plan.Cost, e.gains[PartHiGHS]; math.Round(got) != 8000 || math.Round(gain) != 4000 {
+		t.Errorf("the incumbent costs %v after a gain of %v, want 8000 and 4000", got, gain)
 	}
 }

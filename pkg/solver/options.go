@@ -40,7 +40,12 @@ const (
 type Options struct {
 	Method Method
 	// Time is the budget. When it and Iterations are both zero it is one second.
-	// The first plan is always completed, however long that takes.
+	// Insertion and FirstOnly then have no limit, and nor has a first plan with Iterations alone.
+	//
+	// The first plan may overrun Time, or the end of the context, by 50 ms. It may overrun Time
+	// by twice its length, up to 2 s, while its pace says that it will be complete by
+	// then. The demands that it has not placed are unassigned, and marked as untried. Work that
+	// cannot be refused is always completed, and so is a first plan of up to 32 demands.
 	Time time.Duration
 	// Iterations bounds the steps of the search. With one thread and no Time, a
 	// seed then repeats exactly.
@@ -55,6 +60,7 @@ type Options struct {
 	// changes Memory.
 	FirstOnly bool
 	// Memory, if set, carries Hybrid's population from one solve of a fleet to the next.
+	// Of Warm, only the first outline is then read.
 	Memory *Memory
 	// Without switches parts of Hybrid off.
 	Without []Part

@@ -1,5 +1,7 @@
 package solver
 
+import "slices"
+
 // Part names a part of [Hybrid] that can be switched off, to measure what it contributes.
 type Part string
 
@@ -15,3 +17,8 @@ const (
 	// PartHiGHS is set partitioning and rerouting.
 	PartHiGHS Part = "highs"
 )
+
+// uses reports whether a part is switched on.
+func (s *session) uses(part Part) bool {
+	return !slices.Contains(s.options.Without, part) && (part != PartCrossover || s.uses(PartPopulation))
+}

@@ -45,13 +45,14 @@ type session struct {
 }
 
 // Solve plans a valid problem, which it does not change. When ctx ends it
-// returns the best front found so far, and no error. Work that can be neither
+// returns the best front found so far, and no error; [Options.Time] says what becomes of a
+// first plan that is not finished by then. Work that can be neither
 // done nor refused is reported as [model.Errors].
 func Solve(ctx context.Context, problem *model.Problem, options Options) (*model.Result, error) {
 	if err := checkSize(problem, options.Method); err != nil {
 		return nil, err
 	}
-	s, err := newSession(problem, options)
+	s, err := newSession(ctx, problem, options)
 	if err != nil {
 		return nil, err
 	}
@@ -82,11 +83,12 @@ func Solve(ctx context.Context, problem *model.Problem, options Options) (*model
 	return s.result(plans), nil
 }
 
-func newSession(problem *model.Problem, options Options) (*session, error) {
+func newSession(ctx context.Context, problem *model.Problem, options Options) (*session, error) {
 	if options.Method == "" {
 		options.Method = Hybrid
 	}
-	if options.Time <= 0 && options.Iterations <= 0 {
+	searches := options.Method != Insertion && (options.Method != Hybrid || !options.FirstOnly)
+	if searches && options.Time <= 0 && options.Iterations <= 0 {
 		options.Time = time.Second
 	}
 	if options.Threads <= 0 {
@@ -96,6 +98,7 @@ func newSession(problem *model.Problem, options Options) (*session, error) {
 	if options.Time > 0 {
 		s.deadline = time.Now().Add(options.Time)
 	}
+	limit := newFirstLimit(ctx, options.Time)
 
 	end := s.phase(PhaseTravel)
 	in, err := instance.Compile(problem)
@@ -106,6 +109,9 @@ func newSession(problem *model.Problem, options Options) (*session, error) {
 	defer s.phase(PhaseRepair)()
 	s.in, s.neighbours, s.weights = in, search.NewNeighbours(in), search.WeightsOf(in.Policy)
 	s.lns = search.NewLNS(s.neighbours, s.random(0))
+	if len(in.Demands) > maxUnboundedDemands {
+		s.lns.Expired = limit.expired
+	}
 	if err := s.lns.LoadCommitted(); err != nil {
 		return nil, err
 	}
@@ -147,6 +153,7 @@ func (s *session) firstPlan(warm []model.Outline) *routing.Solution {
 	} else {
 		lns.SequentialInsertion()
 	}
+	lns.Expired = nil
 	lns.RecomputeTotals()
 	first := lns.Clone()
 	end()
@@ -196,5 +203,11 @@ func (s *session) result(plans []model.Plan) *model.Result {
 			front = append(front, plan)
 		}
 	}
-	return &model.Result{Chosen: s.in.Policy.Choose(front), Front: front, Stats: s.stats}
+	result := &model.Result{Chosen: s.in.Policy.Choose(front), Front: front, Stats: s.stats}
+	for _, left := range front[result.Chosen].Unassigned {
+		if left.Untried {
+			result.Stats.Untried++
+		}
+	}
+	return result
 }

@@ -173,7 +173,7 @@ func (in *Instance) Resolve(outline model.Outline) [][]Stop {
 		locked := in.Vehicles[in.vehicleIndex[v.ID]]
 		steps := make([]model.Step, 0, locked.Locked+len(outline[v.ID]))
 		for i := range locked.Plan[:locked.Locked] {
-			steps = append(steps, in.step(&locked.Plan[i]))
+			steps = append(steps, in.Step(&locked.Plan[i]))
 			steps[i].Locked = true
 		}
 		for _, step := range outline[v.ID] {

@@ -15,7 +15,8 @@ var stopTypes = [...]model.StopType{
 	Drop: model.Drop, Delivery: model.Delivery, End: model.End, Waypoint: "waypoint",
 }
 
-func (in *Instance) step(stop *Stop) model.Step {
+// Step writes a stop that has a demand in the problem's terms.
+func (in *Instance) Step(stop *Stop) model.Step {
 	step := model.Step{Type: stopTypes[stop.Kind], Demand: in.Problem.Demands[stop.Demand].ID}
 	if stop.Kind.AtHub() {
 		step.Site = in.Travel.places[stop.Loc].Site

@@ -83,6 +83,26 @@ func (t *Travel) Arc(from, to int32) Arc {
 	return t.compute(from, to)
 }
 
+// Lengths gives the length of the way from one place to each of some others, closely enough to
+// rank them. On the sphere it is that of the chord. None of the places may be OpenEnd.
+func (t *Travel) Lengths(from int32, to []int32, lengths []float32) {
+	if t.points == nil {
+		for i, place := range to {
+			lengths[i] = float32(min(Unbounded, t.Arc(from, place).Cost))
+		}
+		return
+	}
+	a, scale := t.points[from], float32(1)
+	if t.scale > 0 {
+		scale = float32(t.scale / 2)
+	}
+	for i, place := range to {
+		b := &t.points[place]
+		dx, dy, dz := a.x-b.x, a.y-b.y, a.z-b.z
+		lengths[i] = scale * float32(math.Sqrt(float64(float32(dx*dx+dy*dy+dz*dz))))
+	}
+}
+
 // Projection is a place on a flat map, in metres.
 type Projection struct{ East, North float64 }
 

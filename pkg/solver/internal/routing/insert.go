@@ -22,6 +22,8 @@ type Query struct {
 	Givers, Receivers []int32
 	// ForceTransfer takes a journey with a transfer even where a direct one is cheaper.
 	ForceTransfer bool
+	// TransferMargin is what a journey with transfers must save to be preferred.
+	TransferMargin float64
 }
 
 // SetPrices sets what delay and time count for in later insertions.
@@ -36,7 +38,7 @@ func (e *Editor) Insert(demand int32, q *Query) bool {
 	s.rejected = s.rejected[:0]
 	start := e.firstLabel(demand)
 	direct := e.cheapest(&start, q)
-	if len(q.Hubs) > 0 && e.insertWithTransfers(&start, q, direct.cost) {
+	if len(q.Hubs) > 0 && e.insertWithTransfers(&start, q, direct.cost-q.TransferMargin) {
 		return true
 	}
 	for direct.vehicle != none {

@@ -56,6 +56,18 @@ func (e *Editor) Reset(work [][]instance.Stop, relax func(group []int32) bool) (
 	return none
 }
 
+// TimeAlone gives a vehicle some stops with no transfer among them, and reports whether they
+// are feasible. Routes may then share demands, so the editor is good for nothing else.
+func (e *Editor) TimeAlone(vehicle int32, work []instance.Stop) bool {
+	e.Begin()
+	e.dirty = e.dirty[:0]
+	e.setStops(vehicle, work)
+	for i := range e.Routes[vehicle].Nodes {
+		e.Routes[vehicle].flags |= e.Routes[vehicle].Nodes[i].flags
+	}
+	return e.update()
+}
+
 func (e *Editor) repairGroup(group []int32, relax func([]int32) bool) bool {
 	for {
 		e.Begin()

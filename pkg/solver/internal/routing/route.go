@@ -77,6 +77,19 @@ func (r *Route) Unlocked() []Node { return r.Nodes[r.Locked+1 : len(r.Nodes)-1] 
 // HasTransfers reports whether the route has a drop or a collect.
 func (r *Route) HasTransfers() bool { return r.flags&flagTransfer != 0 }
 
+// SameStops reports whether two routes do the same work in the same order, at whatever times.
+func (r *Route) SameStops(other *Route) bool {
+	if len(r.Nodes) != len(other.Nodes) {
+		return false
+	}
+	for i := range r.Nodes {
+		if a, b := &r.Nodes[i], &other.Nodes[i]; a.Demand != b.Demand || a.Kind != b.Kind || a.Hub != b.Hub || a.Leg != b.Leg {
+			return false
+		}
+	}
+	return true
+}
+
 func (r *Route) copyFrom(other *Route) {
 	nodes, free := r.Nodes[:0], r.freeCapacity[:0]
 	*r = *other

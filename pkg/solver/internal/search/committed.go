@@ -21,7 +21,9 @@ func (s *LNS) LoadCommitted() error {
 	s.SetWeights(Punctual)
 	planned := func(d int32) bool { return s.in.Demands[d].Required && len(s.in.Demands[d].PlannedOn) > 0 }
 	if s.Reset(plans, nil) != none || slices.ContainsFunc(s.Unassigned, planned) || !s.insertRequired() {
-		work, err := NewLNS(s.neighbours, s.random).minimiseViolations(plans)
+		forced := NewLNS(s.neighbours, s.random)
+		forced.Expired = s.Expired
+		work, err := forced.minimiseViolations(plans)
 		if err != nil {
 			return err
 		}
@@ -118,7 +120,7 @@ func (s *LNS) minimiseViolations(plans [][]instance.Stop) ([][]instance.Stop, er
 	if len(missing) > 0 && s.Delay > 0 {
 		s.Focus = missing
 		s.Start()
-		for range min(150*len(missing), 3000) {
+		for steps := min(150*len(missing), 3000); steps > 0 && !s.expired(steps); steps-- {
 			s.Step(StepOptions{KeepServed: true})
 		}
 		s.CopyFrom(s.Best)

@@ -15,7 +15,37 @@ func (s *LNS) SequentialInsertion() {
 	slices.SortStableFunc(s.Unassigned, func(a, b int32) int {
 		return cmp.Or(s.precedence(a, b), cmp.Compare(s.neighbours.tasks[2*a].from, s.neighbours.tasks[2*b].from))
 	})
-	s.Unassigned = slices.DeleteFunc(s.Unassigned, s.InsertAnywhere)
+	left := len(s.Unassigned)
+	s.Unassigned = slices.DeleteFunc(s.Unassigned, func(demand int32) bool {
+		left--
+		if s.outOfTimeFor(demand, left) {
+			return false
+		}
+		placed := s.InsertAnywhere(demand)
+		if !placed {
+			s.explainInTime(demand)
+		}
+		return placed
+	})
+}
+
+func (s *LNS) expired(left int) bool { return s.Expired != nil && s.Expired(left) }
+
+// outOfTimeFor reports whether a demand must be left untried, and notes that as its reason.
+func (s *LNS) outOfTimeFor(demand int32, left int) bool {
+	if s.in.Demands[demand].Required || !s.expired(left) {
+		return false
+	}
+	s.neighbours.markUntried(demand)
+	return true
+}
+
+// explainInTime finds the reason for a demand that did not fit while a limit can still count
+// the time that this takes.
+func (s *LNS) explainInTime(demand int32) {
+	if s.Expired != nil {
+		s.neighbours.explain(demand)
+	}
 }
 
 // InsertAnywhere inserts one demand into any vehicle, and leaves Unassigned as it is.
@@ -103,6 +133,10 @@ func (c *cheapestInsertion) compare(x, y estimate) int {
 // try inserts a demand. It keeps the insertion if all other demands have an estimate and none
 // is lower. Otherwise it rolls back and files a new estimate.
 func (c *cheapestInsertion) try(own estimate, allEstimated bool) {
+	if c.outOfTimeFor(own.demand, len(c.estimates)) {
+		c.Unassigned = append(c.Unassigned, own.demand)
+		return
+	}
 	savepoint, before := c.Begin(), c.weights.Score(&c.Solution)
 	// If the route of its last estimate is unchanged, only a changed route can have become
 	// better.
@@ -110,6 +144,7 @@ func (c *cheapestInsertion) try(own estimate, allEstimated bool) {
 	still := own.vehicle != none && !slices.Contains(since, own.vehicle) &&
 		c.Insert(own.demand, &routing.Query{Vehicles: append([]int32{own.vehicle}, since...), Bound: math.Inf(1), MaxAttempts: thoroughAttempts})
 	if !still && !c.insert(own.demand) {
+		c.explainInTime(own.demand)
 		c.Unassigned = append(c.Unassigned, own.demand)
 		return
 	}

@@ -24,6 +24,12 @@ type LNS struct {
 	Focus []int32
 	// NearbyOnly lets a single insertion into a huge fleet try only the nearby vehicles first.
 	NearbyOnly bool
+	// Expired, if set, says when a first plan must stop trying demands that it may leave out. It
+	// is asked before each try, and told how many are still to come.
+	Expired func(left int) bool
+	// TransferGain is what the steps that added a transfer have saved since the last Start, less
+	// what they have cost, in the Metres of the weights.
+	TransferGain float64
 
 	neighbours *Neighbours
 	in         *instance.Instance
@@ -69,6 +75,7 @@ func (s *LNS) Start() {
 	s.bestUnassignedRanks = append(s.bestUnassignedRanks[:0], math.MaxInt32)
 	s.updateBest()
 	s.measurePlan()
+	s.TransferGain = 0
 }
 
 func (s *LNS) rescore() {
@@ -98,17 +105,23 @@ type StepOptions struct {
 	KeepServed bool
 	// NoOptionalTransfers offers a new hub only to a demand that would be left out.
 	NoOptionalTransfers bool
+	// TransferMargin is what a new hub must save a demand, in mean arcs. With one, no transfer
+	// is forced.
+	TransferMargin float64
 }
 
 // Step ruins and recreates once, and reports whether it kept the outcome.
 func (s *LNS) Step(options StepOptions) (kept bool) {
-	savepoint, cost := s.Begin(), s.Cost+s.Penalty
+	savepoint, before := s.Begin(), s.Totals
 	threshold := s.score + options.Temperature*s.random.ExpFloat64()
 	if s.neighbours.DefersPropagation() && s.OnCandidate == nil {
 		s.DeferPropagation()
 	}
-	kept = s.ruin(options.KeepServed) && s.recreate(threshold, options) && s.propagate(threshold, cost) && s.accept(threshold, options.KeepServed)
+	kept = s.ruin(options.KeepServed) && s.recreate(threshold, options) && s.propagate(threshold, before.Cost+before.Penalty) && s.accept(threshold, options.KeepServed)
 	if kept {
+		if s.addedTransfer() {
+			s.TransferGain += s.weights.Metres(&before) - s.weights.Metres(&s.Totals)
+		}
 		s.updateBest()
 	} else {
 		s.Rollback(savepoint)

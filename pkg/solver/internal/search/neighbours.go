@@ -2,6 +2,7 @@ package search
 
 import (
 	"math"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -33,6 +34,8 @@ type Neighbours struct {
 	vehicles []int32
 	// tasks gives each task's place and approximate time.
 	tasks []taskInfo
+	// places repeats each task's place.
+	places []int32
 	// speed turns seconds into the metres of a taskInfo.
 	speed      float64
 	neighbours []atomic.Pointer[neighbourhood]
@@ -73,7 +76,13 @@ func NewNeighbours(in *instance.Instance) *Neighbours {
 		reasons:    make([]atomic.Pointer[model.Unassigned], len(in.Demands)),
 	}
 	n.taskIndex = sync.OnceValue(func() spatialIndex[task] {
-		return newSpatialIndex(len(n.tasks), func(e task) instance.Projection { return in.Travel.Project(n.tasks[e].loc) })
+		index := newSpatialIndex(len(n.tasks), func(e task) instance.Projection { return in.Travel.Project(n.tasks[e].loc) })
+		for i := range index {
+			// A window that closes before it opens would put a task at a distance from itself.
+			info := &n.tasks[index[i].item]
+			index[i].from, index[i].to = min(info.from, info.to), max(info.from, info.to)
+		}
+		return index
 	})
 	n.vehicleIndex = sync.OnceValue(func() spatialIndex[int32] {
 		return newSpatialIndex(len(in.Vehicles), func(v int32) instance.Projection { return in.Travel.Project(in.Vehicles[v].Start.Loc) })
@@ -106,6 +115,7 @@ func NewNeighbours(in *instance.Instance) *Neighbours {
 	for i := range n.tasks {
 		n.tasks[i].from *= n.speed
 		n.tasks[i].to *= n.speed
+		n.places = append(n.places, n.tasks[i].loc)
 	}
 	return n
 }
@@ -130,20 +140,13 @@ func indices(n int) []int32 {
 	return all
 }
 
-// of returns the neighbourhood of a task. The distance between two tasks is the arc between
-// them plus the gap between their windows.
+// of returns the neighbourhood of a task.
 func (n *Neighbours) of(e task) *neighbourhood {
 	if known := n.neighbours[e].Load(); known != nil {
 		return known
 	}
 	here, travel := n.tasks[e], n.in.Travel
-	near := &neighbourhood{tasks: n.taskIndex().nearest(nearTasks, travel.Project(here.loc), func(other task) float64 {
-		if other == e {
-			return -1
-		}
-		there := &n.tasks[other]
-		return min(instance.Unbounded, travel.Arc(here.loc, there.loc).Cost) + max(0, there.from-here.to, here.from-there.to)
-	})}
+	near := &neighbourhood{tasks: n.nearestTasks(e)}
 	if len(n.vehicles) > smallFleet {
 		near.vehicles = n.vehicleIndex().nearest(nearVehicles, travel.Project(here.loc), func(v int32) float64 {
 			if !n.in.Demands[e.demand()].Allows(v) {
@@ -171,6 +174,22 @@ func (n *Neighbours) NearbyVehicles(plan *routing.Solution, demand int32, stops 
 		}
 		if size <= stops {
 			group = grown
+		}
+	}
+	return group
+}
+
+// DirectCarriers returns up to some number of the vehicles that work nearest to some demands in
+// a plan, and have no transfer there.
+func (n *Neighbours) DirectCarriers(plan *routing.Solution, demands []int32, most int) (group []int32) {
+	for i := range min(nearTasks, len(n.tasks)) {
+		for _, demand := range demands {
+			for _, e := range [...]task{task(2 * demand), task(2*demand + 1)} {
+				vehicle := plan.Carrier(n.of(e).tasks[i].demand(), 0)
+				if len(group) < most && vehicle != none && !plan.Routes[vehicle].HasTransfers() && !slices.Contains(group, vehicle) {
+					group = append(group, vehicle)
+				}
+			}
 		}
 	}
 	return group

@@ -27,6 +27,14 @@ func (n *Neighbours) explain(demand int32) *model.Unassigned {
 	return u
 }
 
+// markUntried gives a demand the reason that the first plan had no time for it.
+func (n *Neighbours) markUntried(demand int32) {
+	n.reasons[demand].Store(&model.Unassigned{
+		Demand: n.in.Problem.Demands[demand].ID, Reason: model.FleetBusy, Untried: true,
+		Message: "the solve ran out of time or was interrupted before it could place this demand; allow it more time (--time)",
+	})
+}
+
 func (n *Neighbours) diagnose(demand int32) (model.Reason, string) {
 	eligible := slices.DeleteFunc(slices.Clone(n.vehicles), func(v int32) bool { return !n.in.Demands[demand].Allows(v) })
 	if len(n.vehicles) == 0 {

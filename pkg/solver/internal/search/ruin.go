@@ -24,6 +24,8 @@ type removal struct {
 	ruined   int
 	// hubs are those that the removed demands used.
 	hubs []int32
+	// transfers counts those that they made.
+	transfers int
 	// aboard is a buffer for the demands aboard at a cut.
 	aboard []int32
 	// removedIn, listedIn and cutIn hold the last step that did so to each demand or vehicle.
@@ -50,6 +52,7 @@ func (s *LNS) ruin(keepServed bool) bool {
 	r := &s.removal
 	r.step++
 	r.removed, r.vehicles, r.hubs = r.removed[:0], r.vehicles[:0], r.hubs[:0]
+	r.transfers = 0
 	s.pickRetried(keepServed)
 	r.ejecting = len(r.retried) > 0 && s.chance(ejectChance)
 	if r.ejecting {
@@ -157,6 +160,7 @@ func (s *LNS) markRemoved(demand int32) {
 		if s.Carrier(demand, leg+1) == none {
 			break
 		}
+		r.transfers++
 		nodes := s.Routes[s.Carrier(demand, leg)].Nodes
 		for i := range nodes {
 			if nodes[i].Demand == demand && nodes[i].Kind == instance.Drop {

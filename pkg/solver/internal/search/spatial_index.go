@@ -14,14 +14,16 @@ type spatialIndex[T ~int32] []indexEntry[T]
 
 type indexEntry[T ~int32] struct {
 	instance.Projection
-	item T
+	// from and to are the item's time window in metres, if it has one.
+	from, to float64
+	item     T
 }
 
 // newSpatialIndex indexes the numbers below n.
 func newSpatialIndex[T ~int32](n int, at func(T) instance.Projection) spatialIndex[T] {
 	index := make(spatialIndex[T], n)
 	for item := range T(n) {
-		index[item] = indexEntry[T]{at(item), item}
+		index[item] = indexEntry[T]{Projection: at(item), item: item}
 	}
 	slices.SortFunc(index, func(a, b indexEntry[T]) int { return cmp.Compare(a.East, b.East) })
 	return index
@@ -30,6 +32,12 @@ func newSpatialIndex[T ~int32](n int, at func(T) instance.Projection) spatialInd
 // nearest returns up to k items by rising distance from a point. It skips those at an infinite
 // distance.
 func (index spatialIndex[T]) nearest(k int, at instance.Projection, distance func(T) float64) []T {
+	return index.nearestInTime(k, at, 0, 0, distance)
+}
+
+// nearestInTime is nearest for a distance that includes the gap between a window and the item's.
+// The gap rules out most items before their distance is asked for.
+func (index spatialIndex[T]) nearestInTime(k int, at instance.Projection, from, to float64, distance func(T) float64) []T {
 	found := nearestK[T]{make([]T, 0, k), make([]float64, 0, k), math.Inf(1)}
 	east, _ := slices.BinarySearchFunc(index, at.East, func(m indexEntry[T], east float64) int { return cmp.Compare(m.East, east) })
 	for west, more := east-1, true; more; west, east = west-1, east+1 {
@@ -39,12 +47,21 @@ func (index spatialIndex[T]) nearest(k int, at instance.Projection, distance fun
 				continue
 			}
 			more = true
-			if x, y := index[i].East-at.East, index[i].North-at.North; x*x+y*y <= found.worst*found.worst {
-				found.offer(index[i].item, distance(index[i].item))
+			entry := &index[i]
+			x, y, reach := entry.East-at.East, entry.North-at.North, found.worst-windowGap(from, to, entry.from, entry.to)
+			if x*x+y*y <= reach*math.Abs(reach) {
+				found.offer(entry.item, distance(entry.item))
 			}
 		}
 	}
 	return found.items
+}
+
+// windowGap returns how far apart two finite windows lie. x+|x| is twice x or zero, with no
+// branch to mispredict.
+func windowGap(from, to, otherFrom, otherTo float64) float64 {
+	after, before := otherFrom-to, from-otherTo
+	return ((after + math.Abs(after)) + (before + math.Abs(before))) / 2
 }
 
 // nearestK keeps the nearest items that it is offered, as many as it has capacity for.

@@ -16,6 +16,8 @@ type transferOptions struct {
 	forced int
 	// shared is the hub that they use, or none until the first has chosen.
 	shared int32
+	// margin is what a transfer must save, in metres.
+	margin float64
 }
 
 // DefersPropagation reports whether transfers could link so many routes that a step with them
@@ -27,7 +29,10 @@ func (n *Neighbours) DefersPropagation() bool {
 func (s *LNS) drawTransferOptions(options StepOptions) transferOptions {
 	plan := transferOptions{shared: none}
 	plan.newHubs = s.in.MaxLegs > 1 && !options.NoOptionalTransfers && s.chance(newHubChance)
-	if plan.newHubs && s.chance(forceTransferChance) {
+	if plan.newHubs {
+		plan.margin = options.TransferMargin * s.removal.meanArc
+	}
+	if plan.newHubs && plan.margin == 0 && s.chance(forceTransferChance) {
 		plan.forced = 1 + s.random.IntN(2)
 	}
 	return plan
@@ -35,7 +40,7 @@ func (s *LNS) drawTransferOptions(options StepOptions) transferOptions {
 
 // apply sets the query's hubs for one demand.
 func (p *transferOptions) apply(s *LNS, demand int32, q *routing.Query) {
-	q.Hubs, q.ForceTransfer = nil, false
+	q.Hubs, q.ForceTransfer, q.TransferMargin = nil, false, p.margin
 	if s.in.MaxLegs == 1 || s.in.Demands[demand].MaxTransfers == 0 {
 		return
 	}
@@ -90,6 +95,21 @@ func (s *LNS) insertWithTransfers(demand int32, q routing.Query) bool {
 	}
 	q.Hubs, q.ForceTransfer, q.Givers, q.Receivers = s.neighbours.hubsFor(demand), false, nil, nil
 	return s.Insert(demand, &q)
+}
+
+// addedTransfer reports whether a step has left the demands that it moved with more transfers
+// than they had, and serves the same demands.
+func (s *LNS) addedTransfer() bool {
+	if s.in.MaxLegs == 1 || s.reinsertion.changedUnassigned {
+		return false
+	}
+	transfers := 0
+	for _, demand := range s.removal.removed {
+		for leg := uint8(1); s.Carrier(demand, leg) != none; leg++ {
+			transfers++
+		}
+	}
+	return transfers > s.removal.transfers
 }
 
 func appendNew(list []int32, item int32) []int32 {

@@ -44,6 +44,12 @@ func (w Weights) Sum(t *routing.Totals) float64 {
 	return t.Cost + t.Penalty + w.Delay*t.Delay + w.Time*t.TimeCost
 }
 
+// Metres is Sum for reports. A second of delay counts for at most its price under the weighted
+// policy, so that it does not swamp the rest.
+func (w Weights) Metres(t *routing.Totals) float64 {
+	return Weights{Delay: min(w.Delay, model.DelayCost), Time: 1}.Sum(t)
+}
+
 // Score is lower for a better plan. It does not look at who is left out.
 func (w Weights) Score(s *routing.Solution) float64 {
 	score := w.Sum(&s.Totals)
