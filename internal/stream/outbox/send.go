@@ -125,7 +125,7 @@ func (m *message) await(cause uint64) bool {
 	case ack := <-m.ack.Ok():
 		m.last = lastStored{ack.Sequence, cause}
 		return true
-	case <-m.ack.Err():
+	case <-m.ack.Err(): //nolint:errcheck // The retry finds out what happened, and reports an error that lasts.
 		return false
 	}
 }
@@ -140,8 +140,8 @@ func (o *Outbox) retry(ctx context.Context, messages []*message) error {
 	group.SetLimit(maxRetrying)
 	for _, m := range messages {
 		group.Go(func() error {
-			if failed.Err() != nil {
-				return nil
+			if err := failed.Err(); err != nil {
+				return err
 			}
 			found, err := stream.LastMessage(ctx, o.bus.Out, m.subject)
 			if err == nil {
