@@ -82,6 +82,8 @@ func TestForcedLateness(t *testing.T) {
 			"a: start 9, pickup x 9, drop x hub 19; b: start 5, collect x hub 15/19, delivery x 29", ""},
 		{"new work delays the receiver", handedOn(func(road) {}),
 			"a: start 0, pickup y 0/0/1, pickup x 1, delivery y 21, drop x hub 31; b: start 21, collect x hub 31, delivery x 41", "plans in force"},
+		{"a transfer that takes time", handedOn(func(r road) { r.hub.Transfer.ServiceS = new(60.0) }),
+			dropped + "/10/11; b: start 6, collect x hub 16/16/17, delivery x 27", "plans in force"},
 		{"a giver waits where there is no room", handedOn(func(r road) { r.hub.Transfer.Storage, r.a.Shift.To = nil, minute(1) }), held, ""},
 		{"but not where there is", handedOn(func(r road) { r.a.Shift.To = minute(1) }), held, "end of its shift"},
 		{"a pickup postponed for its ride", postponed, "a: start 10, pickup x 10, pickup y 10, delivery y 30, delivery x 30", ""},
