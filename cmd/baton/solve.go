@@ -42,7 +42,7 @@ func (c *solveCommand) Validate() error {
 	return nil
 }
 
-// Run prints the result. An interrupt ends the search and prints the best so far.
+// Run prints the result. An interrupt ends the first plan or the search, and prints the best so far.
 func (c *solveCommand) Run(ctx context.Context, term *terminal) error {
 	problem, err := readFile(term, c.File, c.Input.Encoding, model.DecodeProblem)
 	if err != nil {
@@ -69,6 +69,9 @@ func (c *solveCommand) Run(ctx context.Context, term *terminal) error {
 	}
 	if err := verify.Result(problem, result); err != nil {
 		return fmt.Errorf("the solver's result does not verify, which is a bug in Baton: %w", err)
+	}
+	if untried := result.Stats.Untried; untried > 0 {
+		fmt.Fprintf(term.err, "baton: the solve ended before it could try %d of the demands; let it run, with a longer --time\n", untried)
 	}
 	return errors.Join(printJSON(term, result), c.writeReports(c.File, problem, result))
 }

@@ -27,7 +27,7 @@ func (y *yield) between(least, most float64) float64 {
 const (
 	// An optional transfer must save marginPerGain mean arcs for each unit of settling.rate, up
 	// to maxTransferMargin. Less than minTransferMargin counts as none.
-	marginPerGain, minTransferMargin, maxTransferMargin = 250, 0.1, 1.2
+	marginPerGain, minTransferMargin, maxTransferMargin = 250, 0.1, 1.5
 	// settlingDecay is the weight that earlier solves keep when another is observed.
 	settlingDecay = 0.8
 )

@@ -3,7 +3,8 @@
 // [Solve] first makes one plan: it takes the work that vehicles already have, or
 // an earlier front if that is better, and inserts what is new. That is the whole
 // of [Insertion]. [Hybrid] goes on to evolve a population from it; hybrid.go has
-// the method on one page.
+// the method on one page, and resident.go has its form for the repeated short solves
+// of a live fleet, which share a [Memory].
 package solver
 
 import (

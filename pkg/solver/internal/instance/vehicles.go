@@ -72,7 +72,7 @@ func (c *compiler) indexVehicles() {
 // class of its own.
 func (c *compiler) classifyVehicles() {
 	type traits struct {
-		start, end                      Stop
+		start, end                            Stop
 		pace, perMetre, duration, fixed, idle float64
 	}
 	alike := map[traits][]int32{}
