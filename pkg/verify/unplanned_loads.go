@@ -7,6 +7,14 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
+// AddedLatenessError says that new work makes a vehicle with loads aboard and no plan later than
+// those loads force.
+type AddedLatenessError struct{ Seconds float64 }
+
+func (e AddedLatenessError) Error() string {
+	return fmt.Sprintf("new work adds %.2f s to the lateness that its loads aboard force", e.Seconds)
+}
+
 // checkUnplannedLoads checks that new work does not add to the lateness that a
 // vehicle's loads aboard force. It compares the route with the same route without its
 // new work, driven at the earliest times. A committed demand is not new work. The rule
@@ -29,7 +37,7 @@ func checkUnplannedLoads(c *check, v *vehicle) error {
 		return nil
 	}
 	if added := with - c.excessTime(v, kept); added > toleranceS*float64(len(v.stops)) {
-		return fmt.Errorf("new work adds %.2f s to the lateness that its loads aboard force", added)
+		return AddedLatenessError{added}
 	}
 	return nil
 }

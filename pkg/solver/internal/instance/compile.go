@@ -60,6 +60,7 @@ func Compile(p *model.Problem) (*Instance, error) {
 	c.indexStorage()
 	c.readPlans()
 	c.classifyVehicles()
+	c.recordGivenLimits()
 	c.DetectSoftWindows()
 	return c.Instance, nil
 }

@@ -41,6 +41,8 @@ type Demand struct {
 	HubLatest float64
 	// WithoutPromise is what the two Latest would be had no time been announced.
 	WithoutPromise Deadlines
+	// Given is what the two Latest were before any was widened.
+	Given Deadlines
 
 	allowed []bool // by vehicle; nil allows all
 }

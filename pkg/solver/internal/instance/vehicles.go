@@ -28,6 +28,8 @@ type Vehicle struct {
 	Locked int
 	// Class is shared by vehicles that can swap routes with no change at all.
 	Class int32
+	// Given is what End.Latest and MaxDuration were before either was widened.
+	Given GivenLimits
 
 	endOpens, idleMetres float64
 }

@@ -168,7 +168,10 @@ func (s *search) adopt(ctx context.Context, f *formulation, solution *highs.Solu
 		return err
 	}
 	if s.Start != nil || len(s.Vehicles) == len(routes) {
-		if err := Verify(s.in, routes); err != nil {
+		if err := Verify(s.in, routes); AddsLateness(err) {
+			s.Proven = false
+			return nil
+		} else if err != nil {
 			return err
 		}
 	}
@@ -202,6 +205,10 @@ func Verify(in *instance.Instance, routes [][]instance.ScheduledStop) error {
 	}
 	return nil
 }
+
+// AddsLateness reports whether [Verify] refused new work for delaying unplanned loads. The MILP
+// knows only the widened limits, so such an answer is to be passed over, and is no fault.
+func AddsLateness(err error) bool { return errors.As(err, new(verify.AddedLatenessError)) }
 
 // work returns a route without its start and end.
 func work(route []instance.ScheduledStop) []instance.ScheduledStop {

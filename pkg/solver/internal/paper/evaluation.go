@@ -133,8 +133,10 @@ func (e *evaluator) finish(result *evaluation) {
 	if e.in.HasTimeCosts {
 		routes = milp.Scheduled(e.in, routes, milp.Fleet(e.in))
 	}
-	result.err = milp.Verify(e.in, routes)
-	if result.err != nil {
+	if err := milp.Verify(e.in, routes); err != nil {
+		if !milp.AddsLateness(err) {
+			result.err = err
+		}
 		return
 	}
 	o := e.in.Plan(routes, func(int32) model.Unassigned { return model.Unassigned{} }).Objectives

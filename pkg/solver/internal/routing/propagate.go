@@ -55,6 +55,9 @@ func (e *Editor) propagate() bool {
 		if !e.finishRoute(vehicle, 0, 0) || e.deferred.active && !e.dropsInTime(vehicle) {
 			return false
 		}
+		if e.Routes[vehicle].flags&flagUnplannedLoads != 0 && !e.checkUnplannedLoads(vehicle) {
+			return false
+		}
 		e.hashTimes(vehicle)
 	}
 	return true

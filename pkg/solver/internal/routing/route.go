@@ -31,6 +31,8 @@ const (
 	flagStorage
 	// flagPostpone marks a demand whose time costs less the later it is picked up.
 	flagPostpone
+	// flagUnplannedLoads marks the start of a vehicle with loads aboard and no plan.
+	flagUnplannedLoads
 	// flagFirstRule is the flag of rules[0]. Each later rule has the next bit.
 	flagFirstRule
 

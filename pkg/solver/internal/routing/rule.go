@@ -44,6 +44,9 @@ func flagsWhere(meets func(rule) bool) (set flags) {
 func (e *Editor) computeFlags() {
 	for v := range e.in.Vehicles {
 		e.vehicleFlags[v] = flagsWhere(func(r rule) bool { return r.flagsVehicle(&e.in.Vehicles[v]) })
+		if e.in.HasUnplannedLoads(v) {
+			e.vehicleFlags[v] |= flagUnplannedLoads
+		}
 	}
 	for d := range e.in.Demands {
 		e.demandFlags[d] = flagsWhere(func(r rule) bool { return r.flagsDemand(&e.in.Demands[d]) })

@@ -90,7 +90,8 @@ func (p *planner) addRoute(vehicle int) {
 			p.graph.addEvent(stop.Departure, instance.Unbounded, 0)
 			continue
 		}
-		p.graph.addEvent(stop.Start, min(stop.Latest, stop.OnTimeUntil())-instance.Tolerance, p.weight(&stop.Stop))
+		latest, maxDuration := p.limits(vehicle, stop)
+		p.graph.addEvent(stop.Start, min(latest, stop.OnTimeUntil())-instance.Tolerance, p.weight(&stop.Stop))
 		p.graph.addEdge(n-1, n, route[i-1].Service+drive(&route[i-1], stop))
 		switch stop.Kind {
 		case instance.Pickup:
@@ -98,10 +99,23 @@ func (p *planner) addRoute(vehicle int) {
 		case instance.Drop:
 			p.drops[leg{stop.Demand, stop.Leg}] = n
 		case instance.End:
-			p.graph.addEdge(n, first, -p.in.Vehicles[vehicle].MaxDuration)
+			p.graph.addEdge(n, first, -maxDuration)
 		default:
 		}
 	}
+}
+
+// limits returns how late a stop may be postponed, and how long its route may become. On a
+// vehicle with unplanned loads, a widened limit may be more than they force, so it is not used.
+func (p *planner) limits(vehicle int, stop *instance.ScheduledStop) (latest, maxDuration float64) {
+	v := &p.in.Vehicles[vehicle]
+	if !p.in.HasUnplannedLoads(vehicle) {
+		return stop.Latest, v.MaxDuration
+	}
+	if stop.Kind == instance.End && stop.Start-p.routes[vehicle][0].Departure > v.Given.Duration {
+		return stop.Start, v.MaxDuration
+	}
+	return p.in.GivenLatest(vehicle, &stop.Stop), v.Given.Duration
 }
 
 func drive(from, to *instance.ScheduledStop) float64 { return to.Arrival - from.Departure }
