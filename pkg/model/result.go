@@ -137,6 +137,28 @@ type Unassigned struct {
 	Untried bool `json:"untried,omitempty"`
 }
 
+// Gains gives the metres of score by which each part of the hybrid method improved the best
+// plan in one solve. The score is cost, time cost and the price of reassignments, with delay at
+// no more than the weighted policy's price. A change in how many demands are served counts for
+// nothing, and nor does taking up an earlier solve's best plan.
+type Gains struct {
+	// LNS is annealing from the best plan.
+	LNS float64 `json:"lns,omitempty"`
+	// Population is any other member that overtook the best plan.
+	Population float64 `json:"population,omitempty"`
+	// Crossover is a child of two plans, with the run that repairs it.
+	Crossover float64 `json:"crossover,omitempty"`
+	// Transfers is the net saving of the steps that added a transfer, which the others do not count.
+	Transfers float64 `json:"transfers,omitempty"`
+	// HiGHS is the MILP's answers.
+	HiGHS float64 `json:"highs,omitempty"`
+}
+
+// ByPart returns the gains under their names in JSON.
+func (g Gains) ByPart() map[string]float64 {
+	return map[string]float64{"lns": g.LNS, "population": g.Population, "crossover": g.Crossover, "transfers": g.Transfers, "highs": g.HiGHS}
+}
+
 // Stats describe the solve that gave a result.
 type Stats struct {
 	Method string `json:"method,omitempty"`
@@ -147,16 +169,8 @@ type Stats struct {
 	WarmStarts int `json:"warm_starts,omitempty"`
 	// Untried counts the demands that the chosen plan leaves out because the solve ended
 	// before it could try them.
-	Untried int `json:"untried,omitempty"`
-	// Gains gives the metres of score by which each part of the hybrid method improved the best
-	// plan in this solve. The score is cost, time cost and the price of reassignments, with
-	// delay at no more than the weighted policy's price. lns is annealing from the best plan;
-	// population is any other member that overtook it; crossover is a child of two plans, with
-	// the run that repairs it; transfers is the net saving of the steps that added a transfer,
-	// which the others do not count; highs is the MILP's answers. A change in how many demands
-	// are served counts for nothing, and nor does taking up an earlier solve's best plan. A
-	// part that gained nothing is left out.
-	Gains map[string]float64 `json:"gains,omitempty"`
+	Untried int   `json:"untried,omitempty"`
+	Gains   Gains `json:"gains,omitzero"`
 	// Bound is the exact method's lower bound on cost plus time cost, and under the
 	// weighted policy plus the price of delay.
 	Bound *float64 `json:"bound,omitempty"`

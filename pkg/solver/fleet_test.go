@@ -129,7 +129,7 @@ func playResident(b *testing.B, vehicles int, options solver.Options) {
 	for range searches {
 		f.book(vehicles / 80)
 		result := f.search(400, options)
-		for part, gain := range result.Stats.Gains {
+		for part, gain := range result.Stats.Gains.ByPart() {
 			sums[part+"-km"] += gain / 1000
 		}
 		sums["steps/search"] += float64(result.Stats.Iterations) / searches

@@ -7,7 +7,7 @@ import (
 	"github.com/baton-dispatch/baton/pkg/solver/internal/routing"
 )
 
-// partLNS is the key of Stats.Gains for runs from the incumbent. It cannot be switched off.
+// partLNS stands for runs from the incumbent. It cannot be switched off.
 const partLNS Part = "lns"
 
 // credit adds an individual, and counts what the incumbent gains by it for the part that made
@@ -32,13 +32,8 @@ func (e *evolution) gain(before, after *routing.Solution) float64 {
 
 // reportGains writes the gains into the stats, to the millimetre.
 func (e *evolution) reportGains(stats *model.Stats) {
-	for part, gain := range e.gains {
-		if gain = math.Round(gain*1000) / 1000; gain == 0 {
-			continue
-		}
-		if stats.Gains == nil {
-			stats.Gains = map[string]float64{}
-		}
-		stats.Gains[string(part)] = gain
+	of := func(part Part) float64 { return math.Round(e.gains[part]*1000) / 1000 }
+	stats.Gains = model.Gains{
+		LNS: of(partLNS), Population: of(PartPopulation), Crossover: of(PartCrossover), Transfers: of(PartTransfers), HiGHS: of(PartHiGHS),
 	}
 }

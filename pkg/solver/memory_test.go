@@ -68,7 +68,7 @@ func TestNeighbourhoodsAddUpToTheFleet(t *testing.T) {
 	f, memory, gains := newLiveFleet(t, 2, 40, 30), solver.NewMemory(nil), map[string]float64{}
 	for range 40 {
 		f.book(1)
-		for part, gain := range f.search(50, solver.Options{Iterations: 200, Memory: memory}).Stats.Gains {
+		for part, gain := range f.search(50, solver.Options{Iterations: 200, Memory: memory}).Stats.Gains.ByPart() {
 			gains[part] += gain
 		}
 	}
@@ -160,11 +160,11 @@ func TestGainsAddUpAndSkipPartsThatAreOff(t *testing.T) {
 			t.Run(fmt.Sprint(off, " memory ", memory != nil), func(t *testing.T) {
 				got := f.solve(&f.Problem, solver.Options{Iterations: 1500, Threads: 1, Memory: memory, Without: []solver.Part{off}})
 				var sum float64
-				for _, gain := range got.Stats.Gains {
+				for _, gain := range got.Stats.Gains.ByPart() {
 					sum += gain
 				}
 				// The final times may save a little that the search does not see.
-				if want := score(first) - score(got); math.Abs(sum-want) > 0.05*want || got.Stats.Gains[string(off)] != 0 {
+				if want := score(first) - score(got); math.Abs(sum-want) > 0.05*want || got.Stats.Gains.ByPart()[string(off)] != 0 {
 					t.Errorf("the gains are %v, and the plan is %.0f better", got.Stats.Gains, want)
 				}
 			})

@@ -5,7 +5,7 @@ import "slices"
 // Part names a part of [Hybrid] that can be switched off, to measure what it contributes.
 type Part string
 
-// The parts. Each is also a key of [model.Stats.Gains].
+// The parts. Each has a field in [model.Gains].
 const (
 	// PartPopulation is every plan but the incumbent. Without it there is no crossover either.
 	PartPopulation Part = "population"

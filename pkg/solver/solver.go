@@ -143,9 +143,35 @@ func (s *session) firstPlan(warm []model.Outline) *routing.Solution {
 	lns := s.lns
 	lns.SetWeights(s.weights)
 	lns.NearbyOnly = s.options.Method == Hybrid
-	if len(warm) == 0 || !s.loadOutline(warm[0]) || s.weights.Better(s.in, s.committed, &lns.Solution) {
+	switch {
+	case len(warm) == 0 || !s.loadOutline(warm[0]):
 		lns.CopyFrom(s.committed)
+		s.insertMissing()
+	case s.options.FirstOnly:
+		// No search follows to take up the warm plan, so it is judged with the demands that it lacks.
+		s.insertMissing()
+		completed := lns.Clone()
+		lns.CopyFrom(s.committed)
+		if s.insertMissing(); s.weights.Better(s.in, completed, &lns.Solution) {
+			lns.CopyFrom(completed)
+		}
+	case s.weights.Better(s.in, s.committed, &lns.Solution):
+		lns.CopyFrom(s.committed)
+		s.insertMissing()
+	default:
+		s.insertMissing()
 	}
+	lns.Expired = nil
+	first := lns.Clone()
+	end()
+	if s.options.OnFirst != nil {
+		s.options.OnFirst(s.result([]model.Plan{s.plan(first.Schedule())}))
+	}
+	return first
+}
+
+func (s *session) insertMissing() {
+	lns := s.lns
 	if len(lns.Unassigned) < len(s.in.Demands) {
 		s.newDemands = slices.Clone(lns.Unassigned)
 	}
@@ -154,14 +180,7 @@ func (s *session) firstPlan(warm []model.Outline) *routing.Solution {
 	} else {
 		lns.SequentialInsertion()
 	}
-	lns.Expired = nil
 	lns.RecomputeTotals()
-	first := lns.Clone()
-	end()
-	if s.options.OnFirst != nil {
-		s.options.OnFirst(s.result([]model.Plan{s.plan(first.Schedule())}))
-	}
-	return first
 }
 
 // firstOnly returns the first plan, which it writes out once for OnFirst and the caller.
