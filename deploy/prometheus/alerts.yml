@@ -66,14 +66,12 @@ groups:
           description: It is kept in the stream BATON_ASIDE, and blocks nothing.
 
       - alert: BatonColdStarts
-        expr: >-
-          sum(rate(baton_warm_starts_total{result!="hit"}[10m]))
-          / sum(rate(baton_warm_starts_total[10m])) > 0.5
+        expr: sum(rate(baton_cache_write_failures_total[10m])) > 0
         for: 10m
         labels: {severity: warning}
         annotations:
-          summary: Most solves find no cached front and start cold.
-          description: Planning continues, but plans are worse for the same search time. Check Redis.
+          summary: Fronts are not being cached.
+          description: Planning continues, but a fleet's next owner will start cold. Check Redis.
 
       - alert: BatonInputsRejected
         expr: sum by (fleet) (rate(baton_rejected_total[5m])) > 0.1

@@ -61,7 +61,7 @@ func (l *large) apply(kind fleet.Kind, body []byte) fleet.Effect {
 }
 
 func (l *large) review() fleet.Verdict {
-	return l.Review(fleet.Proposal{Basis: fleet.Basis{Sequence: l.Sequence(), Now: epoch}, Plan: l.plan})
+	return l.Review(&fleet.Proposal{Snapshot: *l.Snapshot(epoch), Plan: l.plan})
 }
 
 func BenchmarkLargeFleet(b *testing.B) {

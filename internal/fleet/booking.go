@@ -80,6 +80,7 @@ func (s *State) upsertDemand(given model.Demand, slowest func() *vehicle) model.
 
 func (s *State) addDemand(d *demand) {
 	d.EditedSeq = s.AppliedSeq
+	s.noteDemand(d)
 	s.Reinstatable = slices.DeleteFunc(s.Reinstatable, func(r reinstatable) bool { return r.Demand.ID == d.ID })
 	s.Demands, s.demandByID[d.ID] = append(s.Demands, d), d
 	s.requestReplan()
@@ -116,6 +117,7 @@ func (s *State) editDemand(d *demand, next model.Demand, sum uint64) model.Error
 		d.Demand, d.EditedSeq, d.Unassigned, d.StatusHash = next, s.AppliedSeq, nil, 0
 	}
 	d.Digest = sum
+	s.noteDemand(d)
 	s.requestReplan()
 	return nil
 }

@@ -104,6 +104,11 @@ func (d *demand) itinerary() ([]stopRef, bool) {
 	return d.chainStops(refs)
 }
 
+func (d *demand) hasItinerary() bool {
+	_, complete := d.itinerary()
+	return complete
+}
+
 // chainStops sorts stops of the demand into an itinerary. Stops of one vehicle must be
 // given in route order. It returns the chain that starts where the demand is, and
 // whether that chain uses every stop and ends with the delivery.
@@ -132,6 +137,7 @@ func (d *demand) chainStops(refs []stopRef) ([]stopRef, bool) {
 }
 
 func (s *State) touchDemand(d *demand) {
+	s.noteDemand(d)
 	if !d.touched {
 		d.touched, s.changes.demands = true, append(s.changes.demands, d)
 	}

@@ -4,8 +4,8 @@
 // and never depends on the order of a map, so every replica that has applied
 // the same events holds the same state and gives the same outputs.
 //
-// A round of planning takes a [State.Snapshot], solves it, and passes the proposal to
-// [State.Review]. The record that Review returns is appended to the log, where Apply
+// The optimizer follows the state with a [Mirror], solves a [Part] of it, and passes the
+// proposal to [State.Review]. The record that Review returns is appended to the log, where Apply
 // makes the final decision on it.
 package fleet
 
@@ -74,28 +74,21 @@ type Basis struct {
 	Now time.Time `json:"now"`
 }
 
-// Snapshot is a fleet as a problem to solve. It shares only immutable memory with the
+// Snapshot is a fleet, or a part of one, as a problem to solve. It shares only immutable memory with the
 // state, so it may be used while further events are applied.
 type Snapshot struct {
 	Basis   Basis          `json:"basis"`
 	Problem *model.Problem `json:"problem"`
-}
-
-// Proposal is a verified plan for a snapshot.
-type Proposal struct {
-	Basis Basis
-	Plan  *model.Plan
-	// Front holds the objectives of each plan of the front. Plan is at index Chosen.
-	Front  []model.Objectives
-	Chosen int
+	// freeStorage is what the rest of the fleet leaves of some hubs' storage.
+	freeStorage map[string]model.Load
 }
 
 // Verdict is the outcome of reviewing a proposal.
 type Verdict struct {
 	// Record is the body of a Plan event to append to the log. It is nil when the
-	// proposal is outdated, changes nothing, or would delay a demand's first status.
+	// proposal is outdated or changes nothing.
 	Record []byte
-	// Outdated says that a plan for a later snapshot has been accepted.
+	// Outdated is [State.Outdates].
 	Outdated bool
 	// Kept counts the changed groups of routes that are in the record. Refused counts
 	// those that conflict with events since the snapshot.

@@ -113,6 +113,7 @@ type reinstatable struct {
 // finish closes a demand that is on no route, and emits its final status.
 func (s *State) finish(d *demand, result outcome, status model.Status) {
 	d.finished = true
+	s.noteDemand(d)
 	delete(s.demandByID, d.ID)
 	if d.AssignedSeq != 0 && !d.pickedUp() {
 		s.Reinstatable = append(s.Reinstatable, reinstatable{demand{Demand: d.Demand, Digest: d.Digest, BookedAt: d.BookedAt}, s.Now})
@@ -146,5 +147,6 @@ func (s *State) dropOldVehicles() {
 	if !s.ClockUnset && slices.ContainsFunc(s.Vehicles, gone) {
 		s.Vehicles = slices.DeleteFunc(s.Vehicles, gone)
 		s.rebuildIndexes()
+		s.ResendAll()
 	}
 }

@@ -158,3 +158,25 @@ func (s *State) takeBack(v *vehicle, d *demand) bool {
 	d.EditedSeq = s.AppliedSeq
 	return true
 }
+
+// loadToGiveUp returns the demand to withdraw when d overloads a vehicle. Stored goods that it
+// collects on its next visit may have nobody else with them, so a load that it would collect
+// before them, and that has not reached the hub, goes first.
+func (s *State) loadToGiveUp(v *vehicle, d *demand) *demand {
+	if !d.Stored || d.Kind != model.Goods {
+		return d
+	}
+	instead := d
+	for _, st := range v.Route.demandStops() {
+		if st.Site != d.hub() {
+			break
+		}
+		if st.Demand == d.ID {
+			return instead
+		}
+		if other := s.demandByID[st.Demand]; st.Type == model.Collect && !other.Stored {
+			instead = other
+		}
+	}
+	return d
+}

@@ -25,7 +25,7 @@ func impose(s *directTransport, routes map[string]string) {
 		}
 		plan.Routes = append(plan.Routes, route)
 	}
-	s.reviewAndApply(fleet.Proposal{Basis: s.state.Snapshot(epoch).Basis, Plan: plan})
+	s.reviewAndApply(&fleet.Proposal{Snapshot: *s.state.Snapshot(epoch), Plan: plan})
 }
 
 // newHubWaitDispatcher has two hubs with no storage, and a lock horizon of zero.

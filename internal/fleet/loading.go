@@ -23,6 +23,7 @@ func (s *State) board(d *demand, v *vehicle, at instant) {
 	d.Carrier, d.PromisedPickup, d.Unassigned = v.ID, time.Time{}, nil
 	d.Legs = append(d.Legs, model.Leg{Vehicle: v.ID, From: s.resolve(from), Departure: at.time()})
 	v.Aboard = append(v.Aboard, d.ID)
+	s.noteVehicle(v)
 }
 
 // unload takes a demand off its vehicle at a place, or out of its hub.
@@ -31,12 +32,17 @@ func (s *State) unload(d *demand, place model.Place, at instant) {
 		leg := &d.Legs[len(d.Legs)-1]
 		leg.To, leg.Arrival = s.resolve(place), at.time()
 		v.Aboard = without(v.Aboard, d.ID)
+		s.noteVehicle(v)
 	}
+	s.unindexStored(d)
+	d.Carrier, d.Stored, d.MovedAt = "", false, max(d.MovedAt, at)
+	s.touchDemand(d)
+}
+
+func (s *State) unindexStored(d *demand) {
 	if d.Stored {
 		s.storedAt[d.hub()] = without(s.storedAt[d.hub()], d)
 	}
-	d.Carrier, d.Stored, d.MovedAt = "", false, max(d.MovedAt, at)
-	s.touchDemand(d)
 }
 
 // store leaves a demand at a site.
@@ -60,6 +66,7 @@ func (s *State) strand(d *demand, place model.Place, at instant) {
 
 // withdraw takes all of a demand's stops off the routes, to be planned again.
 func (s *State) withdraw(d *demand) {
+	s.noteDemand(d)
 	for _, v := range slices.Clone(d.assignees) {
 		r := s.removeStops(v, v.Route, func(st *stop) bool { return st.Demand == d.ID })
 		if len(r.demandStops()) == 0 {
@@ -92,7 +99,7 @@ func (s *State) repairRoutes() {
 		again = s.updateHubWaits()
 		for _, v := range s.changes.vehicles {
 			if d := s.firstOverload(v, v.Route); d != nil {
-				s.withdraw(d)
+				s.withdraw(s.loadToGiveUp(v, d))
 				again = true
 			}
 		}

@@ -62,6 +62,7 @@ func (s *State) startMove(v *vehicle, to model.Place) {
 func (s *State) recall(v *vehicle) {
 	if !v.Away || v.End == nil {
 		v.Away = false
+		s.noteVehicle(v)
 		s.cancelMove(v)
 		return
 	}
@@ -83,6 +84,7 @@ func (s *State) endMove(v *vehicle) {
 	if v.Move != nil {
 		s.RepositionedM = rounded(s.RepositionedM+s.movedM(v), 1e3)
 		v.Move, v.MovedAt = nil, s.Now
+		s.noteVehicle(v)
 	}
 }
 

@@ -44,29 +44,10 @@ func (s *State) buildEffect() Effect {
 	}
 	effect.Plan = &model.PlanUpdate{
 		Fleet: s.Name, Version: s.OutputVersion, At: s.Now.time(), Changed: changed, Objectives: s.objectives(),
-		Front: s.Choice.Front, Chosen: s.Choice.Chosen, Estimated: s.Choice.Estimated, RepositionedM: s.repositionedM(),
+		Chosen: s.Choice.Chosen, Estimated: s.Choice.Estimated, RepositionedM: s.repositionedM(),
 	}
-	if len(effect.Plan.Front) == 0 {
-		effect.Plan.Front = []model.Objectives{effect.Plan.Objectives}
-	}
+	effect.Plan.Front = s.Choice.around(effect.Plan.Objectives)
 	return effect
-}
-
-// objectives sums the objectives of the routes as they were last sent.
-func (s *State) objectives() (o model.Objectives) {
-	for _, v := range s.Vehicles {
-		o.DistanceM += v.Objectives.DistanceM
-		o.Cost += v.Objectives.Cost
-		o.MaxDemandDelayS = max(o.MaxDemandDelayS, v.Objectives.MaxDemandDelayS)
-		o.MaxSiteDelayS = max(o.MaxSiteDelayS, v.Objectives.MaxSiteDelayS)
-		o.TotalDelayS += v.Objectives.TotalDelayS
-		o.Vehicles += v.Objectives.Vehicles
-		o.Transfers += v.Objectives.Transfers
-		o.TimeCost += s.timeCost(v.Route, 0)
-	}
-	o.TimeCost = rounded(max(0, o.TimeCost), 1e3)
-	o.DistanceM, o.Cost, o.TotalDelayS = rounded(o.DistanceM, 1e3), rounded(o.Cost, 1e3), rounded(o.TotalDelayS, 1e3)
-	return o
 }
 
 // routeUpdate builds a vehicle's route message, and records which stops it marks as

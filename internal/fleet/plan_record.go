@@ -22,6 +22,9 @@ type planRecord struct {
 	// Refused counts the groups that the review already found stale.
 	Refused int         `json:"refused,omitempty"`
 	Choice  frontChoice `json:"choice"`
+	// Improvement and Unfinished are those of the [Proposal].
+	Improvement bool `json:"improvement,omitempty"`
+	Unfinished  bool `json:"unfinished,omitempty"`
 }
 
 // routeGroup is a set of routes that are accepted or refused together.
@@ -32,13 +35,6 @@ type proposedRoute struct {
 	Vehicle   string  `json:"vehicle"`
 	Departure instant `json:"set_off,omitempty"`
 	Route     route   `json:"route,omitempty"`
-}
-
-// frontChoice is the front from which a plan was chosen.
-type frontChoice struct {
-	Front     []model.Objectives `json:"front,omitempty"`
-	Chosen    int                `json:"chosen,omitempty"`
-	Estimated bool               `json:"estimated,omitempty"`
 }
 
 // decodeStored decodes JSON that has a format number. It checks the number first,
@@ -65,7 +61,7 @@ func decodeStored(what string, data []byte, into any, format *int, newest int) e
 // applyPlan applies the groups of a record that are still valid at its position in the
 // log.
 func (s *State) applyPlan(rec *planRecord) {
-	if rec.Basis.Sequence < s.PlannedSeq || rec.Basis.Sequence >= s.AppliedSeq {
+	if !rec.Improvement && rec.Basis.Sequence < s.PlannedSeq || rec.Basis.Sequence >= s.AppliedSeq {
 		return
 	}
 	if rec.ReviewedSeq < s.ReroutedSeq {
@@ -90,8 +86,12 @@ func (s *State) applyPlan(rec *planRecord) {
 			s.markUnassigned(d, u)
 		}
 	}
-	s.PlannedSeq, s.Choice = rec.Basis.Sequence, rec.Choice
-	if rec.Refused+s.changes.Refused > 0 {
+	s.Choice = rec.Choice
+	if rec.Improvement {
+		return
+	}
+	s.PlannedSeq = rec.Basis.Sequence
+	if rec.Unfinished || rec.Refused+s.changes.Refused > 0 {
 		s.requestReplan()
 	} else {
 		s.FullyAcceptedSeq = s.PlannedSeq
@@ -133,7 +133,7 @@ func (s *State) assign(v *vehicle, o proposedRoute) {
 		// schedule.
 		d.From, d.Leave, d.Arrive = d.To, v.Route[0].Arrival, v.Route[0].Arrival
 	}
-	s.ReroutedSeq = s.AppliedSeq
+	v.RoutedSeq, s.ReroutedSeq = s.AppliedSeq, s.AppliedSeq
 	if v.lag(s.Now) > driftTolerance {
 		s.markStale(v)
 	}

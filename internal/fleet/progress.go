@@ -39,6 +39,7 @@ func (s *State) reportTime(r *model.Report) instant {
 }
 
 func (s *State) applyReport(v *vehicle, r *model.Report, path string) {
+	s.noteVehicle(v)
 	at := s.reportTime(r)
 	var place model.Place
 	advanced := false

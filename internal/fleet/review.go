@@ -10,84 +10,88 @@ import (
 // minGainM is the smallest saving that justifies changing drivers' work.
 const minGainM = 100
 
-// Review compares a proposal with the state, which it does not change. A record is
+// Outdates reports whether a proposal is of no use, because a later one has answered its
+// inputs or because the sites or the travel model have changed.
+func (s *State) Outdates(p *Proposal) bool {
+	return p.Basis.Sequence < s.NetworkSeq || !p.Improvement && p.Basis.Sequence < s.PlannedSeq
+}
+
+// Review compares a verified proposal with the state, which it does not change. A record is
 // void if another record changes a route first, so apply each record before the next
 // review.
-func (s *State) Review(p Proposal) Verdict {
-	if p.Basis.Sequence < s.PlannedSeq {
+func (s *State) Review(p *Proposal) Verdict {
+	if s.Outdates(p) {
 		return Verdict{Outdated: true}
 	}
-	// Sending an improvement now would delay a demand's first status, and the next
-	// plan will include the improvement anyway.
-	if p.Basis.Sequence == s.PlannedSeq && s.Pending() && s.hasUnanswered() {
-		return Verdict{}
-	}
-	rec := planRecord{
-		Format: recordFormat, Basis: p.Basis, ReviewedSeq: s.AppliedSeq,
-		Choice: frontChoice{Front: p.Front, Chosen: p.Chosen, Estimated: p.Plan.Estimated},
-	}
-	for _, g := range s.changedGroups(p.Plan) {
-		switch {
-		case !s.rebaseGroup(g, p.Basis):
-			rec.Refused++
-		case s.worthSending(g, p.Basis):
-			rec.Groups = append(rec.Groups, g)
-		}
-	}
-	for _, u := range p.Plan.Unassigned {
-		if d := s.demandByID[u.Demand]; d != nil && (d.Unassigned == nil || d.Unassigned.Reason != u.Reason) {
-			rec.Unassigned = append(rec.Unassigned, u)
-		}
-	}
+	rec, _ := s.review(p)
 	verdict := Verdict{Kept: len(rec.Groups), Refused: rec.Refused}
-	if verdict.Kept+verdict.Refused+len(rec.Unassigned) > 0 || s.Pending() && p.Basis.Sequence > s.PlannedSeq {
+	if s.worthRecording(&rec) {
 		// Marshal fails only on a non-finite number, and a verified plan has none.
 		verdict.Record, _ = json.Marshal(rec)
 	}
 	return verdict
 }
 
-// hasUnanswered reports whether any demand is waiting for its first status.
-func (s *State) hasUnanswered() bool {
-	for d := range s.openDemands {
-		if d.StatusHash == 0 {
-			return true
+// review also returns the vehicles of the groups that it refuses.
+func (s *State) review(p *Proposal) (rec planRecord, conflicts []string) {
+	rec = planRecord{
+		Format: recordFormat, Basis: p.Basis, ReviewedSeq: s.AppliedSeq, Improvement: p.Improvement, Unfinished: p.Unfinished,
+		Choice: frontChoice{Front: p.Front, Chosen: p.Chosen, Estimated: p.Plan.Estimated, OfPart: true},
+	}
+	rerouted := func(o proposedRoute) bool { return s.vehicleByID[o.Vehicle].RoutedSeq > p.Basis.Sequence }
+	for _, g := range s.changedGroups(p) {
+		switch {
+		case slices.ContainsFunc(g, rerouted) || !s.rebaseGroup(g, p.Basis):
+			rec.Refused++
+			for _, o := range g {
+				conflicts = append(conflicts, o.Vehicle)
+			}
+		case s.worthSending(g, p.Basis):
+			rec.Groups = append(rec.Groups, g)
 		}
 	}
-	return false
+	for _, u := range p.Plan.Unassigned {
+		if d := s.demandByID[u.Demand]; d != nil && !u.Untried && (d.Unassigned == nil || d.Unassigned.Reason != u.Reason) {
+			rec.Unassigned = append(rec.Unassigned, u)
+		}
+	}
+	return rec, conflicts
 }
 
-// changedGroups returns the routes of a plan that differ from the current ones,
+// worthRecording reports whether a record changes the fleet, or settles its inputs.
+func (s *State) worthRecording(rec *planRecord) bool {
+	return len(rec.Groups)+len(rec.Unassigned) > 0 || !rec.Improvement && s.Pending() && rec.Basis.Sequence > s.PlannedSeq
+}
+
+// changedGroups returns the routes of a proposal that differ from the current ones,
 // grouped with the routes that must change with them.
-func (s *State) changedGroups(plan *model.Plan) []routeGroup {
-	proposed := make([]proposedRoute, len(s.Vehicles))
-	size := 0
-	for i := range plan.Routes {
-		size += len(plan.Routes[i].Stops)
+func (s *State) changedGroups(p *Proposal) []routeGroup {
+	routes := make(map[string]*model.Route, len(p.Plan.Routes))
+	for i := range p.Plan.Routes {
+		routes[p.Plan.Routes[i].Vehicle] = &p.Plan.Routes[i]
 	}
-	stops := make(route, 0, size)
-	for _, r := range plan.Routes {
-		if v := s.vehicleByID[r.Vehicle]; v != nil {
-			first := len(stops)
-			for i := range r.Stops[1:] {
-				stops = append(stops, stopOf(&r.Stops[i+1]))
-			}
-			proposed[v.index] = proposedRoute{Departure: instantOf(r.Stops[0].Departure), Route: slices.Clip(stops[first:])}
-		}
-	}
-	var changed []*vehicle
-	for _, v := range s.Vehicles {
-		o := &proposed[v.index]
-		o.Vehicle = v.ID
-		if sameSchedule(v.Route, o.Route, driftTolerance) {
+	var planned, changed []*vehicle
+	proposed := make(map[*vehicle]proposedRoute, len(p.Problem.Vehicles))
+	for i := range p.Problem.Vehicles {
+		v := s.vehicleByID[p.Problem.Vehicles[i].ID]
+		if v == nil {
 			continue
 		}
-		o.Route = s.rebase(v, o.Route)
-		if !sameSchedule(v.Route, o.Route, driftTolerance) {
-			changed = append(changed, v)
+		o := proposedRoute{Vehicle: v.ID}
+		if r := routes[v.ID]; r != nil {
+			o.Departure, o.Route = instantOf(r.Stops[0].Departure), make(route, len(r.Stops)-1)
+			for k := range o.Route {
+				o.Route[k] = stopOf(&r.Stops[k+1])
+			}
 		}
+		if !sameSchedule(v.Route, o.Route, driftTolerance) {
+			if o.Route = s.rebase(v, o.Route); !sameSchedule(v.Route, o.Route, driftTolerance) {
+				changed = append(changed, v)
+			}
+		}
+		planned, proposed[v] = append(planned, v), o
 	}
-	return s.groupRoutes(changed, proposed)
+	return s.groupRoutes(planned, changed, proposed)
 }
 
 func stopOf(given *model.Stop) stop {
@@ -99,15 +103,15 @@ func stopOf(given *model.Stop) stop {
 
 // groupRoutes groups each changed vehicle with those that share a demand with it,
 // currently or as proposed, and those that use the same hub's storage.
-func (s *State) groupRoutes(changed []*vehicle, proposed []proposedRoute) []routeGroup {
+func (s *State) groupRoutes(planned, changed []*vehicle, proposed map[*vehicle]proposedRoute) []routeGroup {
 	newAssignees, storageUsers := map[string][]*vehicle{}, map[string][]*vehicle{}
 	for _, v := range changed {
-		for _, st := range proposed[v.index].Route.demandStops() {
+		for _, st := range proposed[v].Route.demandStops() {
 			newAssignees[st.Demand] = append(newAssignees[st.Demand], v)
 		}
 	}
 	eachStop := func(v *vehicle, visit func(*demand, *stop), hubsOnly bool) {
-		for _, r := range [...]route{v.Route, proposed[v.index].Route} {
+		for _, r := range [...]route{v.Route, proposed[v].Route} {
 			for i := range r.demandStops() {
 				if !hubsOnly || r[i].Site != "" {
 					visit(s.demandByID[r[i].Demand], &r[i])
@@ -115,7 +119,7 @@ func (s *State) groupRoutes(changed []*vehicle, proposed []proposedRoute) []rout
 			}
 		}
 	}
-	for _, v := range s.Vehicles {
+	for _, v := range planned {
 		eachStop(v, func(d *demand, st *stop) {
 			if d.Kind == model.Goods && len(s.storage(st.Site)) > 0 {
 				storageUsers[st.Site] = append(storageUsers[st.Site], v)
@@ -129,10 +133,11 @@ func (s *State) groupRoutes(changed []*vehicle, proposed []proposedRoute) []rout
 		var g routeGroup
 		for queue := []*vehicle{first}; len(queue) > 0; queue = queue[1:] {
 			v := queue[0]
-			if seen[v] {
+			// A vehicle outside the proposal makes rebaseGroup refuse the group.
+			if _, ok := proposed[v]; seen[v] || !ok {
 				continue
 			}
-			seen[v], g = true, append(g, proposed[v.index])
+			seen[v], g = true, append(g, proposed[v])
 			eachStop(v, func(d *demand, st *stop) {
 				queue = append(append(queue, d.assignees...), newAssignees[d.ID]...)
 				if d.Kind == model.Goods {
@@ -179,7 +184,7 @@ func (s *State) worthSending(g routeGroup, basis Basis) bool {
 		}
 		from, _ := s.estimatePosition(v, now)
 		before, after := s.routeObjectives(v, from, v.Route), s.routeObjectives(v, from, o.Route)
-		savedM += before.Cost - after.Cost + s.timeCost(v.Route, v.lag(now)) - s.timeCost(o.Route, 0)
+		savedM += before.Cost - after.Cost + s.timeCost(v.Route, v.lag(now), now) - s.timeCost(o.Route, 0, now)
 		savedM += s.returnCosts.ofRoute(v, from, v.Route) - s.returnCosts.ofRoute(v, from, o.Route)
 		savedS += before.TotalDelayS - after.TotalDelayS
 	}

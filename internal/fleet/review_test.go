@@ -1,6 +1,7 @@
 package fleet_test
 
 import (
+	"errors"
 	"strings"
 	"testing"
 
@@ -64,19 +65,53 @@ func TestRecordsFromTwoOwnersApplyOnce(t *testing.T) {
 	want(d, "outdated", s.state.Review(older).Outdated, true)
 }
 
-func TestAnImprovementYieldsToAFirstAnswer(t *testing.T) {
+func TestAnImprovementIsKeptUnlessAnAnswerHasChangedItsRoutes(t *testing.T) {
 	d, s := newManualDispatcher(t)
 	d.book(rider("a", 3000, 4000))
 	better := s.propose()
-	poor := better
+	better.Improvement = true
+	poor := s.propose()
 	poor.Plan = &model.Plan{Unassigned: []model.Unassigned{{Demand: "a", Reason: model.FleetBusy}}}
 	s.reviewAndApply(poor)
-	d.cancel("unknown")
-	want(d, "the groups kept while nobody waits", s.state.Review(better).Kept, 1)
 	d.book(rider("b", 53000, 54000))
-	want(d, "the groups kept while a rider waits", s.state.Review(better).Kept, 0)
+	want(d, "the groups kept while a rider waits", s.state.Review(better).Kept, 1)
+	s.reviewAndApply(better)
+	want(d, "whether the rider still waits", s.state.Pending(), true)
 	s.settle()
+	verdict := s.state.Review(better)
+	want(d, "the groups kept and refused once east has new work", [2]int{verdict.Kept, verdict.Refused}, [2]int{0, 1})
+}
+
+func TestAProposalSaysNothingOfOtherVehicles(t *testing.T) {
+	d, s := newManualDispatcher(t)
+	d.book(rider("a", 3000, 4000))
+	s.settle()
+	d.book(rider("b", 53000, 54000))
+	trimmed, _ := s.mirror.Trim(s.propose(), 1)
+	want(d, "the vehicles and demands proposed", [2]int{len(trimmed.Problem.Vehicles), len(trimmed.Problem.Demands)}, [2]int{1, 1})
+	s.reviewAndApply(trimmed)
 	d.wantRoute("west", "pickup a, delivery a")
+	d.wantRoute("east", "pickup b, delivery b")
+}
+
+func TestAnUntriedDemandIsNotRefused(t *testing.T) {
+	d, s := newManualDispatcher(t)
+	d.book(rider("a", 3000, 4000))
+	p := s.propose()
+	p.Plan, p.Unfinished = &model.Plan{Unassigned: []model.Unassigned{{Demand: "a", Reason: model.FleetBusy, Untried: true}}}, true
+	want(d, "the number of statuses", len(s.apply(fleet.Plan, s.state.Review(p).Record).Statuses), 0)
+	want(d, "pending", s.state.Pending(), true)
+}
+
+func TestAMirrorNoticesMissingChanges(t *testing.T) {
+	d, s := newManualDispatcher(t)
+	behind := s.mirror
+	s.mirror = fleet.Mirror{}
+	s.state.ResendAll()
+	d.book(rider("a", 3000, 4000))
+	changes, err := s.state.Changes()
+	testenv.Must(t, err)
+	want(d, "whether the error is a gap", errors.Is(behind.Apply(changes), fleet.ErrGap), true)
 }
 
 func TestFirstStatusesAreSentFirst(t *testing.T) {

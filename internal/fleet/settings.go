@@ -24,6 +24,9 @@ func (s *State) resolveSettings() {
 	s.inForce = given.InForce()
 	s.inForce.LockHorizonS = cmp.Or(s.inForce.LockHorizonS, defaultLockHorizonS)
 	s.inForce.ReassignCost = cmp.Or(s.inForce.ReassignCost, defaultReassignCost)
+	for _, v := range s.Vehicles {
+		v.timeCost = nil
+	}
 }
 
 // noteFormat is told the format of a checkpoint or record. A fleet that was stored in
@@ -32,6 +35,7 @@ func (s *State) noteFormat(format int) {
 	if format == 1 && !s.FromFormat1 {
 		s.FromFormat1 = true
 		s.resolveSettings()
+		s.ResendAll()
 	}
 }
 

@@ -57,6 +57,7 @@ func (s *State) applySetup(e Event) {
 		s.Settings = settings
 		s.resolveSettings()
 		s.markAllStale()
+		s.ResendAll()
 	}
 	travelChanged := in.Travel != nil && !sameJSON(travel, s.Travel)
 	s.replaceSites(sites, siteIndex, travelChanged)
@@ -163,6 +164,7 @@ func (s *State) replaceSites(sites []model.Site, siteIndex map[string]int, trave
 	}
 	if edited || travelChanged || len(sites) > len(s.Sites) {
 		s.markAllStale()
+		s.ResendAll()
 	}
 	s.Sites, s.siteIndex = sites, siteIndex
 	for d := range s.openDemands {

@@ -9,14 +9,19 @@ import (
 
 // Snapshot returns the fleet as a problem at the given wall time.
 func (s *State) Snapshot(wall time.Time) *Snapshot {
-	now := s.timeAt(wall)
+	return s.snapshotOf(s.Vehicles, slices.Collect(s.openDemands), s.timeAt(wall))
+}
+
+// snapshotOf returns some vehicles and demands as a problem. It needs all the demands of those
+// vehicles, and all the vehicles of those demands.
+func (s *State) snapshotOf(vehicles []*vehicle, demands []*demand, now instant) *Snapshot {
 	p := &model.Problem{
 		Now: now.time(), Travel: s.Travel, Settings: s.inForce.Settings, Sites: s.Sites,
-		Vehicles: make([]model.Vehicle, 0, len(s.Vehicles)), Demands: make([]model.Demand, 0, len(s.demandByID)),
+		Vehicles: make([]model.Vehicle, 0, len(vehicles)), Demands: make([]model.Demand, 0, len(demands)),
 	}
 
-	locked, held := make(locks, len(s.Vehicles)), map[*vehicle]instant{}
-	for _, v := range s.Vehicles {
+	locked, held := make(locks, len(vehicles)), map[*vehicle]instant{}
+	for _, v := range vehicles {
 		if n := s.lockedCount(v, now); n > 0 {
 			s.lockThrough(locked, stopRef{v, v.Route, n - 1})
 		}
@@ -29,9 +34,11 @@ func (s *State) Snapshot(wall time.Time) *Snapshot {
 		}
 	}
 	for i := range s.Sites {
-		s.lockReceivers(locked, &s.Sites[i])
+		if s.Sites[i].Transfer != nil {
+			s.lockReceivers(locked, &s.Sites[i])
+		}
 	}
-	for _, v := range s.Vehicles {
+	for _, v := range vehicles {
 		if v.available(now) {
 			p.Vehicles = append(p.Vehicles, s.snapshotVehicle(v, now, held[v], locked[v]))
 		}
@@ -39,7 +46,7 @@ func (s *State) Snapshot(wall time.Time) *Snapshot {
 	// A hub with no service time of its own uses the demand's, which must then not be
 	// reduced.
 	hubUsesDemandService := slices.ContainsFunc(s.Sites, func(site model.Site) bool { return site.Transfer != nil && site.Transfer.ServiceS == nil })
-	for d := range s.openDemands {
+	for _, d := range demands {
 		p.Demands = append(p.Demands, d.Demand)
 		out := &p.Demands[len(p.Demands)-1]
 		s.priceTime(out, d)
@@ -47,7 +54,7 @@ func (s *State) Snapshot(wall time.Time) *Snapshot {
 			deductService(out, d.assignees, now)
 		}
 	}
-	return &Snapshot{Basis{s.AppliedSeq, p.Now}, p}
+	return &Snapshot{Basis: Basis{s.AppliedSeq, p.Now}, Problem: p}
 }
 
 // snapshotVehicle returns a vehicle at its current position, with what remains of its

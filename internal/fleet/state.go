@@ -38,6 +38,10 @@ type State struct {
 
 	// changes collects what the current event has done.
 	changes eventChanges
+	// journal is nil unless a mirror follows the state and has the rest of it.
+	journal *journal
+	// inputSeq is the last event, other than a plan, that needs planning.
+	inputSeq uint64
 }
 
 // persistent is the part of the state that a checkpoint stores.
@@ -149,6 +153,9 @@ func (s *State) Apply(e Event) (Effect, error) {
 	s.repairRoutes()
 	s.endFinishedMoves()
 	s.dropOldDemands()
+	if s.changes.Replan && e.Kind != Plan {
+		s.inputSeq = e.Sequence
+	}
 	return s.buildEffect(), nil
 }
 

@@ -32,7 +32,7 @@ func (s *State) priceTime(out *model.Demand, d *demand) {
 // timeCost returns a route's part of the time cost, if its vehicle is behind by a lag. A ride
 // counts from now to its delivery, less from now to its pickup, so the parts of the routes
 // that share a demand add up to its whole cost.
-func (s *State) timeCost(r route, lag instant) (cost float64) {
+func (s *State) timeCost(r route, lag, now instant) (cost float64) {
 	for i := range r.demandStops() {
 		st := &r[i]
 		if i > 0 {
@@ -42,12 +42,28 @@ func (s *State) timeCost(r route, lag instant) (cost float64) {
 		wait, ride := s.timePrices(d)
 		switch {
 		case st.Type == model.Delivery:
-			cost += priced(ride, start-s.Now)
+			cost += priced(ride, start-now)
 		case st.Type == model.Pickup && d.PickedUpAt.IsZero():
-			cost += priced(wait, d.waitUntil(start)) - priced(ride, start+fromSeconds(d.Pickup.ServiceS)-s.Now)
+			cost += priced(wait, d.waitUntil(start)) - priced(ride, start+fromSeconds(d.Pickup.ServiceS)-now)
 		}
 	}
 	return cost
+}
+
+// timeCostLine is a route's time cost as a function of the time, which is linear.
+type timeCostLine struct{ atFirstStop, perSecond float64 }
+
+// plannedTimeCost is [State.timeCost] for a vehicle that keeps to its route.
+func (s *State) plannedTimeCost(v *vehicle) float64 {
+	if len(v.Route) == 0 {
+		return 0
+	}
+	first := v.Route[0].Start
+	if v.timeCost == nil {
+		cost := s.timeCost(v.Route, 0, first)
+		v.timeCost = &timeCostLine{cost, (s.timeCost(v.Route, 0, first+hour) - cost) / hour.seconds()}
+	}
+	return v.timeCost.atFirstStop + v.timeCost.perSecond*(s.Now-first).seconds()
 }
 
 func priced(perSecond *float64, duration instant) float64 {

@@ -26,6 +26,7 @@ type directTransport struct {
 	state      *fleet.State
 	wall       time.Time
 	log        []fleet.Event
+	mirror     fleet.Mirror
 }
 
 func newDirectDispatcher(t *testing.T) (*dispatcher, *directTransport) {
@@ -48,6 +49,10 @@ func (s *directTransport) apply(kind fleet.Kind, body []byte) fleet.Effect {
 	testenv.Must(d, err)
 	want(d, "the effect after a restart", encode(d, restoredEffect), encode(d, effect))
 	want(d, "the state after a restart", string(checkpoint(d, restored)), string(checkpoint(d, s.state)))
+	changes, err := s.state.Changes()
+	testenv.Must(d, err)
+	testenv.Must(d, s.mirror.Apply(changes))
+	testenv.Must(d, s.mirror.Compare(restored))
 
 	for _, route := range effect.Routes {
 		d.recordRoute(route)
@@ -59,16 +64,16 @@ func (s *directTransport) apply(kind fleet.Kind, body []byte) fleet.Effect {
 	return effect
 }
 
-func (s *directTransport) propose() fleet.Proposal {
+func (s *directTransport) propose() *fleet.Proposal {
 	d, snapshot := s.dispatcher, s.state.Snapshot(s.wall)
 	testenv.Must(d, snapshot.Problem.Validate())
 	result, err := solve(d.Context(), snapshot.Problem, solver.Options{})
 	testenv.Must(d, err)
 	testenv.Must(d, verify.Result(snapshot.Problem, result))
-	return fleet.Proposal{Basis: snapshot.Basis, Plan: &result.Front[result.Chosen]}
+	return &fleet.Proposal{Snapshot: *snapshot, Plan: &result.Front[result.Chosen]}
 }
 
-func (s *directTransport) reviewAndApply(p fleet.Proposal) {
+func (s *directTransport) reviewAndApply(p *fleet.Proposal) {
 	if verdict := s.state.Review(p); verdict.Record != nil {
 		s.apply(fleet.Plan, verdict.Record)
 	}

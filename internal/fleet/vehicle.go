@@ -46,9 +46,16 @@ type vehicle struct {
 	// last that made its schedule unreliable.
 	EditedSeq uint64 `json:"edited"`
 	StaleSeq  uint64 `json:"disturbed,omitempty"`
+	// RoutedSeq is the last plan that changed its route.
+	RoutedSeq uint64 `json:"routed,omitempty"`
 
 	index   int
 	touched bool
+	// timeCost is nil until it is needed, and again when the route changes.
+	timeCost *timeCostLine
+	// track and driveEnds are kept only by a mirror, which replaces a vehicle that changes.
+	track     *track
+	driveEnds *[2]point
 }
 
 type position struct {
@@ -98,6 +105,7 @@ func (s *State) startPlace(v *vehicle, at model.Place) model.Place {
 
 // startDrive starts a vehicle's drive from a place to its next stop.
 func (s *State) startDrive(v *vehicle, from model.Place, since instant) {
+	s.noteVehicle(v)
 	v.Drive = drive{From: from, To: from, Since: since, Leave: since, Arrive: since}
 	switch {
 	case len(v.Route) > 0:
@@ -142,12 +150,9 @@ func (v *vehicle) lag(now instant) instant {
 
 // setRoute replaces a vehicle's route, which will be sent to its driver.
 func (s *State) setRoute(v *vehicle, r route) {
-	for _, st := range v.Route.demandStops() {
-		d := s.demandByID[st.Demand]
-		d.assignees = without(d.assignees, v)
-	}
+	s.unindexRoute(v)
 	s.endMove(v)
-	v.Route, v.Away = r, v.Away && len(r) == 0
+	v.Route, v.Away, v.timeCost = r, v.Away && len(r) == 0, nil
 	s.indexRoute(v)
 	s.redirect(v)
 	if len(r.demandStops()) == 0 {
@@ -162,12 +167,20 @@ func (s *State) indexRoute(v *vehicle) {
 		if d := s.demandByID[st.Demand]; !slices.Contains(d.assignees, v) {
 			d.assignees = append(d.assignees, v)
 			// The order must not depend on whether the state was restored.
-			slices.SortFunc(d.assignees, func(a, b *vehicle) int { return a.index - b.index })
+			slices.SortFunc(d.assignees, byIndex)
 		}
 	}
 }
 
+func (s *State) unindexRoute(v *vehicle) {
+	for _, st := range v.Route.demandStops() {
+		d := s.demandByID[st.Demand]
+		d.assignees = without(d.assignees, v)
+	}
+}
+
 func (s *State) touchVehicle(v *vehicle) {
+	s.noteVehicle(v)
 	if !v.touched {
 		v.touched, s.changes.vehicles = true, append(s.changes.vehicles, v)
 	}
@@ -176,6 +189,7 @@ func (s *State) touchVehicle(v *vehicle) {
 // markStale marks a vehicle's schedule as unreliable and requests a new plan.
 func (s *State) markStale(v *vehicle) {
 	v.StaleSeq = s.AppliedSeq
+	s.noteVehicle(v)
 	s.requestReplan()
 }
 

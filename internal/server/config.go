@@ -60,7 +60,8 @@ type Config struct {
 	RedisKey  string `group:"Redis" env:"BATON_REDIS_KEY" placeholder:"FILE" help:"Key of that certificate."`
 
 	Method  solver.Method `group:"Planning" env:"BATON_METHOD" default:"hybrid" enum:"hybrid,paper,insertion" help:"One of ${enum}."`
-	Budget  time.Duration `group:"Planning" env:"BATON_BUDGET" placeholder:"2s" help:"How long the search goes on after a fleet's last input."`
+	Without []solver.Part `group:"Planning" env:"BATON_WITHOUT" enum:"population,crossover,transfers,highs" placeholder:"PART" help:"Switch off these parts of the hybrid method: ${enum}."`
+	Budget  time.Duration `group:"Planning" env:"BATON_BUDGET" placeholder:"2s" help:"How long the search goes on after a fleet's last input or gain."`
 	Threads int           `group:"Planning" env:"BATON_THREADS" placeholder:"N" help:"Threads of search, for all fleets together (one fewer than the cores)."`
 	OSRM    osrm.Options  `embed:"" group:"Planning"`
 

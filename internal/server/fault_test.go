@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/http"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -30,9 +31,17 @@ func TestASolverFaultKeepsTheLastGoodPlan(t *testing.T) {
 	}{
 		"a panic": {func(*model.Plan) { panic("index out of range") }, "baton_solver_panics_total"},
 		"a rider never delivered": {func(p *model.Plan) {
-			p.Routes[0].Stops = p.Routes[0].Stops[:len(p.Routes[0].Stops)-1]
+			for i := range p.Routes {
+				p.Routes[i].Stops = p.Routes[i].Stops[:len(p.Routes[i].Stops)-1]
+			}
 		}, "baton_failed_verifications_total"},
-		"false objectives": {func(p *model.Plan) { p.Objectives.Cost /= 2 }, "baton_failed_verifications_total"},
+		"a drive that takes no time": {func(p *model.Plan) {
+			for _, r := range p.Routes {
+				for i := range r.Stops {
+					r.Stops[i].Arrival, r.Stops[i].Start, r.Stops[i].Departure = r.Stops[0].Departure, r.Stops[0].Departure, r.Stops[0].Departure
+				}
+			}
+		}, "baton_failed_verifications_total"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -80,6 +89,24 @@ func TestAStuckFleetDoesNotBlockOthers(t *testing.T) {
 	small := newUser(t, s.NATSURL(), "small").open()
 	small.book("a")
 	small.book("b")
+}
+
+func TestAnAnswerDoesNotWaitForTheSearch(t *testing.T) {
+	t.Parallel()
+	entered, release := make(chan struct{}), make(chan struct{})
+	defer close(release)
+	enter := sync.OnceFunc(func() { close(entered) })
+	s := start(t, server.Config{Solve: func(ctx context.Context, p *model.Problem, options solver.Options) (*model.Result, error) {
+		if !options.FirstOnly {
+			enter()
+			<-release
+		}
+		return solver.Solve(ctx, p, options)
+	}})
+	u := newUser(t, s.NATSURL(), "f").open()
+	u.book("a")
+	<-entered
+	u.book("b")
 }
 
 func TestARestartLosesNothing(t *testing.T) {

@@ -224,20 +224,12 @@ func (s *spy) solve(ctx context.Context, p *model.Problem, options solver.Option
 	return result, err
 }
 
-// around waits for the first solve that has a demand, and returns it and the one before, if any.
-func (s *spy) around(t *testing.T, id string) (before, first call) {
+// await waits for a solve that matches.
+func (s *spy) await(t *testing.T, what string, match func(call) bool) {
 	t.Helper()
-	testenv.Eventually(t, "a solve of "+id, func() bool {
+	testenv.Eventually(t, what, func() bool {
 		s.mu.Lock()
 		defer s.mu.Unlock()
-		at := slices.IndexFunc(s.calls, func(c call) bool { return hasDemand(c.problem, id) })
-		if at > 0 {
-			before = s.calls[at-1]
-		}
-		if at >= 0 {
-			first = s.calls[at]
-		}
-		return at >= 0
+		return slices.ContainsFunc(s.calls, match)
 	})
-	return before, first
 }

@@ -107,7 +107,7 @@ func TestAPlanCarriesItsTraceAndPhases(t *testing.T) {
 	if plan.TraceID != traceID {
 		t.Errorf("the plan's trace is %q", plan.TraceID)
 	}
-	for _, phase := range []string{"queue", "snapshot", "travel", "cache_read", "repair", "choice", "publish"} {
+	for _, phase := range []string{"queue", "snapshot", "travel", "repair", "choice", "publish"} {
 		if _, timed := plan.PhasesMS[phase]; !timed {
 			t.Errorf("the phases %v lack %s", plan.PhasesMS, phase)
 		}
@@ -138,12 +138,8 @@ func TestAnImprovedPlanIsPublished(t *testing.T) {
 	s := start(t, server.Config{Solve: func(ctx context.Context, p *model.Problem, options solver.Options) (*model.Result, error) {
 		far := *p
 		far.Vehicles = p.Vehicles[1:]
-		if len(p.Vehicles[0].Plan) == 0 {
-			first, err := solver.Solve(ctx, &far, solver.Options{Method: solver.Insertion})
-			if err != nil {
-				return nil, err
-			}
-			options.OnFirst(first)
+		if options.FirstOnly && len(p.Vehicles[0].Plan) == 0 {
+			return solver.Solve(ctx, &far, options)
 		}
 		return solver.Solve(context.WithoutCancel(ctx), p, solver.Options{Iterations: 100, Threads: 1})
 	}})
@@ -218,10 +214,12 @@ func TestThePaperMethodAndItsLimit(t *testing.T) {
 	s := start(t, server.Config{Method: solver.Paper, Solve: solves.solve})
 	u := newUser(t, s.NATSURL(), "f").open()
 	u.book("a")
+	solves.await(t, "a solve by the paper's method", func(c call) bool { return c.options.Method == solver.Paper })
 	u.book("b")
-	if _, second := solves.around(t, "b"); second.options.Method != solver.Paper || second.result.Stats.WarmStarts == 0 {
-		t.Errorf("the second solve was by %s and gave %+v", second.options.Method, second.result.Stats)
-	}
+	solves.await(t, "a warm solve by the paper's method", func(c call) bool {
+		return c.options.Method == solver.Paper && c.result != nil && c.result.Stats.WarmStarts > 0
+	})
 	many := strings.Fields("c d e f g h i j k l m n o p q r s t")
 	u.book(slices.Concat(many, []string{"u"})...)
+	solves.await(t, "a search by the hybrid method", func(c call) bool { return c.options.Method == solver.Hybrid && !c.options.FirstOnly })
 }

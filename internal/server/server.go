@@ -133,7 +133,7 @@ func (s *Server) start(ctx context.Context) error {
 
 // optimizerConfig returns the optimizer's settings, except for the bus.
 func (s *Server) optimizerConfig() (optimizer.Config, error) {
-	c := optimizer.Config{Telemetry: s.tel, Method: s.config.Method, Budget: s.config.Budget, Threads: s.config.Threads, Solve: s.config.Solve}
+	c := optimizer.Config{Telemetry: s.tel, Method: s.config.Method, Without: s.config.Without, Budget: s.config.Budget, Threads: s.config.Threads, Solve: s.config.Solve}
 	if !s.config.runs(optimizer.Name) {
 		return c, nil
 	}

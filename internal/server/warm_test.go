@@ -1,43 +1,47 @@
 package server_test
 
 import (
-	"reflect"
+	"context"
+	"sync"
 	"testing"
 
 	"github.com/baton-dispatch/baton/internal/lab/testenv"
 	"github.com/baton-dispatch/baton/internal/server"
 	"github.com/baton-dispatch/baton/internal/stream"
+	"github.com/baton-dispatch/baton/pkg/model"
+	"github.com/baton-dispatch/baton/pkg/solver"
 )
 
-func TestASolveStartsFromTheFrontInRedis(t *testing.T) {
+func TestANewOwnerStartsFromTheFrontInRedis(t *testing.T) {
 	t.Parallel()
-	nats, redis := stream.ConnectOptions{URL: testenv.NATS(t)}, testenv.Redis(t)
-	var solves spy
-	optimizer := server.Config{NATS: nats, Redis: redis, Only: []string{"optimizer"}, Solve: solves.solve}
+	nats := stream.ConnectOptions{URL: testenv.NATS(t)}
+	optimizer := server.Config{NATS: nats, Redis: testenv.Redis(t), Only: []string{"optimizer"}}
 	start(t, server.Config{NATS: nats, Only: []string{"ingest"}})
 	start(t, server.Config{NATS: nats, Only: []string{"publisher"}})
-	running := start(t, optimizer)
+	first := start(t, optimizer)
 	u := newUser(t, nats.URL, "f").open()
 	u.book("a", "b", "c")
+	awaitMetric(t, first, 1, "baton_phase_seconds_count", `phase="cache_write"`)
+	testenv.Must(t, first.Close())
 
-	startsWarm := func(id string) {
-		t.Helper()
-		u.book(id)
-		before, first := solves.around(t, id)
-		want := before.result.Front[before.result.Chosen].Outline()
-		if len(want) == 0 || len(first.options.Warm) == 0 || !reflect.DeepEqual(first.options.Warm[0], want) {
-			t.Errorf("the solve of %s started from %v, not from %v", id, first.options.Warm, want)
+	var once sync.Once
+	inherited := make(chan []model.Outline, 1)
+	optimizer.Solve = func(ctx context.Context, p *model.Problem, options solver.Options) (*model.Result, error) {
+		if options.Memory != nil {
+			once.Do(func() { inherited <- options.Memory.Outlines() })
 		}
-		if first.result.Stats.WarmStarts == 0 {
-			t.Errorf("the solve of %s made no use of its warm start", id)
+		return solver.Solve(ctx, p, options)
+	}
+	second := start(t, optimizer)
+	awaitMetric(t, second, 1, "baton_warm_starts_total", `result="hit"`)
+	u.book("d")
+	population, steps := <-inherited, 0
+	for _, plan := range population[:min(1, len(population))] {
+		for _, route := range plan {
+			steps += len(route)
 		}
 	}
-	startsWarm("second")
-
-	testenv.Must(t, running.Close())
-	restarted := start(t, optimizer)
-	startsWarm("after the restart")
-	if hits, all := metric(t, restarted, "baton_warm_starts_total", `result="hit"`), metric(t, restarted, "baton_warm_starts_total"); hits == 0 || hits != all {
-		t.Errorf("the restarted optimizer found a front in %v of %v reads", hits, all)
+	if steps != 6 {
+		t.Errorf("the new owner's population is %v", population)
 	}
 }

@@ -1,6 +1,6 @@
 // Package stream is the NATS layer that the services share: the connection, the
 // JetStream streams and their provisioning, retries, chunked bodies and dead
-// letters. Its subpackages build the event log, the outbox, the mailboxes and
+// letters. Its subpackages build the event log, the outbox, work messages and
 // membership on it.
 //
 // Only requests that time out are retried here. A worker returns any other error,
@@ -28,7 +28,7 @@ type Bus struct {
 	Telemetry *telemetry.Telemetry
 	// These handles are shared between goroutines. Do not call Info on them, because it
 	// writes to the handle.
-	Log, Out, State, Work jetstream.Stream
+	Log, Out, State jetstream.Stream
 
 	// async is for [Bus.PublishAsync].
 	async jetstream.JetStream
@@ -42,7 +42,7 @@ func Open(ctx context.Context, js jetstream.JetStream, tel *telemetry.Telemetry)
 		return nil, err
 	}
 	b := &Bus{JetStream: js, Telemetry: tel, async: async}
-	for name, field := range map[string]*jetstream.Stream{LogStream: &b.Log, OutStream: &b.Out, StateStream: &b.State, WorkStream: &b.Work} {
+	for name, field := range map[string]*jetstream.Stream{LogStream: &b.Log, OutStream: &b.Out, StateStream: &b.State} {
 		handle, err := js.Stream(ctx, name)
 		if errors.Is(err, jetstream.ErrStreamNotFound) {
 			return nil, fmt.Errorf("there is no stream %s: has baton serve run on this server and account?", name)
@@ -68,7 +68,7 @@ func (b *Bus) CheckReady(ctx context.Context) error {
 	if !b.JetStream.Conn().IsConnected() {
 		return errors.New("not connected to NATS")
 	}
-	for _, name := range []string{LogStream, OutStream, StateStream, WorkStream} {
+	for _, name := range []string{LogStream, OutStream, StateStream} {
 		handle, err := b.JetStream.Stream(ctx, name)
 		if err != nil {
 			return fmt.Errorf("stream %s: %w", name, err)

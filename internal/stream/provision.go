@@ -19,9 +19,11 @@ const (
 	OutStream        = subject.OutStream
 	StateStream      = "BATON_STATE"
 	DeadLetterStream = "BATON_ASIDE"
-	WorkStream       = "BATON_WORK"
 	ReplicaStream    = "BATON_REPLICAS"
 )
+
+// retiredWorkStream kept work messages in memory for format 1, and would go on keeping them.
+const retiredWorkStream = "BATON_WORK"
 
 const (
 	// FormatKey is the entry of a stream's metadata that gives its format.
@@ -34,8 +36,6 @@ const (
 	OutHistory = 16
 	// provisionTimeout allows for an election of each stream's leader.
 	provisionTimeout = 10 * time.Second
-	// WorkTTL is how long a work message can be fetched after it was sent.
-	WorkTTL = 10 * time.Minute
 	// HeartbeatTTL is how long JetStream keeps a heartbeat, and so how long a dead
 	// or frozen replica keeps its fleets.
 	HeartbeatTTL = 4 * time.Second
@@ -63,9 +63,6 @@ func (s Storage) streams() []jetstream.StreamConfig {
 	}, {
 		Name: DeadLetterStream, Description: "Messages that could not be processed.",
 		Subjects: []string{"baton.aside.>"}, MaxAge: 7 * 24 * time.Hour, MaxBytes: 64 << 20,
-	}, {
-		Name: WorkStream, Description: "The latest snapshots and fronts.",
-		Subjects: []string{"baton.work.>"}, Storage: jetstream.MemoryStorage, MaxMsgsPerSubject: 2, MaxAge: WorkTTL,
 	}, {
 		Name: ReplicaStream, Description: "Heartbeats of the running services.",
 		Subjects: []string{"baton.replica.>"}, Storage: jetstream.MemoryStorage, MaxMsgsPerSubject: 1, MaxAge: HeartbeatTTL,
@@ -113,6 +110,9 @@ func Provision(ctx context.Context, js jetstream.JetStream, s Storage) error {
 		if _, err := js.UpdateStream(ctx, config); err != nil {
 			return fmt.Errorf("update stream %s: %w", config.Name, err)
 		}
+	}
+	if err := js.DeleteStream(ctx, retiredWorkStream); err != nil && !errors.Is(err, jetstream.ErrStreamNotFound) {
+		return fmt.Errorf("delete stream %s: %w", retiredWorkStream, err)
 	}
 	return nil
 }

@@ -1,10 +1,8 @@
-// Package ingest turns a fleet's inputs into snapshots for the optimizer.
+// Package ingest turns a fleet's log into changes for the optimizer.
 //
-// It applies the log to the fleet's state, which validates each input, and sends a
-// snapshot whenever something is left to plan. The next snapshot waits until the log
-// holds a plan for the previous one, so under load inputs are batched into larger
-// rounds and snapshots never queue. It also appends the entries that only time causes: ticks, and
-// the moves of idle vehicles.
+// It applies the log to the fleet's state, which validates each input, and sends the vehicles
+// and demands that changed. It waits for no plan. It also appends the entries that only time
+// causes: ticks, and the moves of idle vehicles.
 package ingest
 
 import (
@@ -23,8 +21,13 @@ import (
 // Name is the service's name in flags, logs and metrics.
 const Name = "ingest"
 
-// minTickInterval is the least time between two ticks.
-const minTickInterval = time.Second
+const (
+	// minTickInterval is the least time between two ticks.
+	minTickInterval = time.Second
+	// reminderInterval is the longest silence while a fleet has something to plan. An optimizer
+	// that has missed some changes learns so from the next.
+	reminderInterval = 500 * time.Millisecond
+)
 
 // Service holds what all fleets of one process share.
 type Service struct {
@@ -36,11 +39,12 @@ type Service struct {
 
 type worker struct {
 	*Service
-	name       string
-	follower   *eventlog.Follower
-	snapshots  *wire.SnapshotSender
-	schedule   schedule
-	unanswered inputQueue
+	name     string
+	follower *eventlog.Follower
+	// unsent says that entries have been applied since sentAt. inputs are those that need planning.
+	unsent     bool
+	inputs     inputQueue
+	sentAt     time.Time
 	lastTick   time.Time
 	rebalancer fleet.Rebalancer
 }
@@ -52,7 +56,12 @@ func (s *Service) Serve(ctx context.Context, name string) error {
 		return err
 	}
 	defer follower.Close()
-	w := &worker{Service: s, name: name, follower: follower, snapshots: wire.NewSnapshotSender(s.Bus, name)}
+	resends, err := wire.Open(s.Bus, name, wire.Resend)
+	if err != nil {
+		return err
+	}
+	defer resends.Close()
+	w := &worker{Service: s, name: name, follower: follower}
 	for ctx.Err() == nil {
 		if err := w.sendDue(ctx); err != nil {
 			return err
@@ -63,6 +72,9 @@ func (s *Service) Serve(ctx context.Context, name string) error {
 				return err
 			}
 			s.Telemetry.Metrics.Backlog(name, Name, follower.Backlog())
+		case <-resends.C:
+			follower.State.ResendAll()
+			w.sentAt = time.Time{}
 		case <-w.nextDue():
 		case <-ctx.Done():
 		}
@@ -70,44 +82,39 @@ func (s *Service) Serve(ctx context.Context, name string) error {
 	return nil
 }
 
-// observe updates the schedule after an entry has been applied.
+// observe notes an entry that has been applied.
 func (w *worker) observe(e *eventlog.Entry) error {
 	if e.IsInput() && !e.Unreadable {
 		w.Telemetry.Metrics.Input(w.name, string(e.Kind))
 	}
-	switch {
-	case !w.follower.State.Pending():
-		w.schedule.onIdle(time.Now())
-		w.unanswered = nil
-	case e.Kind == fleet.Plan:
-		w.schedule.onPlan(e.Basis(), time.Now())
-		w.unanswered.dropThrough(e.Basis())
-	case e.Effect.Replan:
-		w.schedule.onInput()
-		w.unanswered.add(e)
+	w.unsent = true
+	if e.Kind != fleet.Plan && e.Effect.Replan && w.follower.CaughtUp() {
+		w.inputs.add(e)
 	}
 	return nil
 }
 
-// due returns when the next snapshot, tick and moves are to be sent. Each is zero if
+// due returns when the next changes, tick and moves are to be sent. Each is zero if
 // there is none to send.
-func (w *worker) due() (snapshot, tick, moves time.Time) {
+func (w *worker) due() (changes, tick, moves time.Time) {
 	if !w.follower.CaughtUp() {
-		return snapshot, tick, moves
+		return changes, tick, moves
 	}
 	state, now := w.follower.State, time.Now()
-	if state.Pending() {
-		snapshot = later(w.schedule.next, now)
+	if w.unsent {
+		changes = now
+	} else if state.Pending() {
+		changes = later(w.sentAt.Add(reminderInterval), now)
 	}
 	if wake := state.Wake(); !wake.IsZero() {
 		tick = later(wake, w.lastTick.Add(minTickInterval))
 	}
-	return snapshot, tick, w.rebalancer.Due(state, now)
+	return changes, tick, w.rebalancer.Due(state, now)
 }
 
 func (w *worker) nextDue() <-chan time.Time {
-	snapshot, tick, moves := w.due()
-	times := slices.DeleteFunc([]time.Time{snapshot, tick, moves}, time.Time.IsZero)
+	changes, tick, moves := w.due()
+	times := slices.DeleteFunc([]time.Time{changes, tick, moves}, time.Time.IsZero)
 	if len(times) == 0 {
 		return nil
 	}
@@ -116,15 +123,15 @@ func (w *worker) nextDue() <-chan time.Time {
 
 // sendDue sends what is due. A full log only puts off a tick or moves until the next time.
 func (w *worker) sendDue(ctx context.Context) error {
-	snapshot, tick, moves := w.due()
+	changes, tick, moves := w.due()
 	if isDue(tick) {
 		w.lastTick = time.Now()
 		if err := w.Logs.AppendTick(ctx, w.name); err != nil && !errors.Is(err, eventlog.ErrFull) {
 			return err
 		}
 	}
-	if isDue(snapshot) {
-		if err := w.sendSnapshot(ctx); err != nil {
+	if isDue(changes) {
+		if err := w.sendChanges(ctx); err != nil {
 			return err
 		}
 	}
@@ -145,21 +152,28 @@ func (w *worker) sendMoves(ctx context.Context) error {
 	return nil
 }
 
-func (w *worker) sendSnapshot(ctx context.Context) (err error) {
-	ctx, span, timer := w.unanswered.beginRound(ctx, w.Telemetry, w.name)
-	defer func() {
-		telemetry.Fail(span, err)
-		span.End()
-	}()
-	_, end := timer.Phase(ctx, telemetry.PhaseSnapshot)
-	snapshot := w.follower.State.Snapshot(time.Now())
-	prepared, err := w.snapshots.Prepare(ctx, snapshot, w.schedule.awaited != 0)
-	end()
+// sendChanges sends what has changed. Only changes that inputs caused are traced.
+func (w *worker) sendChanges(ctx context.Context) (err error) {
+	inputs := w.inputs
+	w.unsent, w.inputs, w.sentAt = false, nil, time.Now()
+	var msg wire.Message
+	if len(inputs) == 0 {
+		msg.Body, err = w.follower.State.Changes()
+	} else {
+		ctx, span, timer := inputs.beginRound(ctx, w.Telemetry, w.name)
+		defer func() {
+			telemetry.Fail(span, err)
+			span.End()
+		}()
+		_, end := timer.Phase(ctx, telemetry.PhaseSnapshot)
+		msg.Body, err = w.follower.State.Changes()
+		end()
+		msg.Header = timer.Header(ctx)
+	}
 	if err != nil {
 		return err
 	}
-	w.schedule.onSnapshot(snapshot.Basis.Sequence, time.Now())
-	return w.snapshots.Send(ctx, timer.Header(ctx), prepared)
+	return wire.Send(w.Bus, w.name, wire.Changes, msg)
 }
 
 func isDue(t time.Time) bool { return !t.IsZero() && !time.Now().Before(t) }

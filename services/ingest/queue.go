@@ -16,7 +16,7 @@ import (
 // maxSpanLinks is the number of links that the OpenTelemetry SDK keeps for a span.
 const maxSpanLinks = 128
 
-// inputQueue holds the inputs that no plan has answered, oldest first.
+// inputQueue holds the inputs that the optimizer has not been sent, oldest first.
 type inputQueue []input
 
 type input struct {
@@ -33,19 +33,12 @@ func (q *inputQueue) add(e *eventlog.Entry) {
 	}
 }
 
-func (q *inputQueue) dropThrough(sequence uint64) {
-	*q = slices.DeleteFunc(*q, func(in input) bool { return in.sequence <= sequence })
-}
-
-// beginRound starts the span of a round. It continues the trace of the oldest sampled
+// beginRound starts the span of a round, which has at least one input. It continues the trace of the oldest sampled
 // input. The trace of each other input gets a span for its wait in the queue, with
 // links to and from the round.
 func (q inputQueue) beginRound(ctx context.Context, tel *telemetry.Telemetry, name string) (context.Context, trace.Span, *wire.PhaseTimer) {
 	ctx, timer := wire.Resume(ctx, tel, name, nil)
-	first := input{storedAt: time.Now()}
-	if len(q) > 0 {
-		first = q[max(0, slices.IndexFunc(q, func(in input) bool { return in.span.IsSampled() }))]
-	}
+	first := q[max(0, slices.IndexFunc(q, func(in input) bool { return in.span.IsSampled() }))]
 	var links []trace.Link
 	for _, in := range q {
 		if in.span.IsValid() && in.sequence != first.sequence {

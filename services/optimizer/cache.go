@@ -2,45 +2,97 @@ package optimizer
 
 import (
 	"context"
+	"time"
 
 	"go.opentelemetry.io/otel/attribute"
 	"go.opentelemetry.io/otel/trace"
 
 	"github.com/baton-dispatch/baton/internal/adapter/telemetry"
+	"github.com/baton-dispatch/baton/internal/stream"
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// maxCachedDemands bounds the total demands in all plans of a cached front. A large
-// fleet's quanta are too short to make use of many plans.
-const maxCachedDemands = 4000
+const (
+	// saveInterval is the least time between two writes while a search goes on.
+	saveInterval = time.Second
+	// maxCachedSteps bounds the steps in all plans of a cached front but the first.
+	maxCachedSteps = 8000
+)
 
-// loadFront reads the warm start. Without one, the solver begins from the routes
-// that the vehicles have.
-func (s *search) loadFront(ctx context.Context) {
-	if s.lastSolveFailed {
-		return
-	}
-	ctx, end := s.timer.Phase(ctx, telemetry.PhaseCacheRead)
-	defer end()
-	front, err := s.Fronts.Load(ctx, s.name)
-	outcome := telemetry.WarmResult(front, err)
-	trace.SpanFromContext(ctx).SetAttributes(attribute.String("baton.warm_start", outcome))
-	s.Telemetry.Metrics.WarmStart(s.name, outcome)
-	s.cacheErrors.Log(ctx, s.Telemetry.Log, "the cached front cannot be read, so planning starts cold", err, "fleet", s.name)
-	s.warm = front
+// frontSaver reads a fleet's cached front once, and then keeps it up to date for the fleet's
+// next owner. It does both on its own goroutine, so that no plan waits for Redis.
+type frontSaver struct {
+	// loaded delivers the front that was cached, which may be empty. The worker then sets it to nil.
+	loaded  chan []model.Outline
+	fronts  chan []model.Outline
+	done    chan struct{}
+	savedAt time.Time
+	// unsaved returns the population, if it has changed since then.
+	unsaved func() []model.Outline
 }
 
-// storeFront caches a result, chosen plan first, as the warm start of the next quantum
-// and the next snapshot.
-func (s *search) storeFront(ctx context.Context, result *model.Result) {
-	ctx, end := s.timer.Phase(context.WithoutCancel(ctx), telemetry.PhaseCacheWrite)
+func startFrontSaver(ctx context.Context, config *Config, name string) *frontSaver {
+	loaded := make(chan []model.Outline, 1)
+	s := &frontSaver{loaded: loaded, fronts: make(chan []model.Outline, 1), done: make(chan struct{})}
+	go func() {
+		defer close(s.done)
+		loaded <- loadFront(ctx, config, name)
+		var writeErrors stream.DedupLogger
+		for front := range s.fronts {
+			ctx, end := config.Telemetry.Phase(context.WithoutCancel(ctx), name, telemetry.PhaseCacheWrite)
+			err := config.Fronts.Store(ctx, name, front)
+			if telemetry.Fail(trace.SpanFromContext(ctx), err); err != nil {
+				config.Telemetry.Metrics.CacheWriteFailed(name)
+			}
+			writeErrors.Log(ctx, config.Telemetry.Log, "the front cannot be cached, so the fleet's next owner will start cold", err, "fleet", name)
+			end()
+		}
+	}()
+	return s
+}
+
+func loadFront(ctx context.Context, config *Config, name string) []model.Outline {
+	ctx, end := config.Telemetry.Phase(ctx, name, telemetry.PhaseCacheRead)
 	defer end()
-	s.warm = []model.Outline{result.Front[result.Chosen].Outline()}
-	for i := range result.Front {
-		if i != result.Chosen && (len(s.warm)+1)*len(s.snapshot.Problem.Demands) <= maxCachedDemands {
-			s.warm = append(s.warm, result.Front[i].Outline())
+	front, err := config.Fronts.Load(ctx, name)
+	outcome := telemetry.WarmResult(front, err)
+	trace.SpanFromContext(ctx).SetAttributes(attribute.String("baton.warm_start", outcome))
+	config.Telemetry.Metrics.WarmStart(name, outcome)
+	if err != nil && ctx.Err() == nil {
+		config.Telemetry.Log.WarnContext(ctx, "the cached front cannot be read, so planning starts cold", "fleet", name, "error", err)
+	}
+	return front
+}
+
+// offer saves a population if a write is due, or if it is the last before the search rests.
+func (s *frontSaver) offer(population func() []model.Outline, last bool) {
+	if !last && time.Since(s.savedAt) < saveInterval {
+		s.unsaved = population
+		return
+	}
+	front, steps := population(), 0
+	for i, plan := range front {
+		for _, route := range plan {
+			steps += len(route)
+		}
+		if i > 0 && steps > maxCachedSteps {
+			front = front[:i]
+			break
 		}
 	}
-	// A failure is only traced. The next read will fail too, and is counted and logged.
-	telemetry.Fail(trace.SpanFromContext(ctx), s.Fronts.Store(ctx, s.name, s.warm))
+	select {
+	case <-s.fronts: // It has not been written yet, and this one is newer.
+	default:
+	}
+	s.fronts <- front
+	s.savedAt, s.unsaved = time.Now(), nil
+}
+
+// close writes what is unsaved, and waits for that. No search may be running.
+func (s *frontSaver) close() {
+	if s.unsaved != nil {
+		s.offer(s.unsaved, true)
+	}
+	close(s.fronts)
+	<-s.done
 }

@@ -1,83 +1,39 @@
 package optimizer
 
-import (
-	"context"
-	"errors"
-	"fmt"
-	"math/rand/v2"
-	"runtime/debug"
-	"time"
+import "time"
 
-	"github.com/baton-dispatch/baton/pkg/model"
-	"github.com/baton-dispatch/baton/pkg/solver"
+const (
+	minQuantum = 20 * time.Millisecond
+	// A long anneal finds more than several short ones, so the quantum grows to maxQuantum. It
+	// stays within sharedQuantum while other fleets or neighbourhoods wait for their turn.
+	sharedQuantum, maxQuantum = 80 * time.Millisecond, time.Second
+	// maxChurn is the share of a search's demands that may be answered while it runs. Those
+	// are missing from its plan, and must be repaired into it.
+	maxChurn = 0.012
 )
 
-// solveQuantum calls the solver once. It gets a first plan and then, if the fleet
-// holds threads, searches for one quantum. A newer snapshot preempts the search, but
-// not before the guaranteed time has passed.
-func (s *search) solveQuantum(ctx context.Context, quantum, guaranteed time.Duration) (*model.Result, error) {
-	solveCtx, stop := context.WithCancel(ctx)
-	defer stop()
-	threads := 0
-	if held := s.requestThreads(); isClosed(held.granted) {
-		threads = held.threads
-		defer s.releaseThreads()
-	}
-	if s.method == solver.Paper { // One of its generations takes longer than a quantum.
-		quantum = s.Budget
-	}
-	start := time.Now()
-	result, err := s.solve(solveCtx, solver.Options{
-		Method: s.method, Time: min(s.firstPlanLatency, s.Budget) + quantum, Seed: rand.Uint64(), Threads: max(1, threads), Warm: s.warm,
-		OnFirst: func(first *model.Result) {
-			if s.proposed == nil {
-				_ = s.propose(ctx, first) // If this fails, the quantum's result is proposed.
-			}
-			s.firstPlanLatency = time.Since(start)
-			if threads == 0 {
-				stop()
-				return
-			}
-			go preemptOnSnapshot(solveCtx, stop, time.After(guaranteed), s.inbox.Ready())
-		},
-		OnPhase: func(phase solver.Phase) func() {
-			_, end := s.timer.Phase(ctx, string(phase))
-			return end
-		},
-	})
-	if s.method == s.Method && s.method != solver.Hybrid {
-		if errors.Is(err, solver.ErrTooLarge) {
-			s.sizeErrors.Log(ctx, s.Telemetry.Log, "the fleet is too large for its method, so hybrid plans it", solver.ErrTooLarge,
-				"fleet", s.name, "method", s.method)
-			s.method = solver.Hybrid
-			return s.solveQuantum(ctx, minQuantum, guaranteed)
-		}
-		s.sizeErrors.Reset()
-	}
-	s.lastSolveFailed = err != nil
-	return result, err
+// quantum chooses the time of each search.
+type quantum struct {
+	last time.Duration
+	// answered counts the demands and vehicles that answers have planned since the last search began.
+	answered int
 }
 
-func preemptOnSnapshot(ctx context.Context, stop func(), guaranteed <-chan time.Time, newSnapshot <-chan struct{}) {
-	select {
-	case <-guaranteed:
-	case <-ctx.Done():
+// next returns the time for a search of some demands.
+func (q *quantum) next(demands int, shared bool) time.Duration {
+	longest := maxQuantum
+	if shared {
+		longest = sharedQuantum
 	}
-	select {
-	case <-newSnapshot:
-		stop()
-	case <-ctx.Done():
+	switch churn := float64(q.answered) / float64(max(1, demands)); {
+	case churn > maxChurn:
+		q.last = max(q.last/2, min(2*q.last, sharedQuantum))
+	case churn <= maxChurn/2 || q.last < sharedQuantum:
+		q.last *= 2
 	}
+	q.last, q.answered = min(max(q.last, minQuantum), longest), 0
+	return q.last
 }
 
-// solve turns a panic of the solver into an error for this snapshot only.
-func (s *search) solve(ctx context.Context, options solver.Options) (_ *model.Result, err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("the solver panicked: %v", cause)
-			s.Telemetry.Metrics.SolverPanic(s.name)
-			s.Telemetry.Log.ErrorContext(ctx, "the solver panicked", "fleet", s.name, "seed", options.Seed, "stack", string(debug.Stack()))
-		}
-	}()
-	return s.Solve(ctx, s.snapshot.Problem, options)
-}
+// restart makes the next search a short one.
+func (q *quantum) restart() { *q = quantum{} }

@@ -2,139 +2,186 @@ package optimizer
 
 import (
 	"context"
-	"slices"
 	"time"
 
-	"go.opentelemetry.io/otel/attribute"
-
 	"github.com/baton-dispatch/baton/internal/adapter/highs"
-	"github.com/baton-dispatch/baton/internal/adapter/osrm"
-	"github.com/baton-dispatch/baton/internal/adapter/telemetry"
+	"github.com/baton-dispatch/baton/internal/engine"
+	"github.com/baton-dispatch/baton/internal/stream"
 	"github.com/baton-dispatch/baton/internal/stream/wire"
-	"github.com/baton-dispatch/baton/pkg/model"
 	"github.com/baton-dispatch/baton/pkg/solver"
 )
 
 const (
-	// The quantum, the search time of one solver call, doubles between these bounds.
-	minQuantum = 15 * time.Millisecond
-	maxQuantum = 500 * time.Millisecond
-	// A snapshot's first quantum cannot be preempted. It lasts guaranteedPerDemand for
-	// each demand, between minQuantum and maxGuaranteed.
-	guaranteedPerDemand = 20 * time.Microsecond
-	maxGuaranteed       = 160 * time.Millisecond
-	// idleBeforeCompile is how long a fleet must go without input before it triggers the
-	// one-time compilation of HiGHS, which takes seconds of CPU.
-	idleBeforeCompile = 900 * time.Millisecond
-	// minProposalInterval is the least time between proposals while a search goes on.
-	minProposalInterval = 250 * time.Millisecond
+	// An input that follows quietAfter of silence cuts a long search short.
+	quietAfter = 2 * maxQuantum
+	// proposalLatency allows for writing a plan out and publishing it.
+	proposalLatency = 50 * time.Millisecond
+	// maxAnswerWait is how long the next search waits for a fleet to have no answer pending.
+	maxAnswerWait = 80 * time.Millisecond
+	// compileAfter is how much search a fleet must have had before it triggers the one-time
+	// compilation of HiGHS, which takes seconds of CPU.
+	compileAfter = time.Second
+	// maxBudgets bounds how many budgets of search its own gains can earn a fleet after an input.
+	maxBudgets = 30
 )
 
-// search is the work on one snapshot.
-type search struct {
-	*worker
-	snapshot *wire.Snapshot
-	timer    *wire.PhaseTimer
-	method   solver.Method
-	// roads is nil unless the travel model is osrm.
-	roads *osrm.Table
-	warm  []model.Outline
-	// proposed is the chosen plan of the last proposal, which was sent at proposedAt.
-	proposed   *model.Plan
-	proposedAt time.Time
+// searchLane runs one search at a time beside the worker, on threads leased from the pool.
+type searchLane struct {
+	pool *threadPool
+	// lease is nil unless the fleet is waiting for threads or holds them.
+	lease *lease
+
+	// last is the search that began last.
+	last *engine.Search
+	// running is the search that will report on done, and stop ends it early.
+	running *engine.Search
+	done    chan error
+	stop    func()
+	// found is a finished search whose improvements are being proposed. foundAt is when it
+	// finished, or last proposed.
+	found   *engine.Search
+	foundAt time.Time
+
+	// trace is the context of the last answer, whose trace the searches continue. timer
+	// times the current search.
+	trace context.Context //nolint:containedctx // It outlives the call that made it.
+	timer *wire.PhaseTimer
+
+	// The lane searches between notBefore and until.
+	notBefore, until, lastInputAt time.Time
+	quantum                       quantum
+	spent                         time.Duration
+	sizeErrors                    stream.DedupLogger
 }
 
-// answer sends at least one proposal for a snapshot, unless it fails. After a failure
-// ingest sends another snapshot, and the last good plan stays in force.
-func (w *worker) answer(ctx context.Context, snapshot *wire.Snapshot) {
-	ctx, span, timer := wire.Receive(ctx, w.Telemetry, w.name, Name, snapshot.Header)
-	defer span.End()
-	span.SetAttributes(attribute.Int("baton.demands", len(snapshot.Problem.Demands)), attribute.Int("baton.vehicles", len(snapshot.Problem.Vehicles)))
-	s := &search{worker: w, snapshot: snapshot, timer: timer, method: w.Method}
-	s.loadRoadTable(ctx)
-	s.loadFront(ctx)
-	if err := s.run(ctx); err != nil && ctx.Err() == nil {
-		telemetry.Fail(span, err)
-		w.Telemetry.Log.ErrorContext(ctx, "planning failed, so the previous plan stays in force", "fleet", w.name, "error", err)
-	}
-}
-
-func (s *search) run(ctx context.Context) error {
-	start := time.Now()
-	deadline := start.Add(s.Budget)
-	// The first quantum is not preempted, so steady input cannot starve the search.
-	quantum := min(max(minQuantum, guaranteedPerDemand*time.Duration(len(s.snapshot.Problem.Demands))), maxGuaranteed, s.Budget)
-	result, err := s.solveQuantum(ctx, quantum, quantum)
-	for first := true; err == nil; first = false {
-		s.storeFront(ctx, result)
-		if s.proposed == nil || time.Since(s.proposedAt) >= minProposalInterval && !isClosed(s.inbox.Ready()) {
-			if err := s.propose(ctx, result); err != nil {
-				return err
-			}
-		}
-		// A fleet that is queued for threads is not throttled, or it would hold them idle.
-		if first && s.lease == nil && changedRoutes(s.snapshot.Problem, s.warm[0]) > maxChangedRoutes {
-			deadline = deadline.Add(s.throttle(ctx))
-		}
-		if !s.awaitThreads(ctx, deadline) {
-			if isClosed(s.inbox.Ready()) {
-				return nil // The improvement is cached, and goes out with the next answer.
-			}
-			return s.propose(ctx, result)
-		}
-		if !s.pool.contended() {
-			quantum = min(2*quantum, maxQuantum)
-		}
-		if s.method == solver.Hybrid && quantum == maxQuantum && time.Since(start) > idleBeforeCompile {
-			highs.Precompile() // Only quanta this long can use it.
-		}
-		result, err = s.solveQuantum(ctx, min(quantum, time.Until(deadline)), 0)
-	}
-	return err
-}
-
-// awaitThreads waits for threads, and reports whether to search for another quantum.
-func (s *search) awaitThreads(ctx context.Context, deadline time.Time) bool {
-	p := s.snapshot.Problem
-	if s.method == solver.Insertion || len(p.Demands) == 0 || len(p.Vehicles) == 0 {
-		return false
-	}
-	select {
-	case <-s.requestThreads().granted:
-	case <-s.inbox.Ready():
-	case <-time.After(time.Until(deadline)):
-	case <-ctx.Done():
-	}
-	return ctx.Err() == nil && !isClosed(s.inbox.Ready()) && time.Until(deadline) > minQuantum/2
-}
-
-// propose sends a result unless its chosen plan has the same objectives and unassigned
-// demands as the last. The publisher decides whether an improvement is worth changing
-// routes for.
-func (s *search) propose(ctx context.Context, result *model.Result) error {
-	plan := &result.Front[result.Chosen]
-	if s.proposed != nil && s.proposed.Objectives == plan.Objectives && slices.Equal(s.proposed.Unassigned, plan.Unassigned) {
+// granted returns a channel that is closed when a search that waits for threads has them.
+func (l *searchLane) granted() <-chan struct{} {
+	if l.lease == nil || l.running != nil {
 		return nil
 	}
-	if s.roads != nil {
-		s.roads.MarkEstimated(s.snapshot.Problem, result)
-	}
-	if err := s.inbox.Propose(ctx, s.timer.Header(ctx), s.snapshot, result.Front, s.roads); err != nil {
-		return err
-	}
-	s.proposed, s.proposedAt = plan, time.Now()
-	return nil
+	return l.lease.granted
 }
 
-func (s *search) loadRoadTable(ctx context.Context) {
-	problem := s.snapshot.Problem
-	if problem.Travel.Model != model.OSRM {
+func (l *searchLane) releaseThreads() {
+	if l.lease != nil {
+		l.pool.release(l.lease)
+		l.lease = nil
+	}
+}
+
+// close ends the search, and leaves its population for the fleet's next owner.
+func (w *worker) close(ctx context.Context) {
+	if l := &w.searches; l.running != nil {
+		l.stop()
+		w.finishSearch(ctx, <-l.done)
+	}
+	w.searches.releaseThreads()
+	w.cache.close()
+}
+
+// onInput renews the budget, and cuts short a search that would keep new work waiting.
+func (w *worker) onInput() {
+	l, now := &w.searches, time.Now()
+	quiet := now.Sub(l.lastInputAt) > quietAfter || l.running == nil && !now.Before(l.until)
+	l.lastInputAt, l.until = now, now.Add(w.Budget)
+	if quiet || w.Method == solver.Paper || l.last != nil && w.engine.Aged(l.last, now) {
+		l.quantum.restart()
+		if l.running != nil {
+			l.stop()
+		}
+	}
+}
+
+// onGain renews the budget of a fleet too large to be searched in one.
+func (w *worker) onGain() {
+	if l := &w.searches; w.Method == solver.Hybrid && time.Since(l.lastInputAt) < (maxBudgets-1)*w.Budget {
+		l.until = time.Now().Add(w.Budget)
+	}
+}
+
+// startSearch starts the next quantum, if one is due and the fleet has threads.
+func (w *worker) startSearch(ctx context.Context) {
+	l, now := &w.searches, time.Now()
+	if l.running != nil {
 		return
 	}
-	phaseCtx, end := s.timer.Phase(ctx, telemetry.PhaseTravel)
-	defer end()
-	var err error
-	s.roads, err = s.Roads.Table(phaseCtx, s.name, problem)
-	problem.Travel.Roads = s.roads
-	s.roadErrors.Log(ctx, s.Telemetry.Log, "some road times are estimates", err, "fleet", s.name)
+	if l.found != nil || w.flight != nil && w.flight.answer == nil || now.Before(l.notBefore) || !now.Before(l.until) {
+		l.releaseThreads()
+		return
+	}
+	if w.engine.Pending() && now.Sub(l.foundAt) < maxAnswerWait { // The answer would change the routes under it.
+		l.releaseThreads()
+		return
+	}
+	if l.lease == nil {
+		l.lease = l.pool.request()
+	}
+	if !isClosed(l.lease.granted) {
+		return
+	}
+	_, l.timer = wire.Resume(l.trace, w.Telemetry, w.name, nil)
+	quantum := w.nextQuantum()
+	search := w.engine.NewSearch(ctx, now.Add(min(quantum, maxQuantum)+proposalLatency), phasesOf(l.trace, l.timer))
+	if search == nil {
+		l.quantum.restart()
+		l.releaseThreads()
+		return
+	}
+	if w.Method == solver.Insertion { // It gains nothing from a second try.
+		l.until = now
+	}
+	if l.spent += quantum; l.spent > compileAfter && w.usesHiGHS() {
+		highs.Precompile()
+	}
+	search.Options.Time, search.Options.Threads = quantum, l.lease.threads
+	ctx, l.stop = context.WithCancel(ctx)
+	l.running, l.last, l.done = search, search, make(chan error, 1)
+	go func(done chan<- error) { done <- search.Run(ctx) }(l.done)
+}
+
+func (w *worker) nextQuantum() time.Duration {
+	if w.Method == solver.Paper { // One of its generations takes longer than a quantum.
+		return w.Budget
+	}
+	l := &w.searches
+	demands, whole := w.engine.SearchSize()
+	return min(l.quantum.next(demands, !whole || l.pool.contended()), max(minQuantum, time.Until(l.until)))
+}
+
+func (w *worker) finishSearch(ctx context.Context, err error) {
+	l := &w.searches
+	search := l.running
+	l.stop()
+	l.releaseThreads()
+	l.running, l.done = nil, nil
+	if err != nil {
+		w.engine.Forget()
+		w.cache.unsaved = nil
+		l.notBefore = time.Now().Add(maxBackoff)
+		w.reportFailure(ctx, err)
+		return
+	}
+	if search.TooLarge {
+		l.sizeErrors.Log(ctx, w.Telemetry.Log, "the fleet is too large for its method, so hybrid plans it", solver.ErrTooLarge, "fleet", w.name, "method", w.Method)
+	} else {
+		l.sizeErrors.Reset()
+	}
+	w.Telemetry.Metrics.Searched(w.name, &search.Result.Stats)
+	w.cache.offer(search.Population, !time.Now().Before(l.until))
+	l.found, l.foundAt = search, time.Now()
+}
+
+// improve proposes the next routes of the finished search, if it has any.
+func (w *worker) improve(ctx context.Context) error {
+	l := &w.searches
+	p, err := w.engine.Improvement(ctx, l.found, time.Now())
+	if err != nil {
+		w.reportFailure(ctx, err)
+	}
+	if p == nil {
+		l.found = nil
+		return nil
+	}
+	l.foundAt = time.Now()
+	return w.propose(l.timer.Header(l.trace), p, nil)
 }

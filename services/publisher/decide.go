@@ -8,6 +8,9 @@ import (
 	"go.opentelemetry.io/otel/attribute"
 	"go.opentelemetry.io/otel/trace"
 
+	"github.com/nats-io/nats.go"
+
+	"github.com/baton-dispatch/baton/internal/adapter/osrm"
 	"github.com/baton-dispatch/baton/internal/adapter/telemetry"
 	"github.com/baton-dispatch/baton/internal/fleet"
 	"github.com/baton-dispatch/baton/internal/stream/eventlog"
@@ -16,63 +19,79 @@ import (
 	"github.com/baton-dispatch/baton/pkg/verify"
 )
 
-// decide appends the accepted part of a proposal to the log, if there is one.
-func (w *worker) decide(ctx context.Context, p *wire.Proposal) (err error) {
-	ctx, span, timer := wire.Receive(ctx, w.Telemetry, w.name, Name, p.Header)
+type proposal struct {
+	wire.Proposal
+	header nats.Header
+}
+
+// decide appends the accepted part of a proposal to the log, and tells the optimizer.
+func (w *worker) decide(ctx context.Context, p *proposal) (err error) {
+	ctx, span, timer := wire.Receive(ctx, w.Telemetry, w.name, Name, p.header)
 	defer func() {
 		telemetry.Fail(span, err)
 		span.End()
 	}()
 	phaseCtx, end := timer.Phase(ctx, telemetry.PhaseChoice)
-	record := w.choose(phaseCtx, p)
+	record, accepted := w.review(phaseCtx, p)
 	end()
-	if record == nil {
-		return nil
-	}
-	header := timer.Header(ctx)
-	sequence, err := w.Logs.AppendPlan(ctx, w.name, p.Basis, header, record)
-	if errors.Is(err, eventlog.ErrFull) {
-		if err := w.follower.Compact(ctx); err != nil {
+	verdict := wire.Verdict{ID: p.ID, Accepted: accepted}
+	if record != nil {
+		if verdict.Appended, err = w.appendRecord(ctx, timer.Header(ctx), record); err != nil {
 			return err
 		}
-		sequence, err = w.Logs.AppendPlan(ctx, w.name, p.Basis, header, record)
+		w.appended, verdict.Accepted = verdict.Appended, accepted && verdict.Appended != 0
+	}
+	return wire.Send(w.Bus, w.name, wire.Verdicts, wire.Message{Body: wire.Encode(verdict)})
+}
+
+// appendRecord returns the record's sequence, or 0 if the log has no room for it.
+func (w *worker) appendRecord(ctx context.Context, header nats.Header, record []byte) (uint64, error) {
+	sequence, err := w.Logs.AppendPlan(ctx, w.name, header, record)
+	if errors.Is(err, eventlog.ErrFull) {
+		if err := w.follower.Compact(ctx); err != nil {
+			return 0, err
+		}
+		sequence, err = w.Logs.AppendPlan(ctx, w.name, header, record)
 	}
 	if errors.Is(err, eventlog.ErrFull) { // Other fleets have filled it, and will trim their own entries.
 		w.Telemetry.Log.WarnContext(ctx, "a plan was dropped because the log is full", "fleet", w.name, "error", err)
-		return nil
+		return 0, nil
 	}
-	w.appended = sequence
-	return err
+	return sequence, err
 }
 
-// choose returns the record of the policy's plan. It is nil if that plan breaks a
-// rule, is outdated or changes nothing that matters.
-func (w *worker) choose(ctx context.Context, p *wire.Proposal) []byte {
-	span := trace.SpanFromContext(ctx)
-	chosen := p.Problem.Settings.Policy.Choose(p.Front)
-	if err := verifyPlan(p.Problem, &p.Front[chosen]); err != nil {
+// review returns a proposal's record, and whether nothing of it was refused. The record is nil
+// if the proposal breaks a rule, is outdated or changes nothing that matters.
+func (w *worker) review(ctx context.Context, in *proposal) (record []byte, accepted bool) {
+	span, state := trace.SpanFromContext(ctx), w.follower.State
+	p, err := state.DecodeProposal(in.Encoded)
+	if err == nil && !state.Outdates(p) {
+		err = verifyProposal(p, in.Legs)
+	}
+	if err != nil {
 		telemetry.Fail(span, err)
 		w.Telemetry.Metrics.FailedVerification(w.name)
 		w.Telemetry.Log.ErrorContext(ctx, "a plan failed verification, so the previous plan stays in force", "fleet", w.name, "error", err)
-		return nil
+		return nil, false
 	}
-	front := make([]model.Objectives, len(p.Front))
-	for i := range p.Front {
-		front[i] = p.Front[i].Objectives
-	}
-	verdict := w.follower.State.Review(fleet.Proposal{Basis: p.Basis, Plan: &p.Front[chosen], Front: front, Chosen: chosen})
-	span.SetAttributes(attribute.Int("baton.front", len(front)), attribute.Bool("baton.outdated", verdict.Outdated),
+	verdict := state.Review(p)
+	span.SetAttributes(attribute.Int("baton.front", len(p.Front)), attribute.Bool("baton.outdated", verdict.Outdated),
 		attribute.Int("baton.groups_kept", verdict.Kept), attribute.Int("baton.groups_refused", verdict.Refused))
-	if verdict.Outdated || verdict.Refused > 0 {
+	if accepted = !verdict.Outdated && verdict.Refused == 0; !accepted {
 		w.Telemetry.Metrics.StaleProposal(w.name)
 	}
-	return verdict.Record
+	return verdict.Record, accepted
 }
 
-// verifyPlan verifies a plan and the objectives that it claims.
-func verifyPlan(problem *model.Problem, plan *model.Plan) error {
-	if problem.Travel.Model == model.OSRM && problem.Travel.Roads == nil {
-		return fmt.Errorf("the plan came without its %s roads", model.OSRM)
+// verifyProposal checks a plan against every rule, on the roads that came with it if it needs any.
+func verifyProposal(p *fleet.Proposal, legs []byte) error {
+	if travel := &p.Problem.Travel; travel.Model == model.OSRM {
+		roads := &osrm.Legs{}
+		if err := roads.UnmarshalJSON(legs); err != nil {
+			return fmt.Errorf("the plan's %s roads: %w", model.OSRM, err)
+		}
+		travel.Roads = roads
 	}
-	return verify.Result(problem, &model.Result{Front: []model.Plan{*plan}})
+	_, err := verify.Plan(p.Problem, p.Plan)
+	return err
 }

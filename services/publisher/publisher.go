@@ -1,13 +1,12 @@
-// Package publisher turns the optimizer's fronts into routes and statuses.
+// Package publisher turns the optimizer's proposals into routes and statuses.
 //
-// It chooses a plan, verifies it, and appends to the fleet's log the part that is
-// consistent with the events since its snapshot. Outputs are derived from log entries,
-// never directly from a proposal, so a replay after a crash gives the same outputs.
+// It verifies a proposal's routes, and appends to the fleet's log those that are consistent
+// with the events since they were planned. Outputs are derived from log entries, never
+// directly from a proposal, so a replay after a crash gives the same outputs.
 package publisher
 
 import (
 	"context"
-	"errors"
 	"time"
 
 	"github.com/baton-dispatch/baton/internal/adapter/telemetry"
@@ -43,9 +42,8 @@ type worker struct {
 	name     string
 	follower *eventlog.Follower
 	outbox   *outbox.Outbox
-	inbox    *wire.ProposalInbox
 	// pending is a proposal that is waiting for the follower to catch up.
-	pending *wire.Proposal
+	pending *proposal
 	// appended is the sequence of this worker's last plan.
 	appended uint64
 	// bookedAt holds the booking time of each demand that has had no status yet.
@@ -56,11 +54,11 @@ type worker struct {
 // Serve works for one fleet until ctx ends or NATS fails.
 func (s *Service) Serve(ctx context.Context, name string) (err error) {
 	w := &worker{Service: s, name: name, bookedAt: map[string]time.Time{}, lastCheckpoint: time.Now()}
-	w.inbox, err = wire.OpenProposalInbox(ctx, s.Bus, name)
+	inbox, err := wire.Open(s.Bus, name, wire.Proposals)
 	if err != nil {
 		return err
 	}
-	defer w.inbox.Close()
+	defer inbox.Close()
 	w.follower, err = s.Logs.Follow(ctx, name)
 	if err != nil {
 		return err
@@ -74,13 +72,13 @@ func (s *Service) Serve(ctx context.Context, name string) (err error) {
 		select {
 		case delivery := <-w.follower.Next():
 			err = w.applyDelivery(ctx, delivery)
-		case <-w.inbox.Ready():
-			w.takeProposal(ctx)
+		case msg := <-inbox.C:
+			w.takeProposal(ctx, msg)
 		case <-ctx.Done():
 		}
 		// A proposal is reviewed only once the state includes its snapshot's entries and this
 		// worker's previous plan.
-		if p := w.pending; err == nil && p != nil && w.follower.CaughtUp() && w.follower.Position() >= max(p.Basis.Sequence, w.appended) {
+		if p := w.pending; err == nil && p != nil && w.follower.CaughtUp() && w.follower.Position() >= max(p.Basis, w.appended) {
 			w.pending, err = nil, w.decide(ctx, p)
 		}
 	}
@@ -90,10 +88,11 @@ func (s *Service) Serve(ctx context.Context, name string) (err error) {
 	return w.drain(ctx)
 }
 
-func (w *worker) takeProposal(ctx context.Context) {
-	if proposal, err := w.inbox.Take(ctx); err == nil {
-		w.pending = proposal
-	} else if !errors.Is(err, stream.ErrGone) {
+// takeProposal replaces any pending proposal, which the optimizer has given up on.
+func (w *worker) takeProposal(ctx context.Context, msg wire.Message) {
+	if p, err := wire.Decode[wire.Proposal](msg); err == nil {
+		w.pending = &proposal{p, msg.Header}
+	} else {
 		w.Telemetry.Log.WarnContext(ctx, "a proposal could not be read", "fleet", w.name, "error", err)
 	}
 }

@@ -4,14 +4,11 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"time"
 
 	"github.com/baton-dispatch/baton/internal/fleet"
 	"github.com/baton-dispatch/baton/pkg/model"
-	"github.com/baton-dispatch/baton/pkg/solver"
-	"github.com/baton-dispatch/baton/pkg/verify"
 )
 
 // checkpointEvery is in events, and small so that a short day has several.
@@ -20,13 +17,9 @@ const checkpointEvery = 100
 // service simulates ingest, the optimizer and the publisher, which share one event log.
 type service struct {
 	*simulation
-	state    *fleet.State
-	sequence uint64
-	// front is the optimizer's cache.
-	front []model.Outline
-	// round is the number of the latest round. solving is true until its results are proposed.
-	round      int
-	solving    bool
+	state      *fleet.State
+	sequence   uint64
+	optimizer  *optimizer
 	rebalancer fleet.Rebalancer
 	// rebalanceAt is the time of the latest timer that was set for the rebalancer.
 	rebalanceAt time.Time
@@ -55,6 +48,7 @@ func (e *SolveError) Error() string { return "solving a snapshot: " + e.Err.Erro
 
 func newService(r *simulation) *service {
 	s := &service{simulation: r, state: fleet.New("sim")}
+	s.optimizer = newOptimizer(s)
 	s.saveCheckpoint()
 	return s
 }
@@ -105,7 +99,7 @@ func (s *service) saveCheckpoint() {
 	s.checkpoint, s.tail = saved, nil
 }
 
-// crash loses the state, the cached front and the rebalancer's timing. Plans and moves in
+// crash loses the state, the engine and the rebalancer's timing. Plans and moves in
 // progress still arrive, as they would from a replica that was paused and then resumed.
 func (s *service) crash() {
 	if s.down {
@@ -115,7 +109,7 @@ func (s *service) crash() {
 	lost, err := s.state.Checkpoint()
 	s.audit.fail(err)
 	last := s.sequence
-	s.down, s.solving, s.front, s.rebalancer = true, false, nil, fleet.Rebalancer{}
+	s.down, s.optimizer, s.rebalancer = true, newOptimizer(s), fleet.Rebalancer{}
 	s.audit.outcome.Crashes++
 	const takeover = 10 * time.Second
 	s.clock.after(s.randomDuration(takeover), func() { s.restart(last, lost) })
@@ -150,9 +144,7 @@ func (s *service) poll(ctx context.Context) {
 	if wake := s.state.Wake(); !wake.IsZero() && !wake.After(s.clock.now) {
 		s.append(fleet.Tick, []byte("null"))
 	}
-	if s.state.Pending() && !s.solving {
-		s.runRound(ctx)
-	}
+	s.optimizer.poll(ctx)
 	s.rebalance()
 }
 
@@ -180,64 +172,5 @@ func (s *service) appendRecord(kind fleet.Kind, record []byte, stored func()) {
 			s.clock.after(s.randomDuration(2*s.Faults.MaxDelay), store)
 		}
 		stored()
-	})
-}
-
-// runRound solves a snapshot. Like the optimizer, it proposes its first solution and then its
-// best. The fleet may change before either is reviewed.
-func (s *service) runRound(ctx context.Context) {
-	snapshot := s.state.Snapshot(s.clock.now)
-	if s.OnRound != nil {
-		s.OnRound(snapshot.Problem)
-	}
-	s.round++
-	s.audit.outcome.Rounds++
-	results, err := s.solve(ctx, snapshot.Problem)
-	if err != nil {
-		s.audit.fail(&SolveError{snapshot.Problem, err})
-		return
-	}
-	best := results[len(results)-1]
-	s.solving, s.front = true, []model.Outline{best.Front[best.Chosen].Outline()}
-	s.propose(s.round, snapshot.Basis, results)
-}
-
-func (s *service) solve(ctx context.Context, problem *model.Problem) (results []*model.Result, err error) {
-	if err := problem.Validate(); err != nil {
-		return nil, err
-	}
-	options := s.Solver
-	options.Seed, options.Warm = s.random.Uint64(), s.front
-	if options.Method != solver.Insertion {
-		options.OnFirst = func(first *model.Result) { results = append(results, first) }
-	}
-	best, err := solver.Solve(ctx, problem, options)
-	if err != nil {
-		return nil, err
-	}
-	results = append(results, best)
-	for _, result := range results {
-		_, violations := verify.Plan(problem, &result.Front[result.Chosen])
-		err = errors.Join(err, violations)
-	}
-	return results, err
-}
-
-// propose reviews a round's results one after another. Inputs may get into the
-// log between a review and its record.
-func (s *service) propose(round int, basis fleet.Basis, results []*model.Result) {
-	if len(results) == 0 {
-		s.solving = s.solving && round != s.round
-		return
-	}
-	rest := func() { s.propose(round, basis, results[1:]) }
-	s.clock.after(s.randomDuration(s.Faults.MaxDelay/2), func() {
-		verdict := s.state.Review(fleet.Proposal{Basis: basis, Plan: &results[0].Front[results[0].Chosen]})
-		s.audit.outcome.Refused += verdict.Refused
-		if verdict.Record == nil {
-			rest()
-			return
-		}
-		s.appendRecord(fleet.Plan, verdict.Record, rest)
 	})
 }

@@ -14,6 +14,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/baton-dispatch/baton/internal/engine"
 	"github.com/baton-dispatch/baton/internal/fleet"
 	"github.com/baton-dispatch/baton/internal/sim/driver"
 	"github.com/baton-dispatch/baton/pkg/model"
@@ -35,9 +36,13 @@ type Day struct {
 	Faults      Faults
 	Seed        uint64
 
-	// Solver holds the options for every round. Seed and Warm are set per round.
+	// Solver holds the options for every search, but for the seed.
 	Solver solver.Options
-	// OnRound, if set, is called with each round's problem before it is solved.
+	// Limits are the engine's. Small ones make a small city plan as a large one does.
+	Limits engine.Limits
+	// CheckMirror compares the engine's mirror with the fleet's state after each change.
+	CheckMirror bool
+	// OnRound, if set, is called with the whole fleet's problem before each answer.
 	OnRound func(*model.Problem)
 	// Trace, if set, is sent a line for each message and each finished stop.
 	Trace io.Writer

@@ -12,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/baton-dispatch/baton/internal/engine"
 	"github.com/baton-dispatch/baton/internal/sim/city"
 	"github.com/baton-dispatch/baton/internal/sim/virtual"
 	"github.com/baton-dispatch/baton/pkg/model"
@@ -72,6 +73,9 @@ func randomDay(seed uint64) virtual.Day {
 	}
 	drawPrices(&day, random)
 	drawShifts(&day, random)
+	if day.CheckMirror = true; coinFlip() {
+		day.Limits = engine.Limits{Batch: 2, Candidates: 1, Neighbourhood: 4, Routes: 1}
+	}
 	return day
 }
 

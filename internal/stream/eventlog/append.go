@@ -30,10 +30,8 @@ func (s *Store) AppendMoves(ctx context.Context, name string, record []byte) err
 }
 
 // AppendPlan adds a reviewed plan to a fleet's log and returns its sequence.
-func (s *Store) AppendPlan(ctx context.Context, name string, basis fleet.Basis, header nats.Header, record []byte) (uint64, error) {
-	header = maps.Clone(header)
-	stream.SetHeaderUint(header, basisHeader, basis.Sequence)
-	return s.appendRecord(ctx, internalSubject(name, fleet.Plan), header, record)
+func (s *Store) AppendPlan(ctx context.Context, name string, header nats.Header, record []byte) (uint64, error) {
+	return s.appendRecord(ctx, internalSubject(name, fleet.Plan), maps.Clone(header), record)
 }
 
 // appendRecord splits a record that is too large for one message, and returns the sequence of its last part.

@@ -7,7 +7,6 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/baton-dispatch/baton/internal/fleet"
 	"github.com/baton-dispatch/baton/internal/lab/testenv"
 	"github.com/baton-dispatch/baton/internal/stream"
 	"github.com/baton-dispatch/baton/internal/stream/streamtest"
@@ -23,7 +22,7 @@ func TestASizeLimitNeverDeletesInputs(t *testing.T) {
 		t.Errorf("a limit below the log's size gives %v", err)
 	}
 	testenv.Must(t, stream.Provision(t.Context(), b.JetStream, stream.Storage{MaxLogBytes: 6000}))
-	if _, err := NewStore(b).AppendPlan(t.Context(), "f", fleet.Basis{}, nats.Header{}, []byte(streamtest.Noise(1000))); !errors.Is(err, ErrFull) {
+	if _, err := NewStore(b).AppendPlan(t.Context(), "f", nats.Header{}, []byte(streamtest.Noise(1000))); !errors.Is(err, ErrFull) {
 		t.Errorf("an append to a full log gives %v", err)
 	}
 	if n := streamtest.Count(t, b, stream.LogStream, ">"); n != 5 {

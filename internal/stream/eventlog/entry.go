@@ -7,7 +7,6 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/baton-dispatch/baton/internal/fleet"
-	"github.com/baton-dispatch/baton/internal/stream"
 	"github.com/baton-dispatch/baton/internal/stream/subject"
 	"github.com/baton-dispatch/baton/pkg/model"
 )
@@ -17,8 +16,6 @@ const (
 	// internalPrefix begins the subjects of the entries that Baton writes. Apps must not
 	// have permission to publish there.
 	internalPrefix = "baton.log."
-	// basisHeader gives the sequence of the snapshot that a plan entry answers.
-	basisHeader = "Baton-Basis"
 )
 
 // Entry is one message of a fleet's log, with the effect of applying it.
@@ -30,15 +27,6 @@ type Entry struct {
 	// Unreadable says that the entry was not applied at all and never can be.
 	// Effect.Errors say why.
 	Unreadable bool
-}
-
-// Basis returns the sequence of the snapshot that a plan answers, and 0 for
-// any other entry.
-func (e *Entry) Basis() uint64 {
-	if e.Kind != fleet.Plan {
-		return 0
-	}
-	return stream.HeaderUint(e.Header, basisHeader)
 }
 
 // IsInput reports whether an app or a driver wrote the entry.

@@ -188,10 +188,10 @@ func TestPartsAreJoinedAcrossACheckpoint(t *testing.T) {
 	testenv.Must(t, f.Compact(t.Context()))
 	streamtest.Publish(t, b, "baton.in.f.setup", complete[20:], partHeader, "u 2/2")
 	record := streamtest.Noise(3 * streamtest.MaxPayload)
-	end, err := NewStore(b).AppendPlan(t.Context(), "f", fleet.Basis{Sequence: 2}, nats.Header{}, []byte(record))
+	end, err := NewStore(b).AppendPlan(t.Context(), "f", nats.Header{}, []byte(record))
 	testenv.Must(t, err)
 	entries := mustRead(t, follow(t, b, "f"), end)
-	if len(entries) != 2 || string(entries[0].Body) != complete || string(entries[1].Body) != record || entries[1].Basis() != 2 {
+	if len(entries) != 2 || string(entries[0].Body) != complete || string(entries[1].Body) != record {
 		t.Errorf("the parts gave %d entries: %+v", len(entries), entries)
 	}
 }

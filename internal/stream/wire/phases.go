@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"math"
+	"slices"
 	"sync"
 	"time"
 
@@ -39,15 +40,25 @@ func Resume(ctx context.Context, tel *telemetry.Telemetry, fleet string, header 
 	return telemetry.Extract(ctx, header), t
 }
 
-// Receive is like [Resume] and also starts a service's span, which the caller must
-// end. Its first phase is the time since the message was sent.
-func Receive(ctx context.Context, tel *telemetry.Telemetry, fleet, service string, header nats.Header) (context.Context, trace.Span, *PhaseTimer) {
+// Receive is like [Resume] and also starts a service's span, which the caller must end. Its
+// first phase is the time since the message was sent. Of several messages it continues the
+// first that is sampled, and links to the others.
+func Receive(ctx context.Context, tel *telemetry.Telemetry, fleet, service string, headers ...nats.Header) (context.Context, trace.Span, *PhaseTimer) {
+	var header nats.Header
+	var links []trace.Link
+	if len(headers) > 0 {
+		for _, h := range headers {
+			links = append(links, trace.LinkFromContext(telemetry.Extract(ctx, h)))
+		}
+		first := max(0, slices.IndexFunc(links, func(l trace.Link) bool { return l.SpanContext.IsSampled() }))
+		header, links = headers[first], slices.Delete(links, first, first+1)
+	}
 	ctx, t := Resume(ctx, tel, fleet, header)
 	sent, err := time.Parse(time.RFC3339Nano, header.Get(sentHeader))
 	if err != nil {
 		sent = time.Now()
 	}
-	ctx, span := t.Begin(ctx, service, sent)
+	ctx, span := t.Begin(ctx, service, sent, trace.WithLinks(links...))
 	return ctx, span, t
 }
 

@@ -1,0 +1,127 @@
+package engine
+
+import (
+	"context"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/baton-dispatch/baton/internal/fleet"
+	"github.com/baton-dispatch/baton/pkg/model"
+	"github.com/baton-dispatch/baton/pkg/solver"
+)
+
+const (
+	// The demands of a batch share about batchCandidates times the candidates of one demand,
+	// and each has at least minCandidates.
+	batchCandidates, minCandidates = 24, 4
+	// Widening times the usual candidates are tried before a demand is refused, or adds more
+	// than minDelayS of delay.
+	widening, minDelayS = 6, 1
+	// stalePerDemand is how many stale vehicles an answer retimes for each demand that it could take.
+	stalePerDemand = 2
+)
+
+// Answer is a plan for some of what the fleet's inputs have left to plan.
+type Answer struct {
+	// Proposal is nil if there is nothing to record.
+	Proposal *fleet.Proposal
+	// Backlog counts the demands and vehicles that were waiting, with those that it leaves.
+	Backlog int
+
+	retimed []fleet.StaleVehicle
+}
+
+// Answer plans the demands and stale vehicles that have waited longest. Call it while the
+// fleet is pending, and the mirror has the previous proposal's record. Demands that it cannot
+// try within the time limit stay pending. A limit of zero is none.
+func (e *Engine) Answer(ctx context.Context, wall time.Time, limit time.Duration, onPhase func(solver.Phase) func()) (*Answer, error) {
+	backlog, limits := e.Backlog(), e.config.Limits
+	if len(backlog.Stale) == 0 {
+		clear(e.retimed)
+	}
+	stale := slices.DeleteFunc(backlog.Stale, func(v fleet.StaleVehicle) bool { return e.retimed[v.ID] >= v.Since })
+	batch := backlog.Waiting[:min(len(backlog.Waiting), limits.Batch)]
+	answer := &Answer{Backlog: len(backlog.Waiting) + len(stale), retimed: stale[:min(len(stale), stalePerDemand*limits.Batch)]}
+
+	part := e.NewPart(wall)
+	if vehicles, demands := e.Size(); vehicles <= limits.SmallVehicles && demands <= limits.SmallDemands {
+		part.AddAllVehicles()
+		for _, id := range backlog.Refused {
+			part.AddDemand(id, 0)
+		}
+	}
+	for _, v := range answer.retimed {
+		part.AddVehicle(v.ID)
+	}
+	candidates := min(limits.Candidates, max(minCandidates, batchCandidates*limits.Candidates/max(1, len(batch))))
+	for _, id := range batch {
+		part.AddDemand(id, candidates)
+	}
+	options := firstOnly(e.options(onPhase))
+	if limit > 0 {
+		options.Time = limit
+	}
+	p, err := e.solveWidening(ctx, wall, part, batch, options)
+	if err != nil {
+		return nil, err
+	}
+	// A demand that a plan took off its route, or had no time for, is waiting again.
+	refused := setOf(backlog.Refused)
+	p.Unfinished = answer.Backlog > len(batch)+len(answer.retimed) ||
+		slices.ContainsFunc(p.Plan.Unassigned, func(u model.Unassigned) bool { return u.Untried && !refused[u.Demand] })
+	answer.Proposal, _ = e.Trim(p, math.MaxInt)
+	e.newest = append(e.newest, batch...)
+	e.newest = e.newest[max(0, len(e.newest)-limits.Batch):]
+	return answer, nil
+}
+
+// solveWidening solves a part. If that refuses a demand or adds delay, it solves again with
+// more vehicles.
+func (e *Engine) solveWidening(ctx context.Context, wall time.Time, part *fleet.Part, batch []string, options solver.Options) (*fleet.Proposal, error) {
+	inBatch := setOf(batch)
+	for widened := false; ; widened = true {
+		snapshot := e.snapshot(ctx, part, wall)
+		result, err := e.config.Solve(ctx, snapshot.Problem, options)
+		if err != nil {
+			return nil, err
+		}
+		p := e.propose(snapshot, result, func(id string) bool { return inBatch[id] || part.HasAllVehicles() })
+		before, _ := part.Size()
+		if !widened {
+			e.widen(part, batch, p.Plan)
+		}
+		if after, _ := part.Size(); after == before {
+			return p, nil
+		}
+	}
+}
+
+func (e *Engine) widen(part *fleet.Part, batch []string, plan *model.Plan) {
+	candidates := widening * e.config.Limits.Candidates
+	if len(batch) > 0 && plan.Objectives.TotalDelayS > part.TotalDelayS()+minDelayS {
+		for _, id := range batch {
+			part.AddDemand(id, candidates/len(batch))
+		}
+	}
+	for _, u := range plan.Unassigned {
+		if !u.Untried {
+			part.AddDemand(u.Demand, candidates)
+		}
+	}
+}
+
+// Accepted tells the engine that the publisher refused nothing of an answer.
+func (e *Engine) Accepted(a *Answer) {
+	for _, v := range a.retimed {
+		e.retimed[v.ID] = v.Since
+	}
+}
+
+func setOf(ids []string) map[string]bool {
+	set := make(map[string]bool, len(ids))
+	for _, id := range ids {
+		set[id] = true
+	}
+	return set
+}

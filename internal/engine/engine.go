@@ -1,0 +1,114 @@
+// Package engine keeps one fleet's planning alive between its inputs.
+//
+// It follows the fleet's changes in a mirror, and plans in two lanes. An answer inserts
+// what is new into the few routes that could take it. A search improves a neighbourhood of
+// routes with a population that lasts from one quantum to the next. A search works on its
+// own copy, so it may run on another goroutine while answers go on.
+//
+// The engine reads no clock and sends no message. The optimizer drives it with real ones,
+// and the simulator with virtual ones.
+package engine
+
+import (
+	"cmp"
+	"context"
+	"math/rand/v2"
+	"time"
+
+	"github.com/baton-dispatch/baton/internal/fleet"
+	"github.com/baton-dispatch/baton/pkg/model"
+	"github.com/baton-dispatch/baton/pkg/solver"
+)
+
+// Config holds an engine's settings.
+type Config struct {
+	// Solver has the method, and the parts that are switched off.
+	Solver solver.Options
+	// Solve is solver.Solve unless given.
+	Solve func(context.Context, *model.Problem, solver.Options) (*model.Result, error)
+	// Roads returns the road times for a whole fleet under the osrm model.
+	Roads func(context.Context, *model.Problem) model.Roads
+	// Limits are DefaultLimits unless given.
+	Limits Limits
+	Seed   uint64
+}
+
+// Limits bound the size of each piece of work.
+type Limits struct {
+	// A fleet with no more than SmallVehicles and SmallDemands is answered whole.
+	SmallVehicles, SmallDemands int
+	// Batch is the most new demands in one answer.
+	Batch int
+	// Candidates is how many vehicles are first tried for a demand that comes alone.
+	Candidates int
+	// A fleet with no more than WholeSearch demands is searched whole. A larger one is searched
+	// in neighbourhoods of about Neighbourhood demands.
+	WholeSearch, Neighbourhood int
+	// Routes is the most routes in one improvement, unless more must change together.
+	Routes int
+}
+
+// DefaultLimits keep an answer to a few milliseconds.
+var DefaultLimits = Limits{SmallVehicles: 32, SmallDemands: 200, Batch: 256, Candidates: 40, WholeSearch: 3000, Neighbourhood: 400, Routes: 16}
+
+// Engine plans one fleet. It is not safe for concurrent use.
+type Engine struct {
+	fleet.Mirror
+	config Config
+	random *rand.Rand
+
+	// retimed holds, for each stale vehicle that has had a new schedule, the event that made it stale.
+	retimed map[string]uint64
+	// newest lists the demands that have been answered and not yet searched around.
+	newest []string
+	focus  focus
+	// front is the last search's front, and chosen its chosen plan.
+	front  []model.Objectives
+	chosen int
+}
+
+// New returns an engine that awaits a whole fleet: see [fleet.Mirror.Apply].
+func New(config Config) *Engine {
+	config.Solver.Method = cmp.Or(config.Solver.Method, solver.Hybrid)
+	config.Limits = cmp.Or(config.Limits, DefaultLimits)
+	if config.Solve == nil {
+		config.Solve = solver.Solve
+	}
+	return &Engine{config: config, random: rand.New(rand.NewPCG(config.Seed, 0)), retimed: map[string]uint64{}}
+}
+
+// snapshot returns a part as a problem that is ready to solve.
+func (e *Engine) snapshot(ctx context.Context, part *fleet.Part, wall time.Time) *fleet.Snapshot {
+	snapshot := part.Snapshot()
+	if travel := &snapshot.Problem.Travel; travel.Model == model.OSRM && e.config.Roads != nil {
+		// A table for the whole fleet reuses the legs of the one before. Those for parts would not.
+		travel.Roads = e.config.Roads(ctx, e.Snapshot(wall).Problem)
+	}
+	return snapshot
+}
+
+// options returns the options of one solve.
+func (e *Engine) options(onPhase func(solver.Phase) func()) solver.Options {
+	options := e.config.Solver
+	options.Seed, options.OnPhase, options.Threads = e.random.Uint64(), onPhase, max(1, options.Threads)
+	return options
+}
+
+// firstOnly makes options ask for a first plan and no search.
+func firstOnly(options solver.Options) solver.Options {
+	options.FirstOnly, options.Threads = true, 1
+	if options.Method != solver.Insertion {
+		options.Method = solver.Hybrid
+	}
+	return options
+}
+
+// propose turns a result into a proposal. Only the demands for which final is true may be refused.
+func (e *Engine) propose(snapshot *fleet.Snapshot, result *model.Result, final func(demand string) bool) *fleet.Proposal {
+	plan := &result.Front[result.Chosen]
+	for i := range plan.Unassigned {
+		u := &plan.Unassigned[i]
+		u.Untried = u.Untried || !final(u.Demand)
+	}
+	return &fleet.Proposal{Snapshot: *snapshot, Plan: plan, Front: e.front, Chosen: e.chosen}
+}

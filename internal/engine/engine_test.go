@@ -1,0 +1,184 @@
+package engine_test
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/baton-dispatch/baton/internal/engine"
+	"github.com/baton-dispatch/baton/internal/fleet"
+	"github.com/baton-dispatch/baton/internal/lab/testenv"
+	"github.com/baton-dispatch/baton/pkg/model"
+	"github.com/baton-dispatch/baton/pkg/solver"
+	"github.com/baton-dispatch/baton/pkg/verify"
+)
+
+var now = time.Date(2026, 3, 2, 8, 0, 0, 0, time.UTC)
+
+// road is a fleet whose vans stand a kilometre apart on a line, with its engine.
+type road struct {
+	*engine.Engine
+	t        *testing.T
+	state    *fleet.State
+	statuses map[string]model.Status
+	// largest is the most vehicles that a solve has had.
+	largest int
+}
+
+func at(x float64) model.Place { return model.Place{X: &x, Y: new(0.0)} }
+
+func ride(id string, from, to float64) model.Demand {
+	return model.Demand{ID: id, Pickup: model.Task{Place: at(from)}, Delivery: model.Task{Place: at(to)}}
+}
+
+func newRoad(t *testing.T, vans int, limits engine.Limits) *road {
+	t.Helper()
+	r := &road{t: t, state: fleet.New("road"), statuses: map[string]model.Status{}}
+	r.Engine = engine.New(engine.Config{
+		Solver: solver.Options{Iterations: 300, Threads: 1}, Limits: limits,
+		Solve: func(ctx context.Context, p *model.Problem, options solver.Options) (*model.Result, error) {
+			r.largest = max(r.largest, len(p.Vehicles))
+			return solver.Solve(ctx, p, options)
+		},
+	})
+	setup := model.Setup{Travel: &model.Travel{Model: model.Euclidean}, Settings: &model.FleetSettings{LockHorizonS: new(0.0)}}
+	for i := range vans {
+		setup.Vehicles = append(setup.Vehicles, van(fmt.Sprint("van-", i), 1000*float64(i)))
+	}
+	r.send(fleet.Setup, setup)
+	return r
+}
+
+func van(id string, x float64) model.Vehicle {
+	return model.Vehicle{ID: id, Start: at(x), Capacity: model.Load{"seats": 3}}
+}
+
+func (r *road) send(kind fleet.Kind, message any) {
+	body, err := json.Marshal(message)
+	testenv.Must(r.t, err)
+	effect, err := r.state.Apply(fleet.Event{Kind: kind, Sequence: r.state.Sequence() + 1, Time: now, Body: body})
+	if err != nil || effect.Errors != nil {
+		r.t.Fatal(err, effect.Errors)
+	}
+	for _, status := range effect.Statuses {
+		r.statuses[status.Demand] = status
+	}
+	changes, err := r.state.Changes()
+	testenv.Must(r.t, err)
+	testenv.Must(r.t, r.Apply(changes))
+}
+
+func (r *road) book(demands ...model.Demand) { r.send(fleet.Demands, model.Batch{Demands: demands}) }
+
+func (r *road) publish(p *fleet.Proposal) {
+	_, err := verify.Plan(p.Problem, p.Plan)
+	testenv.Must(r.t, err)
+	r.send(fleet.Plan, json.RawMessage(r.state.Review(p).Record))
+}
+
+func (r *road) answer() *fleet.Proposal {
+	a, err := r.Answer(r.t.Context(), now, 0, nil)
+	testenv.Must(r.t, err)
+	r.publish(a.Proposal)
+	r.Accepted(a)
+	return a.Proposal
+}
+
+func (r *road) search() *engine.Search {
+	s := r.NewSearch(r.t.Context(), now, nil)
+	testenv.Must(r.t, s.Run(r.t.Context()))
+	return s
+}
+
+// improve publishes all of a search's improvements, and returns the number of routes in each.
+func (r *road) improve(s *engine.Search) (routes []int) {
+	for {
+		p, err := r.Improvement(r.t.Context(), s, now)
+		if testenv.Must(r.t, err); p == nil {
+			return routes
+		}
+		r.publish(p)
+		routes = append(routes, len(p.Problem.Vehicles))
+	}
+}
+
+func (r *road) wantOn(demand, vehicle string) {
+	r.t.Helper()
+	if status := r.statuses[demand]; len(status.Legs) != 1 || status.Legs[0].Vehicle != vehicle {
+		r.t.Errorf("%s is not on %s: %+v", demand, vehicle, status)
+	}
+}
+
+func TestAnAnswerSolvesAFewVehiclesAndProposesOne(t *testing.T) {
+	r := newRoad(t, 500, engine.DefaultLimits)
+	r.book(ride("a", 321_100, 321_900))
+	p := r.answer()
+	r.wantOn("a", "van-321")
+	if r.largest != engine.DefaultLimits.Candidates || len(p.Problem.Vehicles) != 1 || r.Pending() {
+		t.Errorf("it solved %d vehicles and proposed %d, and pending is %v", r.largest, len(p.Problem.Vehicles), r.Pending())
+	}
+}
+
+func TestAFarVehicleIsFoundWhenNoOtherIsEligible(t *testing.T) {
+	r := newRoad(t, 500, engine.DefaultLimits)
+	named, choir := ride("named", 0, 500), ride("choir", 0, 500)
+	named.Vehicles, choir.Load = []string{"van-499"}, model.Load{"seats": 12}
+	r.book(named, choir)
+	r.answer()
+	r.wantOn("named", "van-499")
+	if status := r.statuses["choir"]; status.State != model.StateUnassigned || status.Reason != "capacity" {
+		t.Errorf("the choir's status is %+v", status)
+	}
+}
+
+func TestABookingOvertakesAHugeBatch(t *testing.T) {
+	r := newRoad(t, 40, engine.Limits{Batch: 10, Candidates: 4})
+	var batch []model.Demand
+	for i := range 35 {
+		batch = append(batch, ride(fmt.Sprint(i), 1000*float64(i), 1000*float64(i)+500))
+	}
+	r.book(batch...)
+	r.book(ride("single", 39_000, 39_500))
+	r.answer()
+	r.wantOn("single", "van-39")
+	if len(r.statuses) != 10 {
+		t.Errorf("the first answer gave %d statuses", len(r.statuses))
+	}
+	for range 3 {
+		r.answer()
+	}
+	if len(r.statuses) != 36 || r.Pending() {
+		t.Errorf("four answers gave %d statuses, and pending is %v", len(r.statuses), r.Pending())
+	}
+}
+
+func TestImprovementsAreProposedAFewRoutesAtATime(t *testing.T) {
+	r := newRoad(t, 30, engine.Limits{Batch: 10, Candidates: 4, WholeSearch: 100, Routes: 2})
+	r.book(ride("west", -9000, -9500), ride("east", 40_000, 40_500))
+	r.answer()
+	r.send(fleet.Setup, model.Setup{Vehicles: []model.Vehicle{van("near-west", -8900), van("near-east", 39_900)}})
+	r.answer()
+	if routes := r.improve(r.search()); !slices.Equal(routes, []int{2, 2}) {
+		t.Errorf("the improvements have %v routes", routes)
+	}
+	r.wantOn("west", "near-west")
+	r.wantOn("east", "near-east")
+}
+
+func TestAnImprovementIsRepairedForAnAnswerThatOvertookIt(t *testing.T) {
+	r := newRoad(t, 1, engine.DefaultLimits)
+	r.book(ride("a", 9000, 9500))
+	r.answer()
+	r.send(fleet.Setup, model.Setup{Vehicles: []model.Vehicle{van("near", 8900)}})
+	r.answer()
+	s := r.search()
+	r.book(ride("b", 100, 600))
+	r.answer()
+	r.wantOn("a", "van-0")
+	r.improve(s)
+	r.wantOn("a", "near")
+	r.wantOn("b", "van-0")
+}

@@ -1,0 +1,186 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/baton-dispatch/baton/internal/fleet"
+	"github.com/baton-dispatch/baton/pkg/model"
+	"github.com/baton-dispatch/baton/pkg/solver"
+)
+
+// maxAge is how far the fleet's clock may move before a search's plan needs new times.
+const maxAge = 5 * time.Second
+
+// Search is one quantum of search on a neighbourhood. An engine has one at a time.
+type Search struct {
+	// Options may be given a time and threads before the search runs.
+	Options solver.Options
+	// Result is set by Run.
+	Result *model.Result
+	// TooLarge says that the configured method could not take the problem, so hybrid did.
+	TooLarge bool
+
+	wall     time.Time
+	snapshot *fleet.Snapshot
+	solve    func(context.Context, *model.Problem, solver.Options) (*model.Result, error)
+	// proposal holds what is left to propose. It is nil at first and after the last improvement.
+	proposal *fleet.Proposal
+	rebased  bool
+}
+
+// SearchSize returns about how many demands the next search will have, and whether they are
+// the whole fleet's.
+func (e *Engine) SearchSize() (demands int, whole bool) {
+	if _, demands = e.Size(); demands <= e.config.Limits.WholeSearch {
+		return demands, true
+	}
+	return e.config.Limits.Neighbourhood, false
+}
+
+// NewSearch prepares the next quantum. It returns nil if the fleet has nothing to search.
+//
+// Give the wall time at which the search will end. A good plan has little slack, so one
+// made for where the vehicles were at its start would already be late.
+func (e *Engine) NewSearch(ctx context.Context, wall time.Time, onPhase func(solver.Phase) func()) *Search {
+	snapshot := e.snapshot(ctx, e.nextPart(wall), wall)
+	if len(snapshot.Problem.Demands) == 0 || len(snapshot.Problem.Vehicles) == 0 {
+		return nil
+	}
+	s := &Search{Options: e.options(onPhase), wall: wall, snapshot: snapshot, solve: e.config.Solve}
+	s.Options.Memory = e.focus.memory
+	if s.Options.Method == solver.Paper {
+		s.Options.Warm = e.focus.warm
+	}
+	return s
+}
+
+// Run searches until its time is up or ctx ends. It does not use the engine, so it may run
+// beside it.
+func (s *Search) Run(ctx context.Context) (err error) {
+	s.Result, err = s.solve(ctx, s.snapshot.Problem, s.Options)
+	if errors.Is(err, solver.ErrTooLarge) && s.Options.Method != solver.Hybrid {
+		s.Options.Method, s.TooLarge = solver.Hybrid, true
+		return s.Run(ctx)
+	}
+	return err
+}
+
+// Population returns the plans that a search that has run leaves for the next, best first.
+func (s *Search) Population() []model.Outline {
+	if population := s.Options.Memory.Outlines(); len(population) > 0 && s.Options.Method == solver.Hybrid {
+		return population
+	}
+	front := []model.Outline{s.Result.Front[s.Result.Chosen].Outline()}
+	for i := range s.Result.Front {
+		if i != s.Result.Chosen {
+			front = append(front, s.Result.Front[i].Outline())
+		}
+	}
+	return front
+}
+
+// Aged reports whether the fleet's clock has left a search behind.
+func (e *Engine) Aged(s *Search, wall time.Time) bool {
+	return e.Now(wall).Sub(s.snapshot.Basis.Now) > maxAge
+}
+
+// Forget drops the population, which may be why a search failed.
+func (e *Engine) Forget() { e.focus = focus{} }
+
+// Improvement returns the next few routes to propose from a search that has run, or nil once
+// there are none. Call it again when the mirror has the previous proposal's record.
+//
+// Routes that answers have changed meanwhile are proposed last, repaired for the fleet as it is now.
+func (e *Engine) Improvement(ctx context.Context, s *Search, wall time.Time) (*fleet.Proposal, error) {
+	if s.proposal == nil {
+		e.front, e.chosen = make([]model.Objectives, len(s.Result.Front)), s.Result.Chosen
+		for i := range e.front {
+			e.front[i] = s.Result.Front[i].Objectives
+		}
+		if s.Options.Method == solver.Paper {
+			e.focus.warm = s.Population()
+		}
+		s.proposal = e.improvementOf(s.snapshot, s.Result)
+	}
+	if s.rebased || !e.Aged(s, wall) {
+		trimmed, conflicts := e.Trim(s.proposal, e.config.Limits.Routes)
+		if trimmed != nil {
+			s.proposal.Remove(trimmed)
+			return trimmed, nil
+		}
+		if s.rebased || len(conflicts) == 0 {
+			return nil, nil
+		}
+	}
+	if rebased, err := e.rebase(ctx, s, wall); !rebased {
+		return nil, err
+	}
+	return e.Improvement(ctx, s, wall)
+}
+
+func (e *Engine) improvementOf(snapshot *fleet.Snapshot, result *model.Result) *fleet.Proposal {
+	// A demand that an improvement leaves out has made way for one that matters more.
+	planned := map[string]bool{}
+	for i := range snapshot.Problem.Vehicles {
+		for _, step := range snapshot.Problem.Vehicles[i].Plan {
+			planned[step.Demand] = true
+		}
+	}
+	p := e.propose(snapshot, result, func(id string) bool { return planned[id] })
+	p.Improvement = true
+	return p
+}
+
+// rebase solves the routes that a search changed again, in the fleet as it is now, with the
+// search's plan as the warm start. It reports false if the search changed none.
+func (e *Engine) rebase(ctx context.Context, s *Search, wall time.Time) (bool, error) {
+	if wall.Before(s.wall) {
+		wall = s.wall
+	}
+	part, found := e.NewPart(wall), s.proposal.Plan.Outline()
+	same := func(a, b model.Step) bool { return a.Demand == b.Demand && a.Type == b.Type && a.Site == b.Site }
+	refused := setOf(e.Backlog().Refused)
+	for _, v := range s.proposal.Problem.Vehicles {
+		if slices.EqualFunc(v.Plan, found[v.ID], same) {
+			continue
+		}
+		part.AddVehicle(v.ID)
+		candidates := 0
+		if e.RoutedSince(v.ID, s.proposal.Basis) { // Its new work may displace what the search gave it.
+			candidates = neighbours
+		}
+		for _, step := range found[v.ID] {
+			if refused[step.Demand] || e.Assigned(step.Demand) {
+				part.AddDemand(step.Demand, candidates)
+			}
+		}
+	}
+	if vehicles, _ := part.Size(); vehicles == 0 {
+		return false, nil
+	}
+	snapshot, options := e.snapshot(ctx, part, wall), firstOnly(e.options(nil))
+	warm := model.Outline{}
+	for i := range snapshot.Problem.Vehicles {
+		v := &snapshot.Problem.Vehicles[i]
+		warm[v.ID] = v.Plan
+	}
+	for _, v := range s.proposal.Problem.Vehicles {
+		if _, ok := warm[v.ID]; ok {
+			warm[v.ID] = found[v.ID]
+		}
+	}
+	options.Warm = []model.Outline{warm}
+	result, err := e.config.Solve(ctx, snapshot.Problem, options)
+	if err != nil {
+		return false, err
+	}
+	// The repair must not cost a demand its place, which the search never weighed.
+	if slices.ContainsFunc(result.Front[result.Chosen].Unassigned, func(u model.Unassigned) bool { return !refused[u.Demand] }) {
+		return false, nil
+	}
+	s.proposal, s.rebased = e.improvementOf(snapshot, result), true
+	return true, nil
+}

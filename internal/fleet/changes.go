@@ -1,0 +1,94 @@
+package fleet
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/fxamacker/cbor/v2"
+
+	"github.com/baton-dispatch/baton/pkg/model"
+)
+
+// Changes and proposals are CBOR, which decodes several times faster than JSON and, unlike
+// gob, tells a zero from an absent number.
+var (
+	encoding, _ = cbor.EncOptions{Time: cbor.TimeRFC3339Nano, Sort: cbor.SortCanonical}.EncMode()
+	decoding, _ = cbor.DecOptions{MaxArrayElements: math.MaxInt32, UTF8: cbor.UTF8DecodeInvalid}.DecMode()
+)
+
+// ErrGap means that a mirror has missed some changes, and needs the whole fleet.
+var ErrGap = errors.New("some changes are missing")
+
+// changeSet takes a mirror from one position in the log to a later one.
+type changeSet struct {
+	// Whole says that the set replaces the mirror. Otherwise the mirror must be at From.
+	Whole bool   `json:"whole"`
+	From  uint64 `json:"from"`
+	// Facts has only the vehicles and demands that changed. It has the travel model and the
+	// sites only if the set is whole.
+	Facts    persistent `json:"facts"`
+	Finished []string   `json:"finished"`
+	// InputSeq is the last event from outside that needs planning.
+	InputSeq uint64 `json:"input"`
+}
+
+// journal notes what has changed since the last change set.
+type journal struct {
+	from     uint64
+	vehicles map[*vehicle]bool
+	// demands holds each demand's rank among them, so that new ones keep their order.
+	demands map[*demand]int
+}
+
+func (s *State) noteVehicle(v *vehicle) {
+	if s.journal != nil {
+		s.journal.vehicles[v] = true
+	}
+}
+
+func (s *State) noteDemand(d *demand) {
+	if j := s.journal; j != nil && j.demands[d] == 0 {
+		j.demands[d] = len(j.demands) + 1
+	}
+}
+
+// ResendAll makes the next change set the whole fleet.
+func (s *State) ResendAll() { s.journal = nil }
+
+// Changes encodes, for [Mirror.Apply], what has changed since the last call. The first call
+// gives the whole fleet, as does one after a change to the sites or the travel model.
+func (s *State) Changes() ([]byte, error) {
+	set := changeSet{Whole: s.journal == nil, Facts: s.plannedFacts(), InputSeq: s.inputSeq}
+	if j, facts := s.journal, &set.Facts; j == nil {
+		facts.Demands = slices.Collect(s.openDemands)
+	} else {
+		set.From, facts.Travel, facts.Sites = j.from, model.Travel{}, nil
+		facts.Vehicles = slices.SortedFunc(maps.Keys(j.vehicles), byIndex)
+		for _, d := range slices.SortedFunc(maps.Keys(j.demands), func(a, b *demand) int { return j.demands[a] - j.demands[b] }) {
+			if d.finished {
+				set.Finished = append(set.Finished, d.ID)
+			} else {
+				facts.Demands = append(facts.Demands, d)
+			}
+		}
+	}
+	s.journal = &journal{from: s.AppliedSeq, vehicles: map[*vehicle]bool{}, demands: map[*demand]int{}}
+	data, err := encoding.Marshal(&set)
+	if err != nil {
+		return nil, fmt.Errorf("encode a fleet's changes: %w", err)
+	}
+	return data, nil
+}
+
+// plannedFacts returns the state without its demands, and without what planning never reads.
+func (s *State) plannedFacts() persistent {
+	facts := s.persistent
+	facts.Demands, facts.Reinstatable, facts.Finished, facts.Choice = nil, nil, tombstones{}, frontChoice{}
+	facts.Forecast = forecast{Centres: s.Forecast.Centres, CentresAt: s.Forecast.CentresAt, ReturnFactor: s.Forecast.ReturnFactor}
+	return facts
+}
+
+func byIndex(a, b *vehicle) int { return a.index - b.index }

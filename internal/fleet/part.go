@@ -1,0 +1,196 @@
+package fleet
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/baton-dispatch/baton/pkg/model"
+)
+
+// Part is some of a fleet's vehicles and demands, which can be planned without the rest. It
+// is valid until its mirror changes.
+type Part struct {
+	s   *State
+	now instant
+
+	vehicles map[*vehicle]bool
+	demands  map[*demand]bool
+	// added lists the demands in the order in which they joined.
+	added []*demand
+	// hubs are the sites with storage whose users have all joined.
+	hubs map[string]bool
+	// storageUsers is nil until it is needed.
+	storageUsers map[string][]*demand
+}
+
+// NewPart returns an empty part of the fleet as it is at a wall time.
+func (m *Mirror) NewPart(wall time.Time) *Part {
+	return &Part{s: m.s, now: m.s.timeAt(wall), vehicles: map[*vehicle]bool{}, demands: map[*demand]bool{}, hubs: map[string]bool{}}
+}
+
+// Size counts the part's vehicles and demands.
+func (p *Part) Size() (vehicles, demands int) { return len(p.vehicles), len(p.added) }
+
+// TotalDelayS returns the delay of the part's routes as they were last sent.
+func (p *Part) TotalDelayS() float64 {
+	var total instant
+	for v := range p.vehicles {
+		total += fromSeconds(v.Objectives.TotalDelayS)
+	}
+	return total.seconds()
+}
+
+// Demand returns the id of the demand that was the ith to join.
+func (p *Part) Demand(i int) string { return p.added[i].ID }
+
+// Vehicles returns the ids of the part's vehicles.
+func (p *Part) Vehicles() (ids []string) {
+	for _, v := range slices.SortedFunc(maps.Keys(p.vehicles), byIndex) {
+		ids = append(ids, v.ID)
+	}
+	return ids
+}
+
+// HasAllVehicles reports whether no vehicle is left to add.
+func (p *Part) HasAllVehicles() bool { return len(p.vehicles) == len(p.s.Vehicles) }
+
+// AddAllVehicles adds every vehicle with its work.
+func (p *Part) AddAllVehicles() {
+	for _, v := range p.s.Vehicles {
+		p.addVehicle(v)
+	}
+}
+
+// AddVehicle adds a vehicle with its work, unless it has left the fleet.
+func (p *Part) AddVehicle(id string) {
+	if v := p.s.vehicleByID[id]; v != nil {
+		p.addVehicle(v)
+	}
+}
+
+// AddDemand adds a demand, unless it is finished, with the vehicles that serve it and with up
+// to the given number of others that are likely to serve it best.
+func (p *Part) AddDemand(id string, candidates int) {
+	d := p.s.demandByID[id]
+	if d == nil {
+		return
+	}
+	p.addDemand(d)
+	if candidates > 0 && !p.HasAllVehicles() {
+		for _, v := range p.s.shortlist(d, p.now, candidates) {
+			p.addVehicle(v)
+		}
+	}
+}
+
+func (p *Part) addVehicle(v *vehicle) {
+	if p.vehicles[v] {
+		return
+	}
+	p.vehicles[v] = true
+	for _, id := range v.Aboard {
+		p.addDemand(p.s.demandByID[id])
+	}
+	for _, st := range v.Route.demandStops() {
+		d := p.s.demandByID[st.Demand]
+		p.addDemand(d)
+		if d.Kind == model.Goods && st.Site != "" {
+			p.addHub(st.Site)
+		}
+	}
+	for _, d := range p.s.storedAt[v.WaitingAtHub] {
+		p.addDemand(d)
+	}
+}
+
+func (p *Part) addDemand(d *demand) {
+	if p.demands[d] {
+		return
+	}
+	p.demands[d], p.added = true, append(p.added, d)
+	for _, v := range d.assignees {
+		p.addVehicle(v)
+	}
+	if v := p.s.vehicleByID[d.Carrier]; v != nil {
+		p.addVehicle(v)
+	}
+	if d.Kind == model.Goods && d.Stored {
+		p.addHub(d.hub())
+	}
+}
+
+// addHub adds the goods that share a hub's storage.
+func (p *Part) addHub(site string) {
+	if p.hubs[site] || len(p.s.storage(site)) == 0 {
+		return
+	}
+	p.hubs[site] = true
+	for _, d := range p.usersOf(site) {
+		p.addDemand(d)
+	}
+}
+
+// usersOf returns the goods that are stored at a hub or are to be dropped there.
+func (p *Part) usersOf(site string) []*demand {
+	if p.storageUsers == nil {
+		p.storageUsers = map[string][]*demand{}
+		for d := range p.s.openDemands {
+			if d.Kind != model.Goods {
+				continue
+			}
+			refs, _ := d.itinerary()
+			for _, c := range refs {
+				if st := c.stop(); st.Type == model.Drop {
+					p.storageUsers[st.Site] = append(p.storageUsers[st.Site], d)
+				}
+			}
+			if d.Stored {
+				p.storageUsers[d.hub()] = append(p.storageUsers[d.hub()], d)
+			}
+		}
+	}
+	return p.storageUsers[site]
+}
+
+// Snapshot returns the part as a problem. Storage that the rest of the fleet uses at any time
+// is reserved for it at all times.
+func (p *Part) Snapshot() *Snapshot {
+	s := p.s
+	demands := slices.SortedStableFunc(slices.Values(p.added), func(a, b *demand) int { return cmp.Compare(a.BookedAt, b.BookedAt) })
+	snapshot := s.snapshotOf(slices.SortedFunc(maps.Keys(p.vehicles), byIndex), demands, p.now)
+	for i := range s.Sites {
+		site := &s.Sites[i]
+		if site.Transfer == nil || len(site.Transfer.Storage) == 0 || p.hubs[site.ID] || len(p.usersOf(site.ID)) == 0 {
+			continue
+		}
+		free := maps.Clone(site.Transfer.Storage)
+		for _, d := range p.usersOf(site.ID) {
+			for dimension, amount := range d.Size() {
+				free[dimension] = max(0, free[dimension]-amount)
+			}
+		}
+		if snapshot.freeStorage == nil {
+			snapshot.freeStorage = map[string]model.Load{}
+		}
+		snapshot.freeStorage[site.ID] = free
+	}
+	snapshot.Problem.Sites = s.sitesWith(snapshot.freeStorage)
+	return snapshot
+}
+
+// sitesWith returns the sites, with some hubs' storage replaced.
+func (s *State) sitesWith(storage map[string]model.Load) []model.Site {
+	if len(storage) == 0 {
+		return s.Sites
+	}
+	sites := slices.Clone(s.Sites)
+	for i := range sites {
+		if free, ok := storage[sites[i].ID]; ok && sites[i].Transfer != nil {
+			hub := *sites[i].Transfer
+			hub.Storage, sites[i].Transfer = free, &hub
+		}
+	}
+	return sites
+}

@@ -1,0 +1,54 @@
+package fleet
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/baton-dispatch/baton/pkg/model"
+)
+
+// Proposal is a plan for a part of a fleet. It says nothing of the other vehicles.
+type Proposal struct {
+	// Snapshot is the part as it was planned, against which the plan is verified.
+	Snapshot
+	Plan *model.Plan
+	// Improvement says that the plan comes from the search, and so answers no input.
+	Improvement bool
+	// Unfinished says that an answer leaves more to plan.
+	Unfinished bool
+	// Front holds the objectives of each plan that the search last offered for some part.
+	Front  []model.Objectives
+	Chosen int
+}
+
+// encodedProposal leaves out the travel model and the sites, which the publisher has.
+type encodedProposal struct {
+	Proposal    Proposal              `json:"proposal"`
+	FreeStorage map[string]model.Load `json:"free_storage"`
+}
+
+// Encode encodes the proposal for [State.DecodeProposal].
+func (p *Proposal) Encode() ([]byte, error) {
+	out, problem := encodedProposal{*p, p.freeStorage}, *p.Problem
+	problem.Travel, problem.Sites, out.Proposal.Problem = model.Travel{}, nil, &problem
+	data, err := encoding.Marshal(&out)
+	if err != nil {
+		return nil, fmt.Errorf("encode a proposal: %w", err)
+	}
+	return data, nil
+}
+
+// DecodeProposal decodes a proposal, and gives it the state's travel model and sites. Those are
+// the ones that it was planned with, unless [State.Outdates] says otherwise.
+func (s *State) DecodeProposal(data []byte) (*Proposal, error) {
+	var in encodedProposal
+	if err := decoding.Unmarshal(data, &in); err != nil {
+		return nil, fmt.Errorf("read a proposal: %w", err)
+	}
+	p := &in.Proposal
+	if p.Problem == nil || p.Plan == nil {
+		return nil, errors.New("read a proposal: it lacks its problem or its plan")
+	}
+	p.Problem.Travel, p.Problem.Sites = s.Travel, s.sitesWith(in.FreeStorage)
+	return p, nil
+}

@@ -1,0 +1,222 @@
+package fleet
+
+// This file guesses which vehicles can serve a demand best, so that the solver need not load
+// the others. It estimates an insertion from straight lines, pickup and delivery windows, and
+// the fullest dimension of capacity. The solver then applies every rule.
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/baton-dispatch/baton/pkg/model"
+)
+
+// An estimate is in seconds of driving. These penalties rank the vehicles that seem unable to
+// serve a demand behind the rest. They stay listed, so that a refusal gets the right reason.
+const (
+	seemsLatePenalty  = 1e6
+	ineligiblePenalty = 1e12
+)
+
+// track is a vehicle's route in the form that estimates read. Times are in seconds.
+type track struct {
+	stops         []trackStop
+	secondsPerGap float64
+	// fill is the share of capacity in use before the first stop.
+	fill float64
+}
+
+type trackStop struct {
+	point
+	start, departure float64
+	// latest is the latest start that keeps this and the later stops within their windows.
+	latest float64
+	// fill is the share of capacity in use after the stop.
+	fill float64
+	// ahead counts the demands that are delivered at this stop or later.
+	ahead float64
+}
+
+func (s *State) trackOf(v *vehicle) *track {
+	if v.track != nil {
+		return v.track
+	}
+	work := v.Route.demandStops()
+	t := &track{stops: make([]trackStop, len(work)), secondsPerGap: s.secondsPerGap(v)}
+	for _, id := range v.Aboard {
+		t.fill += share(s.demandByID[id].Size(), v.Capacity)
+	}
+	fill := t.fill
+	for i := range work {
+		st, d := &work[i], s.demandByID[work[i].Demand]
+		if size := share(d.Size(), v.Capacity); st.loads() {
+			fill += size
+		} else {
+			fill -= size
+		}
+		t.stops[i] = trackStop{point: s.pointOf(s.placeOf(v, st)), start: st.Start.seconds(), departure: st.Departure.seconds(), fill: fill, latest: math.Inf(1)}
+		if task := d.task(st.Type); task != nil {
+			t.stops[i].latest = max(closes(task), st.Start.seconds())
+		}
+		if st.Type == model.Delivery {
+			t.stops[i].ahead = 1
+		}
+	}
+	for i := len(work) - 2; i >= 0; i-- {
+		st, next := &t.stops[i], &t.stops[i+1]
+		st.latest = min(st.latest, next.latest-t.secondsPerGap*s.gap(st.point, next.point)-(st.departure-st.start))
+		st.ahead += next.ahead
+	}
+	v.track = t
+	return t
+}
+
+// share returns the largest share of any dimension of a capacity that a load takes.
+func share(load, capacity model.Load) (most float64) {
+	for dimension, amount := range load {
+		if amount > 0 {
+			most = max(most, amount/capacity[dimension])
+		}
+	}
+	return most
+}
+
+func closes(task *model.Task) float64 {
+	if task.Window.To.IsZero() {
+		return math.Inf(1)
+	}
+	return instantOf(task.Window.To).seconds()
+}
+
+// trip is a demand in the form that estimates read.
+type trip struct {
+	from, to              point
+	opens, closes         float64
+	boardS, alightS       float64
+	waitPrice, delayPrice float64
+}
+
+func (s *State) tripOf(d *demand, now instant) trip {
+	from := d.Pickup.Place
+	if d.Stored {
+		from = model.Place{Site: d.hub()}
+	}
+	t := trip{
+		from: s.pointOf(s.resolve(from)), to: s.pointOf(s.resolve(d.Delivery.Place)), boardS: d.Pickup.ServiceS, alightS: d.Delivery.ServiceS,
+		opens: max(now, instantOf(d.Pickup.Window.From)).seconds(), closes: closes(&d.Delivery),
+	}
+	if !d.Stored {
+		t.closes = min(t.closes, closes(&d.Pickup))
+	}
+	if arrivesBy(&d.Demand) {
+		t.opens = max(t.opens, instantOf(d.Delivery.Window.From).seconds()-s.gap(t.from, t.to)*s.secondsPerGap(&vehicle{}))
+	}
+	wait, ride := s.timePrices(d)
+	metresPerSecond := (&vehicle{}).Speed() / 3.6
+	t.waitPrice, t.delayPrice = priced(wait, second)/metresPerSecond, priced(ride, second)/metresPerSecond
+	return t
+}
+
+// shortlist returns the n available vehicles with the lowest estimates for a demand.
+func (s *State) shortlist(d *demand, now instant, n int) []*vehicle {
+	type candidate struct {
+		*vehicle
+		estimate float64
+	}
+	t, size := s.tripOf(d, now), d.Size()
+	best := make([]candidate, 0, n+1)
+	for _, v := range s.Vehicles {
+		beats := func(estimate float64) bool { return len(best) < n || estimate < best[n-1].estimate }
+		// The first estimate ignores the load's size, which is slow to look up.
+		if !beats(s.estimate(v, &t, now, 0)) || !v.available(now) || slices.Contains(d.assignees, v) {
+			continue
+		}
+		taken := share(size, v.Capacity)
+		estimate := s.estimate(v, &t, now, min(1, taken))
+		if taken > 1 || !d.Allows(&v.Vehicle) {
+			estimate += ineligiblePenalty
+		}
+		if beats(estimate) {
+			at, _ := slices.BinarySearchFunc(best, estimate, func(c candidate, e float64) int { return cmp.Or(cmp.Compare(c.estimate, e), -1) })
+			best = slices.Insert(best, at, candidate{v, estimate})
+			best = best[:min(n, len(best))]
+		}
+	}
+	vehicles := make([]*vehicle, len(best))
+	for i := range best {
+		vehicles[i] = best[i].vehicle
+	}
+	return vehicles
+}
+
+// positionOf is [State.estimatePosition] as a point, with the time from which the vehicle is free.
+func (s *State) positionOf(v *vehicle, now instant) (point, float64) {
+	if v.driveEnds == nil {
+		v.driveEnds = &[2]point{s.pointOf(v.Drive.From), s.pointOf(v.Drive.To)}
+	}
+	from, to, d := v.driveEnds[0], v.driveEnds[1], &v.Drive
+	free := max(now, instantOf(v.Shift.From))
+	switch {
+	case now <= d.Leave:
+		return from, free.seconds()
+	case now >= d.Arrive || s.onMatrix():
+		return to, max(free, d.Arrive).seconds()
+	default:
+		f := float64(now-d.Leave) / float64(d.Arrive-d.Leave)
+		return point{x: from.x + f*(to.x-from.x), y: from.y + f*(to.y-from.y), z: from.z + f*(to.z-from.z)}, free.seconds()
+	}
+}
+
+// estimate returns the cost of the best place in a vehicle's route for a trip that takes a
+// share of its capacity.
+func (s *State) estimate(v *vehicle, t *trip, now instant, size float64) float64 {
+	const full = 1 + 1e-9
+	route := s.trackOf(v)
+	drive := func(a, b point) float64 { return route.secondsPerGap * s.gap(a, b) }
+	at, leave := s.positionOf(v, now)
+	lastPickup := min(t.closes, cmp.Or(instantOf(v.Shift.To), never).seconds())
+	best, fill := seemsLatePenalty+min(ineligiblePenalty/2, drive(at, t.from)+leave-now.seconds()), route.fill
+	for i := 0; i <= len(route.stops) && leave <= lastPickup; i++ {
+		rest := route.stops[i:]
+		if fill+size <= full && (len(rest) == 0 || rest[0].latest >= t.opens) {
+			approach := drive(at, t.from)
+			if pickup := max(t.opens, leave+approach); pickup <= lastPickup {
+				cost := approach + t.waitPrice*(pickup-t.opens)
+				if len(rest) > 0 {
+					cost -= drive(at, rest[0].point)
+				}
+				best = min(best, cost+s.estimateDelivery(route, rest, t, pickup+t.boardS, full-size))
+			}
+		}
+		if len(rest) > 0 {
+			at, leave, fill = rest[0].point, max(leave, rest[0].departure), rest[0].fill
+		}
+	}
+	return best
+}
+
+// estimateDelivery returns the least cost of going on from a trip's pickup to the rest of a
+// route, with the delivery somewhere on the way. It is +Inf if none seems feasible.
+func (s *State) estimateDelivery(route *track, rest []trackStop, t *trip, leave, maxFill float64) float64 {
+	drive := func(a, b point) float64 { return route.secondsPerGap * s.gap(a, b) }
+	at, boarded, best, spent := t.from, leave, math.Inf(1), 0.0
+	for i := range rest {
+		next, last := &rest[i], drive(at, t.to)
+		onward, direct := drive(t.to, next.point), drive(at, next.point)
+		if i > 0 {
+			spent -= direct
+		}
+		if arrival := leave + last + t.alightS + onward; arrival <= next.latest {
+			best = min(best, spent+last+onward+t.delayPrice*(leave+last-boarded+next.ahead*max(0, arrival-next.start)))
+		}
+		start := max(next.start, leave+direct)
+		if start > next.latest || next.fill > maxFill {
+			return best
+		}
+		spent += direct + t.delayPrice*(start-next.start)/2
+		at, leave = next.point, start+next.departure-next.start
+	}
+	last := drive(at, t.to)
+	return min(best, spent+last+t.delayPrice*(leave+last-boarded))
+}

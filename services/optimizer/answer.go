@@ -1,0 +1,91 @@
+package optimizer
+
+import (
+	"context"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"go.opentelemetry.io/otel/attribute"
+	"go.opentelemetry.io/otel/trace"
+
+	"github.com/baton-dispatch/baton/internal/adapter/telemetry"
+	"github.com/baton-dispatch/baton/internal/stream/wire"
+	"github.com/baton-dispatch/baton/pkg/solver"
+)
+
+const (
+	// answerLimit is how long an answer may spend on its batch, and so hold up the next booking.
+	answerLimit = 150 * time.Millisecond
+	// If an answer leaves as much to plan as it found, the next follows at once. Further ones
+	// back off between these bounds until an input arrives.
+	minBackoff, maxBackoff = 25 * time.Millisecond, 2 * time.Second
+	// maxRounds is how many of ingest's traces one answer links to.
+	maxRounds = 128
+)
+
+// answerLane decides when a pending fleet is answered.
+type answerLane struct {
+	// rounds holds the header of each message from ingest whose inputs have had no answer.
+	rounds    []nats.Header
+	notBefore time.Time
+	backoff   time.Duration
+	// backlog is what the last answer found waiting.
+	backlog int
+}
+
+func (l *answerLane) onInput(header nats.Header) {
+	if len(l.rounds) < maxRounds {
+		l.rounds = append(l.rounds, header)
+	}
+	l.notBefore, l.backoff = time.Time{}, 0
+}
+
+// onAnswer is told what an answer found waiting.
+func (l *answerLane) onAnswer(backlog int) {
+	if len(l.rounds) > 0 || backlog < l.backlog {
+		l.backoff = 0
+	} else {
+		l.backoff = min(max(2*l.backoff, minBackoff), maxBackoff)
+	}
+	l.rounds, l.backlog, l.notBefore = nil, backlog, time.Now().Add(l.backoff)
+}
+
+func (w *worker) answerDue() bool {
+	return w.engine.Pending() && !time.Now().Before(w.answers.notBefore)
+}
+
+// answer proposes a plan for what is waiting. If planning fails, the previous plan stays in force.
+func (w *worker) answer(ctx context.Context) error {
+	ctx, span, timer := wire.Receive(ctx, w.Telemetry, w.name, Name, w.answers.rounds...)
+	defer span.End()
+	w.searches.trace = ctx
+	vehicles, demands := w.engine.Size()
+	span.SetAttributes(attribute.Int("baton.demands", demands), attribute.Int("baton.vehicles", vehicles))
+	// A fleet that is too large to plan anything within the limit gets longer each time.
+	answer, err := w.engine.Answer(ctx, time.Now(), answerLimit+w.answers.backoff, phasesOf(ctx, timer))
+	if err != nil {
+		w.answers.onAnswer(w.answers.backlog)
+		w.reportFailure(ctx, err)
+		return nil
+	}
+	w.answers.onAnswer(answer.Backlog)
+	w.searches.quantum.answered += answer.Backlog
+	if answer.Proposal == nil {
+		return nil
+	}
+	return w.propose(timer.Header(ctx), answer.Proposal, answer)
+}
+
+func phasesOf(ctx context.Context, timer *wire.PhaseTimer) func(solver.Phase) func() {
+	return func(phase solver.Phase) func() {
+		_, end := timer.Phase(ctx, string(phase))
+		return end
+	}
+}
+
+func (w *worker) reportFailure(ctx context.Context, err error) {
+	if ctx.Err() == nil {
+		telemetry.Fail(trace.SpanFromContext(ctx), err)
+		w.Telemetry.Log.ErrorContext(ctx, "planning failed, so the previous plan stays in force", "fleet", w.name, "error", err)
+	}
+}

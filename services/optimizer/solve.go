@@ -1,0 +1,36 @@
+package optimizer
+
+import (
+	"context"
+	"fmt"
+	"runtime/debug"
+	"slices"
+
+	"github.com/baton-dispatch/baton/internal/adapter/telemetry"
+	"github.com/baton-dispatch/baton/pkg/model"
+	"github.com/baton-dispatch/baton/pkg/solver"
+)
+
+// solve turns a panic of the solver into an error for this solve only. Both lanes call it.
+func (w *worker) solve(ctx context.Context, problem *model.Problem, options solver.Options) (_ *model.Result, err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("the solver panicked: %v", cause)
+			w.Telemetry.Metrics.SolverPanic(w.name)
+			w.Telemetry.Log.ErrorContext(ctx, "the solver panicked", "fleet", w.name, "seed", options.Seed, "stack", string(debug.Stack()))
+		}
+	}()
+	return w.Solve(ctx, problem, options)
+}
+
+func (w *worker) roads(ctx context.Context, problem *model.Problem) model.Roads {
+	ctx, end := w.Telemetry.Phase(ctx, w.name, telemetry.PhaseTravel)
+	defer end()
+	table, err := w.Roads.Table(ctx, w.name, problem)
+	w.roadErrors.Log(ctx, w.Telemetry.Log, "some road times are estimates", err, "fleet", w.name)
+	return table
+}
+
+func (c *Config) usesHiGHS() bool {
+	return c.Method == solver.Hybrid && !slices.Contains(c.Without, solver.PartHiGHS)
+}
