@@ -24,6 +24,7 @@ type benchLoadCommand struct {
 	Preset   model.Preset  `default:"distance" enum:"pooling,courier,paratransit,distance" help:"Defaults for the fleet's settings: one of ${enum}. Only under distance is a shorter plan always a better one."`
 	Baseline bool          `default:"true" negatable:"" help:"Put the same load on plain insertion too."`
 	Idle     time.Duration `default:"5s" help:"How long to measure CPU after the plan has settled (0 to skip)."`
+	Offline  time.Duration `default:"2s" help:"Compare the last plan with a solve of its snapshot for this long (0 to skip)."`
 	Seed     uint64        `help:"Seed of the city." placeholder:"N"`
 
 	Serve []string `arg:"" optional:"" help:"After --, further flags for baton serve."`
@@ -69,7 +70,7 @@ func (c *benchLoadCommand) workload(scale float64) load.Workload {
 func (c *benchLoadCommand) Run(ctx context.Context, term *terminal) error {
 	table := tabwriter.NewWriter(term.out, 0, 0, 2, ' ', tabwriter.AlignRight)
 	defer table.Flush()
-	fmt.Fprintln(table, "open\tvehicles\trate\tmethod\tbooking s\tp50 ms\tp99 ms\tpeak MB\tcores\tidle cores\tplanned\tdelay s\tm each\tsaved\t")
+	fmt.Fprintln(table, "open\tvehicles\trate\tmethod\tbooking s\tp50 ms\tp99 ms\tpeak MB\tcores\tidle cores\tplanned\tdelay s\ttransfers\tabove solve\tm each\tsaved\t")
 	for _, scale := range c.Scale {
 		work, methods := c.workload(scale), []solver.Method{solver.Hybrid}
 		if c.Baseline {
@@ -88,10 +89,14 @@ func (c *benchLoadCommand) Run(ctx context.Context, term *terminal) error {
 			} else if baselineM > 0 {
 				saved = fmt.Sprintf("%.1f%%", 100*(1-eachM/baselineM))
 			}
+			gap, err := c.gap(ctx, o, method)
+			if err != nil {
+				return err
+			}
 			usage := o.Usage[0]
-			fmt.Fprintf(table, "%d\t%d\t%g\t%s\t%.1f\t%.0f\t%.0f\t%.0f\t%.2f\t%s\t%d/%d\t%.0f\t%.0f\t%s\t\n",
+			fmt.Fprintf(table, "%d\t%d\t%g\t%s\t%.1f\t%.0f\t%.0f\t%.0f\t%.2f\t%s\t%d/%d\t%.0f\t%d\t%s\t%.0f\t%s\t\n",
 				work.Open, work.Vehicles, work.Rate, method, o.Booking.Seconds(), o.LatencyMS.P50, o.LatencyMS.P99,
-				usage.PeakBytes/1e6, usage.BusyCores, idleCores(usage, c.Idle), o.Planned, o.Demands, o.DelayS, eachM, saved)
+				usage.PeakBytes/1e6, usage.BusyCores, idleCores(usage, c.Idle), o.Planned, o.Demands, o.DelayS, o.Transfers, gap, eachM, saved)
 		}
 	}
 	return nil
@@ -113,6 +118,15 @@ func (c *benchLoadCommand) measure(ctx context.Context, term *terminal, work loa
 	o, err := load.Run(ctx, servers, work)
 	fmt.Fprint(term.err, servers.Warnings())
 	return o, err
+}
+
+// gap formats how much longer the live plan is than an offline one.
+func (c *benchLoadCommand) gap(ctx context.Context, o *load.Outcome, method solver.Method) (string, error) {
+	if c.Offline <= 0 || method == solver.Insertion {
+		return "", nil
+	}
+	gap, err := load.Gap(ctx, o.Snapshot, c.Offline)
+	return fmt.Sprintf("%.1f%%", 100*gap), err
 }
 
 func idleCores(usage load.Usage, measuredFor time.Duration) string {

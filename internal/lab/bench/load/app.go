@@ -167,6 +167,7 @@ func (a *app) addTo(ctx context.Context, o *Outcome) (latenciesMS []float64, err
 	o.Demands += a.work.Open + len(a.latenciesMS)
 	o.Planned += len(a.planned)
 	o.DistanceM += plan.Objectives.DistanceM
+	o.Transfers += plan.Objectives.Transfers
 	o.DelayS += plan.Objectives.TotalDelayS
 	return a.latenciesMS, nil
 }

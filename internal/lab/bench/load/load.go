@@ -40,8 +40,10 @@ type Outcome struct {
 	LatencyMS stats.Summary
 
 	// Demands to DelayS describe the plans as the last demand was answered.
-	Demands, Planned  int
-	DistanceM, DelayS float64
+	Demands, Planned, Transfers int
+	DistanceM, DelayS           float64
+	// Snapshot is the first fleet at that moment.
+	Snapshot *model.Problem
 
 	// Usage is in the order of [Servers.Measured].
 	Usage []Usage
@@ -88,6 +90,9 @@ func Run(ctx context.Context, servers *Servers, work Workload) (*Outcome, error)
 	}
 	if len(latenciesMS) == 0 {
 		return nil, errors.New("no demand fell due; raise the rate or the time")
+	}
+	if o.Snapshot, err = snapshotOf(ctx, nc, apps[0].name); err != nil {
+		return nil, err
 	}
 	o.LatencyMS = stats.Of(latenciesMS)
 	idle, err := m.idle(ctx, work.Idle)
