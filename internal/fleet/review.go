@@ -2,6 +2,7 @@ package fleet
 
 import (
 	"encoding/json"
+	"iter"
 	"slices"
 
 	"github.com/baton-dispatch/baton/pkg/model"
@@ -110,21 +111,12 @@ func (s *State) groupRoutes(planned, changed []*vehicle, proposed map[*vehicle]p
 			newAssignees[st.Demand] = append(newAssignees[st.Demand], v)
 		}
 	}
-	eachStop := func(v *vehicle, visit func(*demand, *stop), hubsOnly bool) {
-		for _, r := range [...]route{v.Route, proposed[v].Route} {
-			for i := range r.demandStops() {
-				if !hubsOnly || r[i].Site != "" {
-					visit(s.demandByID[r[i].Demand], &r[i])
-				}
-			}
-		}
-	}
 	for _, v := range planned {
-		eachStop(v, func(d *demand, st *stop) {
-			if d.Kind == model.Goods && len(s.storage(st.Site)) > 0 {
+		for d, st := range s.stopsOf(v.Route, proposed[v].Route) {
+			if d.Kind == model.Goods && st.Site != "" && len(s.storage(st.Site)) > 0 {
 				storageUsers[st.Site] = append(storageUsers[st.Site], v)
 			}
-		}, true)
+		}
 	}
 
 	var groups []routeGroup
@@ -138,18 +130,31 @@ func (s *State) groupRoutes(planned, changed []*vehicle, proposed map[*vehicle]p
 				continue
 			}
 			seen[v], g = true, append(g, proposed[v])
-			eachStop(v, func(d *demand, st *stop) {
+			for d, st := range s.stopsOf(v.Route, proposed[v].Route) {
 				queue = append(append(queue, d.assignees...), newAssignees[d.ID]...)
 				if d.Kind == model.Goods {
 					queue, storageUsers[st.Site] = append(queue, storageUsers[st.Site]...), nil
 				}
-			}, false)
+			}
 		}
 		if g != nil {
 			groups = append(groups, g)
 		}
 	}
 	return groups
+}
+
+// stopsOf yields the stops of some routes, each with its demand.
+func (s *State) stopsOf(routes ...route) iter.Seq2[*demand, *stop] {
+	return func(yield func(*demand, *stop) bool) {
+		for _, r := range routes {
+			for i := range r.demandStops() {
+				if !yield(s.demandByID[r[i].Demand], &r[i]) {
+					return
+				}
+			}
+		}
+	}
 }
 
 func (s *State) storage(site string) model.Load {
