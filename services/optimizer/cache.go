@@ -24,23 +24,29 @@ const (
 type frontSaver struct {
 	// loaded delivers the front that was cached, which may be empty. The worker then sets it to nil.
 	loaded  chan []model.Outline
-	fronts  chan []model.Outline
+	writes  chan frontWrite
 	done    chan struct{}
 	savedAt time.Time
 	// unsaved returns the population, if it has changed since then.
 	unsaved func() []model.Outline
 }
 
+// frontWrite is a front, with the span under which it was found.
+type frontWrite struct {
+	front  []model.Outline
+	parent trace.SpanContext
+}
+
 func startFrontSaver(ctx context.Context, config *Config, name string) *frontSaver {
 	loaded := make(chan []model.Outline, 1)
-	s := &frontSaver{loaded: loaded, fronts: make(chan []model.Outline, 1), done: make(chan struct{})}
+	s := &frontSaver{loaded: loaded, writes: make(chan frontWrite, 1), done: make(chan struct{})}
 	go func() {
 		defer close(s.done)
 		loaded <- loadFront(ctx, config, name)
 		var writeErrors stream.DedupLogger
-		for front := range s.fronts {
-			ctx, end := config.Telemetry.Phase(context.WithoutCancel(ctx), name, telemetry.PhaseCacheWrite)
-			err := config.Fronts.Store(ctx, name, front)
+		for write := range s.writes {
+			ctx, end := config.Telemetry.Phase(trace.ContextWithSpanContext(context.WithoutCancel(ctx), write.parent), name, telemetry.PhaseCacheWrite)
+			err := config.Fronts.Store(ctx, name, write.front)
 			if telemetry.Fail(trace.SpanFromContext(ctx), err); err != nil {
 				config.Telemetry.Metrics.CacheWriteFailed(name)
 			}
@@ -64,13 +70,19 @@ func loadFront(ctx context.Context, config *Config, name string) []model.Outline
 	return front
 }
 
-// offer saves a population if a write is due, or if it is the last before the search rests.
-func (s *frontSaver) offer(population func() []model.Outline, last bool) {
-	if !last && time.Since(s.savedAt) < saveInterval {
-		s.unsaved = population
+// offer takes a search's population, and saves it if a write is due.
+func (s *frontSaver) offer(parent trace.SpanContext, population func() []model.Outline) {
+	if s.unsaved = population; time.Since(s.savedAt) >= saveInterval {
+		s.flush(parent)
+	}
+}
+
+// flush saves the population if it has changed. No search may be running.
+func (s *frontSaver) flush(parent trace.SpanContext) {
+	if s.unsaved == nil {
 		return
 	}
-	front, steps := population(), 0
+	front, steps := s.unsaved(), 0
 	for i, plan := range front {
 		for _, route := range plan {
 			steps += len(route)
@@ -81,18 +93,16 @@ func (s *frontSaver) offer(population func() []model.Outline, last bool) {
 		}
 	}
 	select {
-	case <-s.fronts: // It has not been written yet, and this one is newer.
+	case <-s.writes: // It has not been written yet, and this one is newer.
 	default:
 	}
-	s.fronts <- front
+	s.writes <- frontWrite{front, parent}
 	s.savedAt, s.unsaved = time.Now(), nil
 }
 
-// close writes what is unsaved, and waits for that. No search may be running.
+// close flushes, and waits for the last write.
 func (s *frontSaver) close() {
-	if s.unsaved != nil {
-		s.offer(s.unsaved, true)
-	}
-	close(s.fronts)
+	s.flush(trace.SpanContext{})
+	close(s.writes)
 	<-s.done
 }

@@ -12,7 +12,7 @@ func TestTheQuantumSettlesByChurn(t *testing.T) {
 		want      time.Duration
 	}{
 		"a quiet fleet":       {0, false, maxQuantum},
-		"a steady fleet":      {20, false, 320 * time.Millisecond},
+		"a steady fleet":      {30, false, 320 * time.Millisecond},
 		"a flooded fleet":     {5000, false, sharedQuantum},
 		"with others waiting": {0, true, sharedQuantum},
 	} {

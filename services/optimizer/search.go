@@ -4,6 +4,8 @@ import (
 	"context"
 	"time"
 
+	"go.opentelemetry.io/otel/trace"
+
 	"github.com/baton-dispatch/baton/internal/adapter/highs"
 	"github.com/baton-dispatch/baton/internal/engine"
 	"github.com/baton-dispatch/baton/internal/stream"
@@ -105,11 +107,13 @@ func (w *worker) startSearch(ctx context.Context) {
 	if l.running != nil {
 		return
 	}
-	if l.found != nil || w.flight != nil && w.flight.answer == nil || now.Before(l.notBefore) || !now.Before(l.until) {
-		l.releaseThreads()
-		return
+	resting := !now.Before(l.until) || now.Before(l.notBefore)
+	if resting {
+		w.cache.flush(trace.SpanContextFromContext(l.trace))
 	}
-	if w.engine.Pending() && now.Sub(l.foundAt) < maxAnswerWait { // The answer would change the routes under it.
+	// A proposal would change the routes under the search.
+	improving := l.found != nil || w.flight != nil && w.flight.answer == nil
+	if resting || improving || w.engine.Pending() && now.Sub(l.foundAt) < maxAnswerWait {
 		l.releaseThreads()
 		return
 	}
@@ -167,7 +171,7 @@ func (w *worker) finishSearch(ctx context.Context, err error) {
 		l.sizeErrors.Reset()
 	}
 	w.Telemetry.Metrics.Searched(w.name, &search.Result.Stats)
-	w.cache.offer(search.Population, !time.Now().Before(l.until))
+	w.cache.offer(trace.SpanContextFromContext(l.trace), search.Population)
 	l.found, l.foundAt = search, time.Now()
 }
 

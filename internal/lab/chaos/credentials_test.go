@@ -107,7 +107,7 @@ func TestRedisTakesCredentialsAndTLS(t *testing.T) {
 	testenv.RedisProcess(t, "--port", "0", "--tls-port", port, "--tls-cert-file", pems.cert, "--tls-key-file", pems.key, "--tls-ca-cert-file", pems.ca,
 		"--user", "default", "off", "--user", "baton", "on", ">redisSecret", "~baton:front:*", "+get", "+set", "+getrange", "+type", "+eval", "+ping")
 	for name, c := range map[string]struct{ password, ca, result string }{
-		"right":           {"redisSecret", pems.ca, "hit"},
+		"right":           {"redisSecret", pems.ca, "miss"},
 		"wrong password":  {"otherSecret", pems.ca, "unavailable"},
 		"wrong authority": {"redisSecret", newCertificates(t).ca, "unavailable"},
 	} {
@@ -118,9 +118,14 @@ func TestRedisTakesCredentialsAndTLS(t *testing.T) {
 			a := newApp(t, testenv.Connect(t, url), name)
 			testenv.Must(t, a.Setup(t.Context(), oneVan()))
 			a.book(t.Context(), t, "first")
-			a.book(t.Context(), t, "second")
+			testenv.Eventually(t, "a write to the cache", func() bool {
+				return service.Metric(t.Context(), "baton_phase_seconds_count", `phase="cache_write"`) > 0
+			})
 			if service.Metric(t.Context(), "baton_warm_starts_total", `result="`+c.result+`"`) == 0 {
 				t.Errorf("no read of the cache was counted as %s", c.result)
+			}
+			if failed := service.Metric(t.Context(), "baton_cache_write_failures_total"); (failed > 0) != (c.result == "unavailable") {
+				t.Errorf("%v writes failed", failed)
 			}
 			checkNoLeaks(t, "the log", service.Log())
 		})

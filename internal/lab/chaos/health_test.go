@@ -71,7 +71,8 @@ func TestMetricsCountEvents(t *testing.T) {
 	await(is(1), "baton_plan_objective", city, `objective="vehicles"`)
 	await(positive, "baton_plan_objective", city, `objective="distance_m"`)
 	await(positive, "baton_plan_version", city)
-	await(positive, "baton_warm_starts_total", city, `result="hit"`)
+	await(positive, "baton_warm_starts_total", city, `result="miss"`)
+	await(positive, "baton_searches_total", city)
 	for _, phase := range []string{"queue", "snapshot", "cache_read", "repair", "search", "cache_write", "choice", "publish"} {
 		await(positive, "baton_phase_seconds_sum", `phase="`+phase+`"`)
 	}

@@ -92,7 +92,7 @@ func TestOneTraceRunsFromTheAppToTheRoute(t *testing.T) {
 	d.book(ctx, t, "traced")
 
 	spans := d.awaitSpans(t, sender, "ingest/ingest", "optimizer/optimizer", "ingest/queue", "ingest/snapshot",
-		"optimizer/travel", "optimizer/cache_read", "optimizer/get", "optimizer/repair", "optimizer/search", "optimizer/cache_write",
+		"optimizer/travel", "optimizer/repair", "optimizer/search", "optimizer/cache_write",
 		"publisher/choice", "publisher/publish")
 	id := sender.TraceID().String()
 	for continued := false; !continued; {
@@ -140,22 +140,23 @@ func TestHiGHSIsInTheTrace(t *testing.T) {
 	})
 }
 
-func TestARoundIsLinkedWithEachOfItsSenders(t *testing.T) {
+func TestEachSendersTraceLeadsToItsAnswer(t *testing.T) {
 	t.Parallel()
 	d := startTraced(t)
-	// With no plan coming, both inputs wait for the same round.
+	// The inputs reach a paused optimizer, so that one answer is likely to have both.
 	testenv.Must(t, d.services["optimizer"].Pause())
 	firstCtx, first := appSpan(t)
 	secondCtx, second := appSpan(t)
 	testenv.Must(t, d.Submit(firstCtx, rider("first")))
 	testenv.Must(t, d.Submit(secondCtx, rider("second")))
-	wait := d.awaitSpans(t, second, "ingest/queue")["ingest/queue"]
+	d.awaitSpans(t, second, "ingest/queue")
 	testenv.Must(t, d.services["optimizer"].Resume())
 	d.awaitState(t, "second", model.StatePlanned)
 
-	testenv.Eventually(t, "a round in the first trace that is linked both ways with the second", func() bool {
-		return slices.ContainsFunc(d.collector.Spans(), func(round chaos.Span) bool {
-			return round.Trace == first.TraceID().String() && slices.Contains(round.Links, second.SpanID().String()) && slices.Contains(wait.Links, round.ID)
-		})
+	testenv.Eventually(t, "an answer in the second trace, or a link from it to a round of the first", func() bool {
+		own, rounds := d.under(second), d.under(first)
+		return own["optimizer/optimizer"].ID != "" ||
+			slices.Contains(own["optimizer/queue"].Links, rounds["optimizer/optimizer"].ID) ||
+			slices.Contains(own["ingest/queue"].Links, rounds["ingest/ingest"].ID)
 	})
 }

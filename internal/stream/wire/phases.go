@@ -42,24 +42,32 @@ func Resume(ctx context.Context, tel *telemetry.Telemetry, fleet string, header 
 
 // Receive is like [Resume] and also starts a service's span, which the caller must end. Its
 // first phase is the time since the message was sent. Of several messages it continues the
-// first that is sampled, and links to the others.
+// first that is sampled. The trace of each other one gets a span for its wait, with links both ways.
 func Receive(ctx context.Context, tel *telemetry.Telemetry, fleet, service string, headers ...nats.Header) (context.Context, trace.Span, *PhaseTimer) {
-	var header nats.Header
+	var first nats.Header
 	var links []trace.Link
 	if len(headers) > 0 {
 		for _, h := range headers {
 			links = append(links, trace.LinkFromContext(telemetry.Extract(ctx, h)))
 		}
-		first := max(0, slices.IndexFunc(links, func(l trace.Link) bool { return l.SpanContext.IsSampled() }))
-		header, links = headers[first], slices.Delete(links, first, first+1)
+		i := max(0, slices.IndexFunc(links, func(l trace.Link) bool { return l.SpanContext.IsSampled() }))
+		first, headers, links = headers[i], slices.Concat(headers[:i], headers[i+1:]), slices.Delete(links, i, i+1)
 	}
-	ctx, t := Resume(ctx, tel, fleet, header)
-	sent, err := time.Parse(time.RFC3339Nano, header.Get(sentHeader))
-	if err != nil {
-		sent = time.Now()
+	ctx, t := Resume(ctx, tel, fleet, first)
+	ctx, span := t.Begin(ctx, service, sentAt(first), trace.WithLinks(links...))
+	for i, other := range headers {
+		if parent := links[i].SpanContext; parent.IsSampled() {
+			tel.RecordQueueWait(trace.ContextWithRemoteSpanContext(ctx, parent), fleet, sentAt(other), trace.WithLinks(trace.LinkFromContext(ctx)))
+		}
 	}
-	ctx, span := t.Begin(ctx, service, sent, trace.WithLinks(links...))
 	return ctx, span, t
+}
+
+func sentAt(header nats.Header) time.Time {
+	if sent, err := time.Parse(time.RFC3339Nano, header.Get(sentHeader)); err == nil {
+		return sent
+	}
+	return time.Now()
 }
 
 // Begin starts a service's span, and records the time since the work was queued as its

@@ -11,11 +11,41 @@ import (
 	"github.com/baton-dispatch/baton/internal/lab/chaos"
 )
 
-// awaitCacheRead waits for the optimizers to count one more read with a result.
+// awaitCacheRead requires a read of the cache with a result. Only a fleet's new owner reads
+// the cache, so it makes a busy fleet change hands until there is one.
 func (t *Trial) awaitCacheRead(ctx context.Context, result string) error {
-	count := func() float64 { return t.metric(ctx, optimizer, "baton_warm_starts_total", `result="`+result+`"`) }
-	before := count()
-	return chaos.Until(ctx, "a read of the cache to be counted as "+result, func() bool { return count() > before })
+	name := t.randomBusyFleet().fleet
+	var failure error
+	err := chaos.Until(ctx, "a read of the cache to be counted as "+result, func() bool {
+		var seen bool
+		seen, failure = t.readByNextOwner(ctx, name, result)
+		return seen || failure != nil
+	})
+	return errors.Join(err, failure)
+}
+
+// readByNextOwner restarts a fleet's optimizer, and reports whether the replica that stood in
+// for it read the cache with a result.
+func (t *Trial) readByNextOwner(ctx context.Context, name, result string) (seen bool, _ error) {
+	owner, err := t.owner(ctx, optimizer, name)
+	if err != nil {
+		return false, err
+	}
+	count := func(labels ...string) (sum float64) {
+		for _, replica := range t.replicas[optimizer] {
+			if replica != owner {
+				sum += replica.Metric(ctx, "baton_warm_starts_total", append(labels, `fleet="`+name+`"`)...)
+			}
+		}
+		return sum
+	}
+	wanted := `result="` + result + `"`
+	all, before := count(), count(wanted)
+	if err := owner.Terminate(); err != nil {
+		return false, err
+	}
+	err = chaos.Until(ctx, "the next owner to read the cache", func() bool { return count() > all })
+	return count(wanted) > before, errors.Join(err, owner.Start())
 }
 
 // withoutCache is like injectAndHeal. It also requires that the optimizers saw the fault, and
@@ -39,7 +69,7 @@ func (t *Trial) freezeRedis(ctx context.Context) (time.Duration, error) {
 }
 
 // cacheFault changes the cache's contents. Meanwhile it denies EVAL, which optimizers use to
-// store a front. Otherwise the next round would overwrite the change before reading it.
+// store a front. Otherwise the search would overwrite the change before it is read.
 func cacheFault(result string, change func(*Trial, context.Context, *redis.Client) error) injector {
 	return func(t *Trial, ctx context.Context) (time.Duration, error) {
 		cache := redis.NewClient(&redis.Options{Addr: t.redis.Addr, ReadTimeout: chaos.WaitTimeout})

@@ -74,25 +74,33 @@ func (t *Trial) fillLog(ctx context.Context) (time.Duration, error) {
 	const headroom = 1 << 20
 	return t.injectAndHeal(ctx, func() error {
 		err := t.reconfigure(ctx, logStream, func(info *jetstream.StreamInfo) { info.Config.MaxBytes = int64(info.State.Bytes) + headroom })
-		for size := headroom / 4; size >= 16 && err == nil; size /= 4 {
-			err = t.padUntilRefused(ctx, size)
+		if err != nil {
+			return err
 		}
-		return err
+		return t.padUntilRefused(ctx, headroom/4)
 	}, func() error {
 		return t.reconfigure(ctx, logStream, func(info *jetstream.StreamInfo) { info.Config.MaxBytes = -1 })
 	})
 }
 
-// padUntilRefused sends inputs that do nothing but take up room.
-func (t *Trial) padUntilRefused(ctx context.Context, size int) error {
+// padUntilRefused sends inputs that do nothing but take up room, ever smaller, until the log
+// refuses a tiny one. If Baton makes room first, it starts again from the largest.
+func (t *Trial) padUntilRefused(ctx context.Context, largest int) error {
 	const storeFailed jetstream.ErrorCode = 10077
-	padding := append([]byte(`{"reports":[]}`), bytes.Repeat([]byte(" "), size)...)
+	const tiny, shrink = 256, 4
 	ctx, cancel := context.WithTimeout(ctx, chaos.WaitTimeout)
 	defer cancel()
-	for ctx.Err() == nil {
+	for size, stored := largest, 0; ctx.Err() == nil; {
+		padding := append([]byte(`{"reports":[]}`), bytes.Repeat([]byte(" "), size)...)
 		_, err := t.js.Publish(ctx, subject.Progress(t.wide.fleet), padding)
-		if refusal, ok := errors.AsType[*jetstream.APIError](err); ok && refusal.ErrorCode == storeFailed {
+		refusal, ok := errors.AsType[*jetstream.APIError](err)
+		switch stored++; {
+		case ok && refusal.ErrorCode == storeFailed && size <= tiny:
 			return nil
+		case ok && refusal.ErrorCode == storeFailed:
+			size, stored = size/shrink, 0
+		case stored > shrink:
+			size = largest
 		}
 	}
 	return fmt.Errorf("filling the log: %w", ctx.Err())
