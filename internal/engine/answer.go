@@ -89,7 +89,7 @@ func (e *Engine) solveWidening(ctx context.Context, wall time.Time, part *fleet.
 		p := e.propose(snapshot, result, func(id string) bool { return inBatch[id] || part.HasAllVehicles() })
 		before, _ := part.Size()
 		if !widened {
-			e.widen(part, batch, p.Plan)
+			e.widen(part, batch, p)
 		}
 		if after, _ := part.Size(); after == before {
 			return p, nil
@@ -97,11 +97,16 @@ func (e *Engine) solveWidening(ctx context.Context, wall time.Time, part *fleet.
 	}
 }
 
-func (e *Engine) widen(part *fleet.Part, batch []string, plan *model.Plan) {
-	candidates := widening * e.config.Limits.Candidates
+func (e *Engine) widen(part *fleet.Part, batch []string, p *fleet.Proposal) {
+	plan, candidates := p.Plan, widening * e.config.Limits.Candidates
 	if len(batch) > 0 && plan.Objectives.TotalDelayS > part.TotalDelayS()+minDelayS {
+		late := lateDemands(p)
 		for _, id := range batch {
-			part.AddDemand(id, candidates/len(batch))
+			if late[id] {
+				part.AddDemand(id, max(e.config.Limits.Candidates, candidates/len(batch)))
+			} else {
+				part.AddDemand(id, candidates/len(batch))
+			}
 		}
 	}
 	for _, u := range plan.Unassigned {
@@ -109,6 +114,34 @@ func (e *Engine) widen(part *fleet.Part, batch []string, plan *model.Plan) {
 			part.AddDemand(u.Demand, candidates)
 		}
 	}
+}
+
+// lateDemands returns the demands on the routes that have a late pickup or delivery.
+func lateDemands(p *fleet.Proposal) map[string]bool {
+	demands := make(map[string]*model.Demand, len(p.Problem.Demands))
+	for i := range p.Problem.Demands {
+		demands[p.Problem.Demands[i].ID] = &p.Problem.Demands[i]
+	}
+	isLate := func(stop model.Stop) bool {
+		var closes time.Time
+		switch stop.Type {
+		case model.Pickup:
+			closes = demands[stop.Demand].Pickup.Window.To
+		case model.Delivery:
+			closes = demands[stop.Demand].Delivery.Window.To
+		default:
+		}
+		return !closes.IsZero() && stop.Start.After(closes)
+	}
+	late := map[string]bool{}
+	for _, route := range p.Plan.Routes {
+		if slices.ContainsFunc(route.Stops, isLate) {
+			for i := range route.Stops {
+				late[route.Stops[i].Demand] = true
+			}
+		}
+	}
+	return late
 }
 
 // Accepted tells the engine that the publisher refused nothing of an answer.

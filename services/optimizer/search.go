@@ -20,9 +20,9 @@ const (
 	proposalLatency = 50 * time.Millisecond
 	// maxAnswerWait is how long the next search waits for a fleet to have no answer pending.
 	maxAnswerWait = 80 * time.Millisecond
-	// compileAfter is how much search a fleet must have had before it triggers the one-time
-	// compilation of HiGHS, which takes seconds of CPU.
-	compileAfter = time.Second
+	// HiGHS is compiled once, which takes seconds of CPU from the answers. So that waits until
+	// a fleet is calm enough for a quantum of calmQuantum, or has had compileAfter of search.
+	calmQuantum, compileAfter = 500 * time.Millisecond, 30 * time.Second
 	// maxBudgets bounds how many budgets of search its own gains can earn a fleet after an input.
 	maxBudgets = 30
 )
@@ -134,7 +134,7 @@ func (w *worker) startSearch(ctx context.Context) {
 	if w.Method == solver.Insertion { // It gains nothing from a second try.
 		l.until = now
 	}
-	if l.spent += quantum; l.spent > compileAfter && w.usesHiGHS() {
+	if l.spent += quantum; w.usesHiGHS() && (quantum >= calmQuantum || l.spent > compileAfter) {
 		highs.Precompile()
 	}
 	search.Options.Time, search.Options.Threads = quantum, l.lease.threads
