@@ -14,12 +14,10 @@ import (
 const (
 	// The demands of a batch share about batchCandidates times the candidates of one demand,
 	// and each has at least minCandidates.
-	batchCandidates, minCandidates = 24, 4
+	batchCandidates, minCandidates = 24, 8
 	// Widening times the usual candidates are tried before a demand is refused, or adds more
 	// than minDelayS of delay.
 	widening, minDelayS = 6, 1
-	// stalePerDemand is how many stale vehicles an answer retimes for each demand that it could take.
-	stalePerDemand = 2
 )
 
 // Answer is a plan for some of what the fleet's inputs have left to plan.
@@ -42,7 +40,7 @@ func (e *Engine) Answer(ctx context.Context, wall time.Time, limit time.Duration
 	}
 	stale := slices.DeleteFunc(backlog.Stale, func(v fleet.StaleVehicle) bool { return e.retimed[v.ID] >= v.Since })
 	batch := backlog.Waiting[:min(len(backlog.Waiting), limits.Batch)]
-	answer := &Answer{Backlog: len(backlog.Waiting) + len(stale), retimed: stale[:min(len(stale), stalePerDemand*limits.Batch)]}
+	answer := &Answer{Backlog: len(backlog.Waiting) + len(stale), retimed: stale[:min(len(stale), limits.Batch)]}
 
 	part := e.NewPart(wall)
 	if vehicles, demands := e.Size(); vehicles <= limits.SmallVehicles && demands <= limits.SmallDemands {
@@ -55,6 +53,9 @@ func (e *Engine) Answer(ctx context.Context, wall time.Time, limit time.Duration
 		part.AddVehicle(v.ID)
 	}
 	candidates := min(limits.Candidates, max(minCandidates, batchCandidates*limits.Candidates/max(1, len(batch))))
+	if vehicles, _ := e.Size(); len(batch) > 1 && len(batch)*candidates >= vehicles {
+		part.AddAllVehicles() // Shortlists would save little, and the demands would compete for them.
+	}
 	for _, id := range batch {
 		part.AddDemand(id, candidates)
 	}
@@ -89,7 +90,7 @@ func (e *Engine) solveWidening(ctx context.Context, wall time.Time, part *fleet.
 		p := e.propose(snapshot, result, func(id string) bool { return inBatch[id] || part.HasAllVehicles() })
 		before, _ := part.Size()
 		if !widened {
-			e.widen(part, batch, p)
+			e.widen(part, batch, p.Plan)
 		}
 		if after, _ := part.Size(); after == before {
 			return p, nil
@@ -97,16 +98,11 @@ func (e *Engine) solveWidening(ctx context.Context, wall time.Time, part *fleet.
 	}
 }
 
-func (e *Engine) widen(part *fleet.Part, batch []string, p *fleet.Proposal) {
-	plan, candidates := p.Plan, widening * e.config.Limits.Candidates
+func (e *Engine) widen(part *fleet.Part, batch []string, plan *model.Plan) {
+	candidates := widening * e.config.Limits.Candidates
 	if len(batch) > 0 && plan.Objectives.TotalDelayS > part.TotalDelayS()+minDelayS {
-		late := lateDemands(p)
 		for _, id := range batch {
-			if late[id] {
-				part.AddDemand(id, max(e.config.Limits.Candidates, candidates/len(batch)))
-			} else {
-				part.AddDemand(id, candidates/len(batch))
-			}
+			part.AddDemand(id, max(e.config.Limits.Candidates, candidates/len(batch)))
 		}
 	}
 	for _, u := range plan.Unassigned {
@@ -114,34 +110,6 @@ func (e *Engine) widen(part *fleet.Part, batch []string, p *fleet.Proposal) {
 			part.AddDemand(u.Demand, candidates)
 		}
 	}
-}
-
-// lateDemands returns the demands on the routes that have a late pickup or delivery.
-func lateDemands(p *fleet.Proposal) map[string]bool {
-	demands := make(map[string]*model.Demand, len(p.Problem.Demands))
-	for i := range p.Problem.Demands {
-		demands[p.Problem.Demands[i].ID] = &p.Problem.Demands[i]
-	}
-	isLate := func(stop model.Stop) bool {
-		var closes time.Time
-		switch stop.Type {
-		case model.Pickup:
-			closes = demands[stop.Demand].Pickup.Window.To
-		case model.Delivery:
-			closes = demands[stop.Demand].Delivery.Window.To
-		default:
-		}
-		return !closes.IsZero() && stop.Start.After(closes)
-	}
-	late := map[string]bool{}
-	for _, route := range p.Plan.Routes {
-		if slices.ContainsFunc(route.Stops, isLate) {
-			for i := range route.Stops {
-				late[route.Stops[i].Demand] = true
-			}
-		}
-	}
-	return late
 }
 
 // Accepted tells the engine that the publisher refused nothing of an answer.

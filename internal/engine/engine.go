@@ -37,7 +37,7 @@ type Config struct {
 type Limits struct {
 	// A fleet with no more than SmallVehicles and SmallDemands is answered whole.
 	SmallVehicles, SmallDemands int
-	// Batch is the most new demands in one answer.
+	// Batch is the most new demands, and the most stale vehicles, in one answer.
 	Batch int
 	// Candidates is how many vehicles are first tried for a demand that comes alone.
 	Candidates int
@@ -49,7 +49,7 @@ type Limits struct {
 }
 
 // DefaultLimits keep an answer to a few milliseconds.
-var DefaultLimits = Limits{SmallVehicles: 32, SmallDemands: 200, Batch: 256, Candidates: 40, WholeSearch: 3000, Neighbourhood: 400, Routes: 16}
+var DefaultLimits = Limits{SmallVehicles: 32, SmallDemands: 200, Batch: 1024, Candidates: 40, WholeSearch: 3000, Neighbourhood: 400, Routes: 16}
 
 // Engine plans one fleet. It is not safe for concurrent use.
 type Engine struct {

@@ -134,6 +134,18 @@ func TestAFarVehicleIsFoundWhenNoOtherIsEligible(t *testing.T) {
 	}
 }
 
+func TestAVehicleThatWaitsBetweenRidesIsACandidate(t *testing.T) {
+	r := newRoad(t, 50, engine.Limits{Batch: 10, Candidates: 1})
+	early, late, between := ride("early", 0, -9000), ride("late", -9500, -9900), ride("between", -9000, -9500)
+	late.Pickup.Window = model.Window{From: now.Add(2 * time.Hour), To: now.Add(2*time.Hour + time.Minute)}
+	between.Pickup.Window = model.Window{From: now.Add(time.Hour), To: now.Add(time.Hour + time.Minute)}
+	r.book(early, late)
+	r.answer()
+	r.book(between)
+	r.answer()
+	r.wantOn("between", "van-0")
+}
+
 func TestABookingOvertakesAHugeBatch(t *testing.T) {
 	r := newRoad(t, 40, engine.Limits{Batch: 10, Candidates: 4})
 	var batch []model.Demand

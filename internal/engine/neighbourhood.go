@@ -15,7 +15,7 @@ const (
 	quantaPerNeighbourhood = 3
 	// A neighbourhood grows by a demand's best neighbours vehicles at a time.
 	neighbours = 8
-	// One in seedShare of its demands may join because of a new or refused demand.
+	// One in seedShare of its demands may join because of a new, late or refused demand.
 	seedShare = 2
 )
 
@@ -65,7 +65,7 @@ func (e *Engine) nextPart(wall time.Time) *fleet.Part {
 	return part
 }
 
-// grow fills an empty part. It starts from the newest demands and some refused ones, which it
+// grow fills an empty part. It starts from the newest demands, some late ones and some refused ones, which it
 // returns, and spreads to the vehicles that could take over the work that it has so far.
 func (e *Engine) grow(part *fleet.Part, refused []string) (retried []string) {
 	size := func() int {
@@ -74,7 +74,13 @@ func (e *Engine) grow(part *fleet.Part, refused []string) (retried []string) {
 	}
 	limit := e.config.Limits.Neighbourhood
 	e.random.Shuffle(len(refused), func(i, j int) { refused[i], refused[j] = refused[j], refused[i] })
-	for size() < limit/seedShare && len(e.newest)+len(refused) > 0 {
+	late := e.Late()
+	e.random.Shuffle(len(late), func(i, j int) { late[i], late[j] = late[j], late[i] })
+	for size() < limit/seedShare && len(e.newest)+len(refused)+len(late) > 0 {
+		if len(late) > 0 {
+			part.AddDemand(late[0], 2*neighbours)
+			late = late[1:]
+		}
 		if last := len(e.newest) - 1; last >= 0 {
 			part.AddDemand(e.newest[last], neighbours)
 			e.newest = e.newest[:last]

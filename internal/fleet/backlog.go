@@ -48,6 +48,21 @@ func (m *Mirror) Backlog() (b Backlog) {
 	return b
 }
 
+// Late lists the demands with a stop that is planned after its window.
+func (m *Mirror) Late() (ids []string) {
+	for _, v := range m.s.Vehicles {
+		if v.Objectives.MaxDemandDelayS == 0 {
+			continue
+		}
+		for d, st := range m.s.stopsOf(v.Route) {
+			if task := d.task(st.Type); task != nil && !st.Locked && st.Start.lateness(task.Window.To) > 0 {
+				ids = append(ids, d.ID)
+			}
+		}
+	}
+	return ids
+}
+
 // AnyDemand returns the id of an open demand, chosen by a function like [rand.IntN], or "".
 func (m *Mirror) AnyDemand(intN func(int) int) string {
 	for len(m.s.demandByID) > 0 {

@@ -57,7 +57,8 @@ func (s *State) trackOf(v *vehicle) *track {
 		}
 		t.stops[i] = trackStop{point: s.pointOf(s.placeOf(v, st)), start: st.Start.seconds(), departure: st.Departure.seconds(), fill: fill, latest: math.Inf(1)}
 		if task := d.task(st.Type); task != nil {
-			t.stops[i].latest = max(closes(task), st.Start.seconds())
+			// A vehicle that is to wait here could leave when the service ends.
+			t.stops[i].latest, t.stops[i].departure = max(closes(task), st.Start.seconds()), st.Start.seconds()+task.ServiceS
 		}
 		if st.Type == model.Delivery {
 			t.stops[i].ahead = 1
