@@ -135,14 +135,6 @@ func owns(replica *chaos.Service, fleet string) bool {
 	return held > 0
 }
 
-// metric adds up a metric over the replicas of a service.
-func (d *deployment) metric(ctx context.Context, role, name string, labels ...string) (sum float64) {
-	for _, replica := range d.replicas[role] {
-		sum += replica.Metric(ctx, name, labels...)
-	}
-	return sum
-}
-
 // streamInfo waits for an answer from the stream's leader.
 func (t *Trial) streamInfo(ctx context.Context, name string) (info *jetstream.StreamInfo, _ error) {
 	err := retryWithTimeout(ctx, func(ctx context.Context) error {
