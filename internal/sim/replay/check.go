@@ -126,7 +126,7 @@ func (c *checker) rebuild(routes client.Routes) (*model.Problem, *model.Plan) {
 		v := &problem.Vehicles[i]
 		v.Onboard, v.Shift.From = aboard[v.ID], time.Time{}
 		for _, stop := range c.remaining(c.previous[v.ID].Stops) {
-			if j := c.open[stop.Demand]; j != nil && !j.status.Final {
+			if j := c.open[stop.Demand]; j != nil && !j.status.Final && !j.awaitsPlan() {
 				v.Plan = append(v.Plan, stop.Step())
 			}
 		}
