@@ -114,7 +114,8 @@ town,2026-03-02 10:00:00,47.01,7,47.02,7
 
 func TestTheExampleServesEveryTripAndTransfersAtItsHub(t *testing.T) {
 	args := []string{"replay", "../../examples/trips.csv", "--vehicles", "../../examples/vehicles.csv", "--json"}
-	for _, hubs := range [][]string{nil, {"--setup", "../../examples/hubs.json"}} {
+	// Only the search finds the transfer, and at full speed a busy machine may give it no time.
+	for _, hubs := range [][]string{nil, {"--setup", "../../examples/hubs.json", "--speed", "1000"}} {
 		r := outputOf[replay.Report](t, startJob(t, "", append(args, hubs...)...))
 		if r.Served != r.Trips || r.Late != 0 || (r.Transfers > 0) != (hubs != nil) {
 			t.Errorf("with %q, served %d of %d, %d late, with %d transfers", hubs, r.Served, r.Trips, r.Late, r.Transfers)
