@@ -11,6 +11,9 @@ import (
 	"slices"
 	"time"
 
+	"go.opentelemetry.io/otel/attribute"
+	"go.opentelemetry.io/otel/trace"
+
 	"github.com/baton-dispatch/baton/internal/adapter/telemetry"
 	"github.com/baton-dispatch/baton/internal/fleet"
 	"github.com/baton-dispatch/baton/internal/stream"
@@ -43,7 +46,7 @@ type worker struct {
 	follower *eventlog.Follower
 	// unsent says that entries have been applied since sentAt. inputs are those that need planning.
 	unsent     bool
-	inputs     inputQueue
+	inputs     []wire.Queued
 	sentAt     time.Time
 	lastTick   time.Time
 	rebalancer fleet.Rebalancer
@@ -88,8 +91,8 @@ func (w *worker) observe(e *eventlog.Entry) error {
 		w.Telemetry.Metrics.Input(w.name, string(e.Kind))
 	}
 	w.unsent = true
-	if e.Kind != fleet.Plan && e.Effect.Replan && w.follower.CaughtUp() {
-		w.inputs.add(e)
+	if e.Kind != fleet.Plan && e.Effect.Replan && w.follower.CaughtUp() && len(w.inputs) < wire.MaxQueued {
+		w.inputs = append(w.inputs, wire.QueuedSince(e.Header, e.Time))
 	}
 	return nil
 }
@@ -160,7 +163,8 @@ func (w *worker) sendChanges(ctx context.Context) (err error) {
 	if len(inputs) == 0 {
 		msg.Body, err = w.follower.State.Changes()
 	} else {
-		ctx, span, timer := inputs.beginRound(ctx, w.Telemetry, w.name)
+		ctx, timer := wire.Resume(ctx, w.Telemetry, w.name, nil)
+		ctx, span := timer.Begin(ctx, Name, inputs, trace.WithAttributes(attribute.Int("baton.inputs", len(inputs))))
 		defer func() {
 			telemetry.Fail(span, err)
 			span.End()

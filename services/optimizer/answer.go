@@ -16,11 +16,8 @@ import (
 const (
 	// answerLimit is how long an answer may spend on its batch, and so hold up the next booking.
 	answerLimit = 150 * time.Millisecond
-	// If an answer leaves as much to plan as it found, the next follows at once. Further ones
-	// back off between these bounds until an input arrives.
+	// Answers back off between these bounds while no input arrives and the backlog does not shrink.
 	minBackoff, maxBackoff = 25 * time.Millisecond, 2 * time.Second
-	// maxRounds is how many of ingest's traces one answer links to.
-	maxRounds = 128
 )
 
 // answerLane decides when a pending fleet is answered.
@@ -34,7 +31,7 @@ type answerLane struct {
 }
 
 func (l *answerLane) onInput(header nats.Header) {
-	if len(l.rounds) < maxRounds {
+	if len(l.rounds) < wire.MaxQueued {
 		l.rounds = append(l.rounds, header)
 	}
 	l.notBefore, l.backoff = time.Time{}, 0

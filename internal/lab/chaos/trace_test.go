@@ -153,10 +153,12 @@ func TestEachSendersTraceLeadsToItsAnswer(t *testing.T) {
 	testenv.Must(t, d.services["optimizer"].Resume())
 	d.awaitState(t, "second", model.StatePlanned)
 
-	testenv.Eventually(t, "an answer in the second trace, or a link from it to a round of the first", func() bool {
+	testenv.Eventually(t, "an answer in the second trace, or links both ways with a round of the first", func() bool {
 		own, rounds := d.under(second), d.under(first)
-		return own["optimizer/optimizer"].ID != "" ||
-			slices.Contains(own["optimizer/queue"].Links, rounds["optimizer/optimizer"].ID) ||
-			slices.Contains(own["ingest/queue"].Links, rounds["ingest/ingest"].ID)
+		linked := func(service, sender string) bool {
+			round := rounds[service+"/"+service]
+			return slices.Contains(own[service+"/queue"].Links, round.ID) && slices.Contains(round.Links, sender)
+		}
+		return own["optimizer/optimizer"].ID != "" || linked("optimizer", own["ingest/ingest"].ID) || linked("ingest", second.SpanID().String())
 	})
 }

@@ -40,26 +40,42 @@ func Resume(ctx context.Context, tel *telemetry.Telemetry, fleet string, header 
 	return telemetry.Extract(ctx, header), t
 }
 
-// Receive is like [Resume] and also starts a service's span, which the caller must end. Its
-// first phase is the time since the message was sent. Of several messages it continues the
-// first that is sampled. The trace of each other one gets a span for its wait, with links both ways.
+// MaxQueued is the most messages that one span is linked with, which is as many links as the
+// OpenTelemetry SDK keeps.
+const MaxQueued = 128
+
+// Queued is a message that has waited for a service.
+type Queued struct {
+	// Sender is the span that sent it, if it carries one.
+	Sender trace.SpanContext
+	Since  time.Time
+}
+
+// QueuedSince returns a message with the given header that has waited since a time.
+func QueuedSince(header nats.Header, since time.Time) Queued {
+	return Queued{trace.SpanContextFromContext(telemetry.Extract(context.Background(), header)), since}
+}
+
+// lead returns the index of the message whose trace is continued: the first that is sampled,
+// or else the first.
+func lead(queue []Queued) int {
+	return max(0, slices.IndexFunc(queue, func(q Queued) bool { return q.Sender.IsSampled() }))
+}
+
+// Receive is [Resume] and [PhaseTimer.Begin] for the work messages with the given headers.
 func Receive(ctx context.Context, tel *telemetry.Telemetry, fleet, service string, headers ...nats.Header) (context.Context, trace.Span, *PhaseTimer) {
-	var first nats.Header
-	var links []trace.Link
-	if len(headers) > 0 {
-		for _, h := range headers {
-			links = append(links, trace.LinkFromContext(telemetry.Extract(ctx, h)))
-		}
-		i := max(0, slices.IndexFunc(links, func(l trace.Link) bool { return l.SpanContext.IsSampled() }))
-		first, headers, links = headers[i], slices.Concat(headers[:i], headers[i+1:]), slices.Delete(links, i, i+1)
+	if len(headers) == 0 {
+		headers = []nats.Header{nil}
 	}
-	ctx, t := Resume(ctx, tel, fleet, first)
-	ctx, span := t.Begin(ctx, service, sentAt(first), trace.WithLinks(links...))
-	for i, other := range headers {
-		if parent := links[i].SpanContext; parent.IsSampled() {
-			tel.RecordQueueWait(trace.ContextWithRemoteSpanContext(ctx, parent), fleet, sentAt(other), trace.WithLinks(trace.LinkFromContext(ctx)))
-		}
+	queue := make([]Queued, len(headers))
+	for i, header := range headers {
+		queue[i] = QueuedSince(header, sentAt(header))
 	}
+	first := lead(queue)
+	ctx, t := Resume(ctx, tel, fleet, headers[first])
+	// Ingest gives every message a span, so one that is not sampled has nothing to link with.
+	others := slices.DeleteFunc(slices.Concat(queue[:first], queue[first+1:]), func(q Queued) bool { return !q.Sender.IsSampled() })
+	ctx, span := t.Begin(ctx, service, slices.Insert(others, 0, queue[first]))
 	return ctx, span, t
 }
 
@@ -70,16 +86,28 @@ func sentAt(header nats.Header) time.Time {
 	return time.Now()
 }
 
-// Begin starts a service's span, and records the time since the work was queued as its
-// first phase. That time may come from another machine's clock.
-func (t *PhaseTimer) Begin(ctx context.Context, service string, since time.Time, opts ...trace.SpanStartOption) (context.Context, trace.Span) {
+// Begin starts a service's span for one or more messages, oldest first. The caller must end it.
+//
+// The span continues the trace of the first message that is sampled, and its first phase is that
+// message's wait, which may come from another machine's clock. The trace of each other message
+// gets a span for its own wait, with links both ways.
+func (t *PhaseTimer) Begin(ctx context.Context, service string, queue []Queued, opts ...trace.SpanStartOption) (context.Context, trace.Span) {
+	first := lead(queue)
+	others := slices.DeleteFunc(slices.Concat(queue[:first], queue[first+1:]), func(q Queued) bool { return !q.Sender.IsValid() })
+	for _, q := range others {
+		opts = append(opts, trace.WithLinks(trace.Link{SpanContext: q.Sender}))
+	}
+	since := queue[first].Since
 	if now := time.Now(); since.After(now) {
 		since = now
 	}
-	ctx, span := t.tel.Tracer.Start(ctx, service, append(opts,
+	ctx, span := t.tel.Tracer.Start(trace.ContextWithRemoteSpanContext(ctx, queue[first].Sender), service, append(opts,
 		trace.WithSpanKind(trace.SpanKindConsumer), trace.WithTimestamp(since), trace.WithAttributes(telemetry.Fleet(t.fleet)))...)
 	t.tel.RecordQueueWait(ctx, t.fleet, since)
 	t.Add(telemetry.PhaseQueue, time.Since(since))
+	for _, q := range others {
+		t.tel.RecordQueueWait(trace.ContextWithRemoteSpanContext(ctx, q.Sender), t.fleet, q.Since, trace.WithLinks(trace.LinkFromContext(ctx)))
+	}
 	return ctx, span
 }
 
