@@ -30,7 +30,7 @@ type Answer struct {
 	retimed []fleet.StaleVehicle
 }
 
-// Answer plans the demands and stale vehicles that have waited longest. Call it while the
+// Answer plans the waiting demands, small batches first, and the stale vehicles. Call it while the
 // fleet is pending, and the mirror has the previous proposal's record. Demands that it cannot
 // try within the time limit stay pending. A limit of zero is none.
 func (e *Engine) Answer(ctx context.Context, wall time.Time, limit time.Duration, onPhase func(solver.Phase) func()) (*Answer, error) {
@@ -43,7 +43,8 @@ func (e *Engine) Answer(ctx context.Context, wall time.Time, limit time.Duration
 	answer := &Answer{Backlog: len(backlog.Waiting) + len(stale), retimed: stale[:min(len(stale), limits.Batch)]}
 
 	part := e.NewPart(wall)
-	if vehicles, demands := e.Size(); vehicles <= limits.SmallVehicles && demands <= limits.SmallDemands {
+	vehicles, demands := e.Size()
+	if vehicles <= limits.SmallVehicles && demands <= limits.SmallDemands {
 		part.AddAllVehicles()
 		for _, id := range backlog.Refused {
 			part.AddDemand(id, 0)
@@ -53,7 +54,7 @@ func (e *Engine) Answer(ctx context.Context, wall time.Time, limit time.Duration
 		part.AddVehicle(v.ID)
 	}
 	candidates := min(limits.Candidates, max(minCandidates, batchCandidates*limits.Candidates/max(1, len(batch))))
-	if vehicles, _ := e.Size(); len(batch) > 1 && len(batch)*candidates >= vehicles {
+	if len(batch) > 1 && len(batch)*candidates >= vehicles {
 		part.AddAllVehicles() // Shortlists would save little, and the demands would compete for them.
 	}
 	for _, id := range batch {

@@ -24,7 +24,7 @@ import (
 type Config struct {
 	// Solver has the method, and the parts that are switched off.
 	Solver solver.Options
-	// Solve is solver.Solve unless given.
+	// Solve is solver.Solve, or a wrapper around it.
 	Solve func(context.Context, *model.Problem, solver.Options) (*model.Result, error)
 	// Roads returns the road times for a whole fleet under the osrm model.
 	Roads func(context.Context, *model.Problem) model.Roads
@@ -71,9 +71,6 @@ type Engine struct {
 func New(config Config) *Engine {
 	config.Solver.Method = cmp.Or(config.Solver.Method, solver.Hybrid)
 	config.Limits = cmp.Or(config.Limits, DefaultLimits)
-	if config.Solve == nil {
-		config.Solve = solver.Solve
-	}
 	return &Engine{config: config, random: rand.New(rand.NewPCG(config.Seed, 0)), retimed: map[string]uint64{}}
 }
 

@@ -13,7 +13,7 @@ import (
 const (
 	// quantaPerNeighbourhood is how long the search of a large fleet stays with one population.
 	quantaPerNeighbourhood = 3
-	// A neighbourhood grows by a demand's best neighbours vehicles at a time.
+	// neighbours is how many vehicles join a neighbourhood with each demand that it grows from.
 	neighbours = 8
 	// One in seedShare of its demands may join because of a new, late or refused demand.
 	seedShare = 2
@@ -57,16 +57,17 @@ func (e *Engine) nextPart(wall time.Time) *fleet.Part {
 	for _, id := range f.vehicles {
 		part.AddVehicle(id)
 	}
+	stillRefused := setOf(refused)
 	for _, id := range f.refused {
-		if slices.Contains(refused, id) {
+		if stillRefused[id] {
 			part.AddDemand(id, 0)
 		}
 	}
 	return part
 }
 
-// grow fills an empty part. It starts from the newest demands, some late ones and some refused ones, which it
-// returns, and spreads to the vehicles that could take over the work that it has so far.
+// grow fills an empty part. It starts from the newest, late and refused demands, and spreads to
+// the vehicles that could take over its work. It returns the refused demands that it took.
 func (e *Engine) grow(part *fleet.Part, refused []string) (retried []string) {
 	size := func() int {
 		_, demands := part.Size()

@@ -26,7 +26,7 @@ type Search struct {
 	wall     time.Time
 	snapshot *fleet.Snapshot
 	solve    func(context.Context, *model.Problem, solver.Options) (*model.Result, error)
-	// proposal holds what is left to propose. It is nil at first and after the last improvement.
+	// proposal holds what is left to propose. It is nil until the first improvement.
 	proposal *fleet.Proposal
 	rebased  bool
 }

@@ -52,6 +52,14 @@ func (d *demand) hub() string {
 	return d.Via[len(d.Via)-1]
 }
 
+// origin returns where the demand is next loaded, unless it is aboard.
+func (d *demand) origin() model.Place {
+	if d.Stored {
+		return model.Place{Site: d.hub()}
+	}
+	return d.Pickup.Place
+}
+
 // giver returns the vehicle that dropped a stored demand.
 func (d *demand) giver() string { return d.Legs[len(d.Legs)-1].Vehicle }
 

@@ -11,10 +11,7 @@ import (
 
 // board puts a demand aboard a vehicle, from wherever it was.
 func (s *State) board(d *demand, v *vehicle, at instant) {
-	from := d.Pickup.Place
-	if d.Stored {
-		from = model.Place{Site: d.hub()}
-	}
+	from := d.origin()
 	s.unload(d, from, at)
 	if d.PickedUpAt.IsZero() {
 		d.PickedUpAt = at.time()

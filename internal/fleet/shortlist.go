@@ -99,12 +99,8 @@ type trip struct {
 }
 
 func (s *State) tripOf(d *demand, now instant) trip {
-	from := d.Pickup.Place
-	if d.Stored {
-		from = model.Place{Site: d.hub()}
-	}
 	t := trip{
-		from: s.pointOf(s.resolve(from)), to: s.pointOf(s.resolve(d.Delivery.Place)), boardS: d.Pickup.ServiceS, alightS: d.Delivery.ServiceS,
+		from: s.pointOf(s.resolve(d.origin())), to: s.pointOf(s.resolve(d.Delivery.Place)), boardS: d.Pickup.ServiceS, alightS: d.Delivery.ServiceS,
 		opens: max(now, instantOf(d.Pickup.Window.From)).seconds(), closes: closes(&d.Delivery),
 	}
 	if !d.Stored {

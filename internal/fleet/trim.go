@@ -36,7 +36,7 @@ func (m *Mirror) Trim(p *Proposal, maxRoutes int) (trimmed *Proposal, conflicts 
 	return &out, conflicts
 }
 
-// Remove takes out of a proposal what [Mirror.Trim] cut from it.
+// Remove leaves a proposal without the vehicles and demands of one that [Mirror.Trim] made from it.
 func (p *Proposal) Remove(trimmed *Proposal) {
 	gone := map[node]bool{}
 	for i := range trimmed.Problem.Vehicles {

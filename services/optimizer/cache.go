@@ -22,7 +22,7 @@ const (
 // frontSaver reads a fleet's cached front once, and then keeps it up to date for the fleet's
 // next owner. It does both on its own goroutine, so that no plan waits for Redis.
 type frontSaver struct {
-	// loaded delivers the front that was cached, which may be empty. The worker then sets it to nil.
+	// loaded delivers, once, the front that was cached, which may be empty.
 	loaded  chan []model.Outline
 	writes  chan frontWrite
 	done    chan struct{}
@@ -38,11 +38,10 @@ type frontWrite struct {
 }
 
 func startFrontSaver(ctx context.Context, config *Config, name string) *frontSaver {
-	loaded := make(chan []model.Outline, 1)
-	s := &frontSaver{loaded: loaded, writes: make(chan frontWrite, 1), done: make(chan struct{})}
+	s := &frontSaver{loaded: make(chan []model.Outline, 1), writes: make(chan frontWrite, 1), done: make(chan struct{})}
 	go func() {
 		defer close(s.done)
-		loaded <- loadFront(ctx, config, name)
+		s.loaded <- loadFront(ctx, config, name)
 		var writeErrors stream.DedupLogger
 		for write := range s.writes {
 			ctx, end := config.Telemetry.Phase(trace.ContextWithSpanContext(context.WithoutCancel(ctx), write.parent), name, telemetry.PhaseCacheWrite)

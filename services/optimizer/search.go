@@ -33,12 +33,10 @@ type searchLane struct {
 	// lease is nil unless the fleet is waiting for threads or holds them.
 	lease *lease
 
-	// last is the search that began last.
+	// last is the search that began last. While it runs, it will report on done, and stop ends it early.
 	last *engine.Search
-	// running is the search that will report on done, and stop ends it early.
-	running *engine.Search
-	done    chan error
-	stop    func()
+	done chan error
+	stop func()
 	// found is a finished search whose improvements are being proposed. foundAt is when it
 	// finished, or last proposed.
 	found   *engine.Search
@@ -56,9 +54,11 @@ type searchLane struct {
 	sizeErrors                    stream.DedupLogger
 }
 
+func (l *searchLane) running() bool { return l.done != nil }
+
 // granted returns a channel that is closed when a search that waits for threads has them.
 func (l *searchLane) granted() <-chan struct{} {
-	if l.lease == nil || l.running != nil {
+	if l.lease == nil || l.running() {
 		return nil
 	}
 	return l.lease.granted
@@ -73,7 +73,7 @@ func (l *searchLane) releaseThreads() {
 
 // close ends the search, and leaves its population for the fleet's next owner.
 func (w *worker) close(ctx context.Context) {
-	if l := &w.searches; l.running != nil {
+	if l := &w.searches; l.running() {
 		l.stop()
 		w.finishSearch(ctx, <-l.done)
 	}
@@ -84,17 +84,17 @@ func (w *worker) close(ctx context.Context) {
 // onInput renews the budget, and cuts short a search that would keep new work waiting.
 func (w *worker) onInput() {
 	l, now := &w.searches, time.Now()
-	quiet := now.Sub(l.lastInputAt) > quietAfter || l.running == nil && !now.Before(l.until)
+	quiet := now.Sub(l.lastInputAt) > quietAfter || !l.running() && !now.Before(l.until)
 	l.lastInputAt, l.until = now, now.Add(w.Budget)
 	if quiet || w.Method == solver.Paper || l.last != nil && w.engine.Aged(l.last, now) {
 		l.quantum.restart()
-		if l.running != nil {
+		if l.running() {
 			l.stop()
 		}
 	}
 }
 
-// onGain renews the budget of a fleet too large to be searched in one.
+// onGain renews the budget, since a search that still gains may need several.
 func (w *worker) onGain() {
 	if l := &w.searches; w.Method == solver.Hybrid && time.Since(l.lastInputAt) < (maxBudgets-1)*w.Budget {
 		l.until = time.Now().Add(w.Budget)
@@ -104,7 +104,7 @@ func (w *worker) onGain() {
 // startSearch starts the next quantum, if one is due and the fleet has threads.
 func (w *worker) startSearch(ctx context.Context) {
 	l, now := &w.searches, time.Now()
-	if l.running != nil {
+	if l.running() {
 		return
 	}
 	resting := !now.Before(l.until) || now.Before(l.notBefore)
@@ -139,7 +139,7 @@ func (w *worker) startSearch(ctx context.Context) {
 	}
 	search.Options.Time, search.Options.Threads = quantum, l.lease.threads
 	ctx, l.stop = context.WithCancel(ctx)
-	l.running, l.last, l.done = search, search, make(chan error, 1)
+	l.last, l.done = search, make(chan error, 1)
 	go func(done chan<- error) { done <- search.Run(ctx) }(l.done)
 }
 
@@ -154,10 +154,10 @@ func (w *worker) nextQuantum() time.Duration {
 
 func (w *worker) finishSearch(ctx context.Context, err error) {
 	l := &w.searches
-	search := l.running
+	search := l.last
 	l.stop()
 	l.releaseThreads()
-	l.running, l.done = nil, nil
+	l.done = nil
 	if err != nil {
 		w.engine.Forget()
 		w.cache.unsaved = nil

@@ -7,8 +7,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/nats-io/nats.go"
-
 	"github.com/baton-dispatch/baton/internal/engine"
 	"github.com/baton-dispatch/baton/internal/fleet"
 	"github.com/baton-dispatch/baton/internal/stream"
@@ -69,7 +67,6 @@ func (s *Service) Serve(ctx context.Context, name string) error {
 			w.takeVerdict(ctx, msg)
 		case front := <-w.cache.loaded:
 			w.engine.WarmStart(front)
-			w.cache.loaded = nil
 		case searchErr := <-w.searches.done:
 			w.finishSearch(ctx, searchErr)
 		case <-w.searches.granted():
@@ -89,7 +86,7 @@ func (w *worker) requestResend() error {
 		return nil // Ingest repeats itself while there is work, which brings another request.
 	}
 	w.resendRequested = time.Now()
-	return wire.Send(w.Bus, w.name, wire.Resend, wire.Message{Header: nats.Header{}})
+	return wire.Send(w.Bus, w.name, wire.Resend, wire.Message{})
 }
 
 func (w *worker) applyChanges(msg wire.Message) error {
