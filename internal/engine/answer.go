@@ -15,9 +15,11 @@ const (
 	// The demands of a batch share about batchCandidates times the candidates of one demand,
 	// and each has at least minCandidates.
 	batchCandidates, minCandidates = 24, 8
-	// Widening times the usual candidates are tried before a demand is refused, or adds more
-	// than minDelayS of delay.
-	widening, minDelayS = 6, 1
+	// Before a demand is refused, widening times the usual candidates are tried. They include
+	// those that seem late by up to graceS, since an estimate may be that far out.
+	widening, graceS = 6, 300
+	// An answer that adds more than minDelayS of delay is tried with the vehicles that seem less late.
+	minDelayS = 1
 )
 
 // Answer is a plan for some of what the fleet's inputs have left to plan.
@@ -101,14 +103,14 @@ func (e *Engine) solveWidening(ctx context.Context, wall time.Time, part *fleet.
 
 func (e *Engine) widen(part *fleet.Part, batch []string, plan *model.Plan) {
 	candidates := widening * e.config.Limits.Candidates
-	if len(batch) > 0 && plan.Objectives.TotalDelayS > part.TotalDelayS()+minDelayS {
+	if added := plan.Objectives.TotalDelayS - part.TotalDelayS(); added > minDelayS {
 		for _, id := range batch {
-			part.AddDemand(id, max(e.config.Limits.Candidates, candidates/len(batch)))
+			part.AddLateDemand(id, max(minCandidates, e.config.Limits.Candidates/len(batch)), added)
 		}
 	}
 	for _, u := range plan.Unassigned {
 		if !u.Untried {
-			part.AddDemand(u.Demand, candidates)
+			part.AddLateDemand(u.Demand, candidates, graceS)
 		}
 	}
 }

@@ -79,7 +79,7 @@ func (e *Engine) grow(part *fleet.Part, refused []string) (retried []string) {
 	e.random.Shuffle(len(late), func(i, j int) { late[i], late[j] = late[j], late[i] })
 	for size() < limit/seedShare && len(e.newest)+len(refused)+len(late) > 0 {
 		if len(late) > 0 {
-			part.AddDemand(late[0], 2*neighbours)
+			part.AddLateDemand(late[0], 2*neighbours, graceS)
 			late = late[1:]
 		}
 		if last := len(e.newest) - 1; last >= 0 {

@@ -72,14 +72,18 @@ func (p *Part) AddVehicle(id string) {
 
 // AddDemand adds a demand, unless it is finished, with the vehicles that serve it and with up
 // to the given number of others that are likely to serve it best.
-func (p *Part) AddDemand(id string, candidates int) {
+func (p *Part) AddDemand(id string, candidates int) { p.AddLateDemand(id, candidates, 0) }
+
+// AddLateDemand is like AddDemand, for a demand that no vehicle may be able to serve on time.
+// It prefers the vehicles that would be least late, up to graceS.
+func (p *Part) AddLateDemand(id string, candidates int, graceS float64) {
 	d := p.s.demandByID[id]
 	if d == nil {
 		return
 	}
 	p.addDemand(d)
 	if candidates > 0 && !p.HasAllVehicles() {
-		for _, v := range p.s.shortlist(d, p.now, candidates) {
+		for _, v := range p.s.shortlist(d, p.now, candidates, graceS) {
 			p.addVehicle(v)
 		}
 	}

@@ -17,6 +17,8 @@ import (
 const (
 	seemsLatePenalty  = 1e6
 	ineligiblePenalty = 1e12
+	// latePrice is what a second past a window counts for, where a trip has some grace.
+	latePrice = 100
 )
 
 // track is a vehicle's route in the form that estimates read. Times are in seconds.
@@ -31,7 +33,8 @@ type trackStop struct {
 	point
 	start, departure float64
 	// latest is the latest start that keeps this and the later stops within their windows.
-	latest float64
+	// closes is the same for this stop alone.
+	latest, closes float64
 	// fill is the share of capacity in use after the stop.
 	fill float64
 	// ahead counts the demands that are delivered at this stop or later.
@@ -55,11 +58,12 @@ func (s *State) trackOf(v *vehicle) *track {
 		} else {
 			fill -= size
 		}
-		t.stops[i] = trackStop{point: s.pointOf(s.placeOf(v, st)), start: st.Start.seconds(), departure: st.Departure.seconds(), fill: fill, latest: math.Inf(1)}
+		t.stops[i] = trackStop{point: s.pointOf(s.placeOf(v, st)), start: st.Start.seconds(), departure: st.Departure.seconds(), fill: fill, closes: math.Inf(1)}
 		if task := d.task(st.Type); task != nil {
 			// A vehicle that is to wait here could leave when the service ends.
-			t.stops[i].latest, t.stops[i].departure = max(closes(task), st.Start.seconds()), st.Start.seconds()+task.ServiceS
+			t.stops[i].closes, t.stops[i].departure = max(closes(task), st.Start.seconds()), st.Start.seconds()+task.ServiceS
 		}
+		t.stops[i].latest = t.stops[i].closes
 		if st.Type == model.Delivery {
 			t.stops[i].ahead = 1
 		}
@@ -96,6 +100,8 @@ type trip struct {
 	opens, closes         float64
 	boardS, alightS       float64
 	waitPrice, delayPrice float64
+	// grace is how far past a window the estimate still looks.
+	grace float64
 }
 
 func (s *State) tripOf(d *demand, now instant) trip {
@@ -115,13 +121,15 @@ func (s *State) tripOf(d *demand, now instant) trip {
 	return t
 }
 
-// shortlist returns the n available vehicles with the lowest estimates for a demand.
-func (s *State) shortlist(d *demand, now instant, n int) []*vehicle {
+// shortlist returns the n available vehicles with the lowest estimates for a demand. Those that
+// seem late by no more than graceS are ranked by how late.
+func (s *State) shortlist(d *demand, now instant, n int, graceS float64) []*vehicle {
 	type candidate struct {
 		*vehicle
 		estimate float64
 	}
 	t, size := s.tripOf(d, now), d.Size()
+	t.grace = graceS
 	best := make([]candidate, 0, n+1)
 	for _, v := range s.Vehicles {
 		beats := func(estimate float64) bool { return len(best) < n || estimate < best[n-1].estimate }
@@ -174,12 +182,12 @@ func (s *State) estimate(v *vehicle, t *trip, now instant, size float64) float64
 	at, leave := s.positionOf(v, now)
 	lastPickup := min(t.closes, cmp.Or(instantOf(v.Shift.To), never).seconds())
 	best, fill := seemsLatePenalty+min(ineligiblePenalty/2, drive(at, t.from)+leave-now.seconds()), route.fill
-	for i := 0; i <= len(route.stops) && leave <= lastPickup; i++ {
+	for i := 0; i <= len(route.stops) && leave <= lastPickup+t.grace; i++ {
 		rest := route.stops[i:]
-		if fill+size <= full && (len(rest) == 0 || rest[0].latest >= t.opens) {
+		if fill+size <= full && (len(rest) == 0 || rest[0].latest+t.grace >= t.opens) {
 			approach := drive(at, t.from)
-			if pickup := max(t.opens, leave+approach); pickup <= lastPickup {
-				cost := approach + t.waitPrice*(pickup-t.opens)
+			if pickup := max(t.opens, leave+approach); pickup <= lastPickup+t.grace {
+				cost := approach + t.waitPrice*(pickup-t.opens) + latePrice*max(0, pickup-lastPickup)
 				if len(rest) > 0 {
 					cost -= drive(at, rest[0].point)
 				}
@@ -204,14 +212,14 @@ func (s *State) estimateDelivery(route *track, rest []trackStop, t *trip, leave,
 		if i > 0 {
 			spent -= direct
 		}
-		if arrival := leave + last + t.alightS + onward; arrival <= next.latest {
-			best = min(best, spent+last+onward+t.delayPrice*(leave+last-boarded+next.ahead*max(0, arrival-next.start)))
+		if arrival := leave + last + t.alightS + onward; arrival <= next.latest+t.grace {
+			best = min(best, spent+last+onward+latePrice*max(0, arrival-next.latest)+t.delayPrice*(leave+last-boarded+next.ahead*max(0, arrival-next.start)))
 		}
 		start := max(next.start, leave+direct)
-		if start > next.latest || next.fill > maxFill {
+		if start > next.latest+t.grace || next.fill > maxFill {
 			return best
 		}
-		spent += direct + t.delayPrice*(start-next.start)/2
+		spent += direct + t.delayPrice*(start-next.start)/2 + latePrice*max(0, start-next.closes)
 		at, leave = next.point, start+next.departure-next.start
 	}
 	last := drive(at, t.to)
