@@ -101,8 +101,8 @@ func (f *playFlags) print(term *terminal, report *replay.Report) error {
 	return err
 }
 
-func connect(term *terminal, natsOptions stream.ConnectOptions) (*nats.Conn, error) {
-	js, err := natsOptions.Connect(warningLogger(term))
+func connect(term *terminal, natsOptions stream.ConnectOptions, more ...nats.Option) (*nats.Conn, error) {
+	js, err := natsOptions.Connect(warningLogger(term), more...)
 	if err != nil {
 		return nil, err
 	}

@@ -12,6 +12,8 @@ import (
 	"time"
 	"unicode"
 
+	"github.com/nats-io/nats.go"
+
 	"github.com/baton-dispatch/baton/internal/stream"
 	"github.com/baton-dispatch/baton/pkg/client"
 	"github.com/baton-dispatch/baton/pkg/model"
@@ -39,7 +41,8 @@ func (c *watchCommand) Run(ctx context.Context, term *terminal) error {
 	if c.Fleet == "" {
 		return usageError{errors.New("the fleet's name is empty")}
 	}
-	nc, err := connect(term, c.NATS)
+	// Apps and dispatchers may receive only on the usual inboxes, not on the services'.
+	nc, err := connect(term, c.NATS, nats.CustomInboxPrefix("_INBOX"))
 	if err != nil {
 		return err
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/baton-dispatch/baton/internal/stream"
+	"github.com/baton-dispatch/baton/internal/stream/gate"
 	"github.com/baton-dispatch/baton/internal/stream/outbox"
 )
 
@@ -42,8 +43,15 @@ func (s *Server) connect(ctx context.Context) (js jetstream.JetStream, b *stream
 		}
 		return err
 	})
-	if err == nil && embedded {
-		err = outbox.DropOrphanConsumers(ctx, b, start)
+	if err != nil {
+		return nil, nil, err
+	}
+	if embedded { // It has one account, and so no use for the gate.
+		return js, b, outbox.DropOrphanConsumers(ctx, b, start)
+	}
+	closeGate, err := gate.Open(context.WithoutCancel(ctx), js, s.tel.Log)
+	if err == nil {
+		s.onClose(closeGate)
 	}
 	return js, b, err
 }

@@ -2,9 +2,10 @@ package chaos_test
 
 import (
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
+	"os"
+	"path/filepath"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -12,6 +13,7 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
+	"github.com/baton-dispatch/baton/internal/lab/chaos"
 	"github.com/baton-dispatch/baton/internal/lab/testenv"
 	"github.com/baton-dispatch/baton/pkg/client"
 	"github.com/baton-dispatch/baton/pkg/model"
@@ -21,16 +23,41 @@ const deployed = "../../../deploy/nats/"
 
 var passwords = []string{"BATON_PASSWORD=batonSecret", "APP_PASSWORD=appSecret", "DISPATCHER_PASSWORD=dispatcherSecret"}
 
+// accounts is Baton on a server with the shipped accounts, and a copy of them for the fleet "town".
+type accounts struct {
+	addr    string
+	service *chaos.Service
+}
+
+func startAccounts(t *testing.T) *accounts {
+	t.Helper()
+	shipped, err := os.ReadFile(deployed + "nats.conf")
+	testenv.Must(t, err)
+	open := strings.TrimSuffix(string(shipped), "}\n")
+	town := strings.NewReplacer("city", "town", "CITY", "TOWN").Replace(open[strings.Index(open, "  CITY_APP {"):])
+	config := filepath.Join(t.TempDir(), "nats.conf")
+	testenv.Must(t, os.WriteFile(config, []byte(open+town+"}\n"), 0o600))
+
+	a := &accounts{addr: testenv.FreeAddr(t)}
+	natsServer(t, a.addr, passwords, "-c", config)
+	a.service = testenv.Serve(t, "--nats", a.url("baton"), "--method", "insertion")
+	return a
+}
+
+func (a *accounts) url(user string) string {
+	role := user[strings.Index(user, "-")+1:]
+	return fmt.Sprintf("nats://%s:%sSecret@%s", user, role, a.addr)
+}
+
+func (a *accounts) login(t *testing.T, user string) *nats.Conn {
+	t.Helper()
+	return testenv.Connect(t, a.url(user), nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}))
+}
+
 func TestDeployedAccounts(t *testing.T) {
 	t.Parallel()
-	addr := testenv.FreeAddr(t)
-	natsServer(t, addr, passwords, "-c", deployed+"nats.conf")
-	testenv.Serve(t, "--nats", "nats://baton:batonSecret@"+addr, "--method", "insertion")
-	login := func(t *testing.T, user string) *nats.Conn {
-		t.Helper()
-		password := strings.TrimPrefix(user, "city-") + "Secret"
-		return testenv.Connect(t, addr, nats.UserInfo(user, password), nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}))
-	}
+	server := startAccounts(t)
+	addr, login := server.addr, server.login
 	operator := login(t, "baton")
 	other := newApp(t, operator, "other")
 	testenv.Must(t, other.Setup(t.Context(), oneVan()))
@@ -89,13 +116,12 @@ func (f forbidden) check(t *testing.T, conn *nats.Conn) {
 	}
 	for _, subject := range append(f.publish,
 		"baton.in.other.demands", "baton.out.city.plan", "baton.out.city.vehicle.van", "baton.out.city.demand.rides",
-		"baton.log.city.plan", "baton.work.city.proposal", "baton.state.fleets", "baton.replica.x.publisher",
-		"$JS.API.STREAM.PURGE.BATON_OUT", "$JS.API.STREAM.MSG.GET.BATON_OUT", "$JS.API.STREAM.CREATE.MINE") {
+		"baton.log.city.plan", "baton.work.city.proposal", "baton.state.fleets", "baton.replica.x.publisher") {
 		testenv.Must(t, conn.Publish(subject, []byte("{}")))
 		refused("publishing on", subject)
 	}
 	reads := append([]string{"baton.out.other.demand.*", "baton.out.*.demand.*", "baton.out.>"}, f.read...)
-	for _, subject := range append(reads, "baton.in.city.demands", "baton.work.>") {
+	for _, subject := range append(reads, "baton.in.city.demands", "baton.work.>", "baton.inbox.>") {
 		_, err := conn.SubscribeSync(subject)
 		testenv.Must(t, err)
 		refused("subscribing to", subject)
@@ -103,19 +129,36 @@ func (f forbidden) check(t *testing.T, conn *nats.Conn) {
 	const create = "$JS.API.CONSUMER.CREATE."
 	request := func(subject, stream, config string) {
 		t.Helper()
-		reply, err := conn.Request(subject, fmt.Appendf(nil, `{"stream_name":%q,"config":{"name":"c"%s}}`, stream, config), waitTimeout)
-		if !errors.Is(err, nats.ErrNoResponders) && (err != nil || !strings.Contains(string(reply.Data), `"error"`)) {
-			t.Errorf("a consumer by %s with %s was not refused: %v", subject, config, err)
-		}
+		checkForbidden(t, conn, subject, fmt.Sprintf(`{"stream_name":%q,"config":{"name":"c"%s}}`, stream, config))
 	}
-	request(create+"BATON_OUT.c", "BATON_OUT", "")
+	for _, call := range []string{
+		"STREAM.PURGE.BATON_OUT", "STREAM.MSG.GET.BATON_OUT", "DIRECT.GET.BATON_OUT", "STREAM.CREATE.MINE", "STREAM.LIST", "STREAM.INFO.BATON_LOG",
+		"CONSUMER.LIST.BATON_OUT", "CONSUMER.MSG.NEXT.BATON_LOG.c", "CONSUMER.MSG.NEXT.BATON_GATE.other.dispatcher.API.INFO",
+	} {
+		checkForbidden(t, conn, "$JS.API."+call, "{}")
+	}
+	request(create+"BATON_OUT.c", "BATON_OUT", `,"direct":true`)
 	request(create+"BATON_LOG.c.baton.in.city.demands", "BATON_LOG", `,"filter_subject":"baton.in.city.demands"`)
 	for _, filter := range reads {
 		request(create+"BATON_OUT.c."+filter, "BATON_OUT", fmt.Sprintf(`,"filter_subject":%q`, filter))
 		// The subject is allowed, but the request body asks for a forbidden one.
 		request(create+"BATON_OUT.c.baton.out.city.rejected", "BATON_OUT", fmt.Sprintf(`,"filter_subject":%q`, filter))
-		request(create+"BATON_OUT.c.baton.out.city.rejected", "BATON_OUT", fmt.Sprintf(`,"filter_subjects":[%q]`, filter))
+		request(create+"BATON_OUT.c.baton.out.city.rejected", "BATON_OUT", fmt.Sprintf(`,"filter_subjects":["baton.out.city.rejected",%q]`, filter))
 	}
+}
+
+func checkForbidden(t *testing.T, conn *nats.Conn, subject, body string) {
+	t.Helper()
+	if reply := ask(t, conn, subject, body); !strings.Contains(reply, `"code":403`) {
+		t.Errorf("%s with %s was not refused: %s", subject, body, reply)
+	}
+}
+
+func ask(t *testing.T, conn *nats.Conn, subject, body string) string {
+	t.Helper()
+	reply, err := conn.Request(subject, []byte(body), waitTimeout)
+	testenv.Must(t, err)
+	return string(reply.Data)
 }
 
 // checkRepliesStayOut checks that an allowed request cannot direct its reply to Baton's own
@@ -140,13 +183,6 @@ func checkRepliesStayOut(t *testing.T, conn, operator *nats.Conn) {
 		if _, err := stream.GetLastMsgForSubject(ctx, subject); !errors.Is(err, jetstream.ErrMsgNotFound) {
 			t.Errorf("%s is not empty: %v", subject, err)
 		}
-		const filter = "baton.out.city.rejected"
-		consumer := rand.Text()
-		reply, err := conn.Request("$JS.API.CONSUMER.CREATE.BATON_OUT."+consumer+"."+filter, fmt.Appendf(nil,
-			`{"stream_name":"BATON_OUT","config":{"name":%q,"filter_subject":%q,"deliver_subject":%q}}`, consumer, filter, subject), waitTimeout)
-		testenv.Must(t, err)
-		if strings.Contains(string(reply.Data), `"push_bound":true`) {
-			t.Errorf("a consumer delivers to %s: %s", subject, reply.Data)
-		}
+		checkForbidden(t, conn, "$JS.API.CONSUMER.CREATE.BATON_OUT", fmt.Sprintf(`{"stream_name":"BATON_OUT","config":{"deliver_subject":%q}}`, subject))
 	}
 }
