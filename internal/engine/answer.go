@@ -40,11 +40,12 @@ func (e *Engine) Answer(ctx context.Context, wall time.Time, limit time.Duration
 	if len(backlog.Stale) == 0 {
 		clear(e.retimed)
 	}
-	stale := slices.DeleteFunc(backlog.Stale, func(v fleet.StaleVehicle) bool { return e.retimed[v.ID] >= v.Since })
+	stale := slices.DeleteFunc(backlog.Stale, func(v fleet.StaleVehicle) bool { return e.retimed[v.ID] == v.Since })
 	batch := backlog.Waiting[:min(len(backlog.Waiting), limits.Batch)]
 	answer := &Answer{Backlog: len(backlog.Waiting) + len(stale), retimed: stale[:min(len(stale), limits.Batch)]}
 
 	part := e.NewPart(wall)
+	part.MaxLinked = limits.Linked
 	vehicles, demands := e.Size()
 	if vehicles <= limits.SmallVehicles && demands <= limits.SmallDemands {
 		part.AddAllVehicles()

@@ -41,6 +41,9 @@ type Limits struct {
 	Batch int
 	// Candidates is how many vehicles are first tried for a demand that comes alone.
 	Candidates int
+	// A vehicle that transfers tie to more than Linked others is left to the second try and to
+	// the search, since they would all join the answer.
+	Linked int
 	// A fleet with no more than WholeSearch demands is searched whole. A larger one is searched
 	// in neighbourhoods of about Neighbourhood demands.
 	WholeSearch, Neighbourhood int
@@ -49,7 +52,7 @@ type Limits struct {
 }
 
 // DefaultLimits keep an answer to a few milliseconds.
-var DefaultLimits = Limits{SmallVehicles: 32, SmallDemands: 200, Batch: 1024, Candidates: 40, WholeSearch: 3000, Neighbourhood: 400, Routes: 16}
+var DefaultLimits = Limits{SmallVehicles: 32, SmallDemands: 200, Batch: 1024, Candidates: 40, Linked: 80, WholeSearch: 3000, Neighbourhood: 400, Routes: 16}
 
 // Engine plans one fleet. It is not safe for concurrent use.
 type Engine struct {

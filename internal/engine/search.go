@@ -142,24 +142,30 @@ func (e *Engine) rebase(ctx context.Context, s *Search, wall time.Time) (bool, e
 	}
 	part, found := e.NewPart(wall), s.proposal.Plan.Outline()
 	same := func(a, b model.Step) bool { return a.Demand == b.Demand && a.Type == b.Type && a.Site == b.Site }
-	refused := setOf(e.Backlog().Refused)
+	refused, searched := setOf(e.Backlog().Refused), map[string]bool{}
+	for i := range s.snapshot.Problem.Demands {
+		searched[s.snapshot.Problem.Demands[i].ID] = true
+	}
 	for _, v := range s.proposal.Problem.Vehicles {
 		if slices.EqualFunc(v.Plan, found[v.ID], same) {
 			continue
 		}
 		part.AddVehicle(v.ID)
-		candidates := 0
-		if e.RoutedSince(v.ID, s.proposal.Basis) { // Its new work may displace what the search gave it.
-			candidates = neighbours
-		}
 		for _, step := range found[v.ID] {
 			if refused[step.Demand] || e.Assigned(step.Demand) {
-				part.AddDemand(step.Demand, candidates)
+				part.AddDemand(step.Demand, 0)
 			}
 		}
 	}
 	if vehicles, _ := part.Size(); vehicles == 0 {
 		return false, nil
+	}
+	// Demands that were answered meanwhile may no longer fit the routes that they were given.
+	_, demands := part.Size()
+	for i := range demands {
+		if id := part.Demand(i); !searched[id] {
+			part.AddDemand(id, 2*neighbours)
+		}
 	}
 	snapshot, options := e.snapshot(ctx, part, wall), firstOnly(e.options(nil))
 	warm := model.Outline{}

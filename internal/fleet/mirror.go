@@ -56,12 +56,6 @@ func (m *Mirror) Assigned(id string) bool {
 	return d != nil && len(d.assignees) > 0
 }
 
-// RoutedSince reports whether a plan has changed a vehicle's route since a snapshot.
-func (m *Mirror) RoutedSince(vehicle string, basis Basis) bool {
-	v := m.s.vehicleByID[vehicle]
-	return v != nil && v.RoutedSeq > basis.Sequence
-}
-
 // Size counts the vehicles and the open demands.
 func (m *Mirror) Size() (vehicles, demands int) { return len(m.s.Vehicles), len(m.s.demandByID) }
 

@@ -12,6 +12,9 @@ import (
 // Part is some of a fleet's vehicles and demands, which can be planned without the rest. It
 // is valid until its mirror changes.
 type Part struct {
+	// MaxLinked, unless zero, makes AddDemand pass over a vehicle that transfers tie to more others.
+	MaxLinked int
+
 	s   *State
 	now instant
 
@@ -23,11 +26,15 @@ type Part struct {
 	hubs map[string]bool
 	// storageUsers is nil until it is needed.
 	storageUsers map[string][]*demand
+	// linked counts the vehicles that each is tied to, once that is needed.
+	linked map[*vehicle]int
 }
 
 // NewPart returns an empty part of the fleet as it is at a wall time.
-func (m *Mirror) NewPart(wall time.Time) *Part {
-	return &Part{s: m.s, now: m.s.timeAt(wall), vehicles: map[*vehicle]bool{}, demands: map[*demand]bool{}, hubs: map[string]bool{}}
+func (m *Mirror) NewPart(wall time.Time) *Part { return m.s.newPart(m.s.timeAt(wall)) }
+
+func (s *State) newPart(now instant) *Part {
+	return &Part{s: s, now: now, vehicles: map[*vehicle]bool{}, demands: map[*demand]bool{}, hubs: map[string]bool{}, linked: map[*vehicle]int{}}
 }
 
 // Size counts the part's vehicles and demands.
@@ -84,9 +91,29 @@ func (p *Part) AddLateDemand(id string, candidates int, graceS float64) {
 	p.addDemand(d)
 	if candidates > 0 && !p.HasAllVehicles() {
 		for _, v := range p.s.shortlist(d, p.now, candidates, graceS) {
-			p.addVehicle(v)
+			if graceS > 0 || !p.widelyLinked(v) {
+				p.addVehicle(v)
+			}
 		}
 	}
+}
+
+// widelyLinked reports whether transfers tie a vehicle outside the part to more than MaxLinked
+// others, which would all have to join with it.
+func (p *Part) widelyLinked(v *vehicle) bool {
+	if p.MaxLinked == 0 || p.vehicles[v] || !slices.ContainsFunc(v.Route, func(st stop) bool { return st.Site != "" }) {
+		return false
+	}
+	if _, known := p.linked[v]; !known {
+		group := p.s.newPart(p.now)
+		group.storageUsers = p.storageUsers
+		group.addVehicle(v)
+		p.storageUsers = group.storageUsers
+		for member := range group.vehicles {
+			p.linked[member] = len(group.vehicles) - 1
+		}
+	}
+	return p.linked[v] > p.MaxLinked
 }
 
 func (p *Part) addVehicle(v *vehicle) {
@@ -140,18 +167,19 @@ func (p *Part) addHub(site string) {
 func (p *Part) usersOf(site string) []*demand {
 	if p.storageUsers == nil {
 		p.storageUsers = map[string][]*demand{}
-		for d := range p.s.openDemands {
-			if d.Kind != model.Goods {
-				continue
+		add := func(site string, d *demand) {
+			if d.Kind == model.Goods {
+				p.storageUsers[site] = append(p.storageUsers[site], d)
 			}
-			refs, _ := d.itinerary()
-			for _, c := range refs {
-				if st := c.stop(); st.Type == model.Drop {
-					p.storageUsers[st.Site] = append(p.storageUsers[st.Site], d)
-				}
+		}
+		for _, v := range p.s.Vehicles {
+			for _, st := range p.s.trackOf(v).drops {
+				add(st.Site, p.s.demandByID[st.Demand])
 			}
-			if d.Stored {
-				p.storageUsers[d.hub()] = append(p.storageUsers[d.hub()], d)
+		}
+		for site, stored := range p.s.storedAt {
+			for _, d := range stored {
+				add(site, d)
 			}
 		}
 	}

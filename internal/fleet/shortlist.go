@@ -24,6 +24,7 @@ const (
 // track is a vehicle's route in the form that estimates read. Times are in seconds.
 type track struct {
 	stops         []trackStop
+	drops         []stop
 	secondsPerGap float64
 	// fill is the share of capacity in use before the first stop.
 	fill float64
@@ -66,6 +67,8 @@ func (s *State) trackOf(v *vehicle) *track {
 		t.stops[i].latest = t.stops[i].closes
 		if st.Type == model.Delivery {
 			t.stops[i].ahead = 1
+		} else if st.Type == model.Drop {
+			t.drops = append(t.drops, *st)
 		}
 	}
 	for i := len(work) - 2; i >= 0; i-- {

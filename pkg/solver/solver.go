@@ -152,9 +152,8 @@ func (s *session) firstPlan(warm []model.Outline) *routing.Solution {
 		s.insertMissing()
 		completed := lns.Clone()
 		lns.CopyFrom(s.committed)
-		if s.insertMissing(); s.weights.Better(s.in, completed, &lns.Solution) {
-			lns.CopyFrom(completed)
-		}
+		s.insertMissing()
+		s.takeBetterRoutes(completed)
 	case s.weights.Better(s.in, s.committed, &lns.Solution):
 		lns.CopyFrom(s.committed)
 		s.insertMissing()
@@ -168,6 +167,20 @@ func (s *session) firstPlan(warm []model.Outline) *routing.Solution {
 		s.options.OnFirst(s.result([]model.Plan{s.plan(first.Schedule())}))
 	}
 	return first
+}
+
+// takeBetterRoutes gives the current plan each group of another's routes that is better, so
+// that one group that has gone out of date does not cost the rest.
+func (s *session) takeBetterRoutes(other *routing.Solution) {
+	lns := s.lns
+	own := lns.Clone()
+	best := own
+	if s.weights.Better(s.in, other, own) {
+		best = other
+	}
+	if !lns.PartitionCrossover(own, other) || !s.weights.Better(s.in, &lns.Solution, best) {
+		lns.CopyFrom(best)
+	}
 }
 
 func (s *session) insertMissing() {
