@@ -45,7 +45,7 @@ func startFrontSaver(ctx context.Context, config *Config, name string) *frontSav
 		var writeErrors stream.DedupLogger
 		for write := range s.writes {
 			ctx, end := config.Telemetry.Phase(trace.ContextWithSpanContext(context.WithoutCancel(ctx), write.parent), name, telemetry.PhaseCacheWrite)
-			err := config.Fronts.Store(ctx, name, write.front)
+			err := stream.Guard(ctx, config.Telemetry.Log, name, func() error { return config.Fronts.Store(ctx, name, write.front) })
 			if telemetry.Fail(trace.SpanFromContext(ctx), err); err != nil {
 				config.Telemetry.Metrics.CacheWriteFailed(name)
 			}
@@ -59,7 +59,11 @@ func startFrontSaver(ctx context.Context, config *Config, name string) *frontSav
 func loadFront(ctx context.Context, config *Config, name string) []model.Outline {
 	ctx, end := config.Telemetry.Phase(ctx, name, telemetry.PhaseCacheRead)
 	defer end()
-	front, err := config.Fronts.Load(ctx, name)
+	var front []model.Outline
+	err := stream.Guard(ctx, config.Telemetry.Log, name, func() (err error) {
+		front, err = config.Fronts.Load(ctx, name)
+		return err
+	})
 	outcome := telemetry.WarmResult(front, err)
 	trace.SpanFromContext(ctx).SetAttributes(attribute.String("baton.warm_start", outcome))
 	config.Telemetry.Metrics.WarmStart(name, outcome)

@@ -140,7 +140,9 @@ func (w *worker) startSearch(ctx context.Context) {
 	search.Options.Time, search.Options.Threads = quantum, l.lease.threads
 	ctx, l.stop = context.WithCancel(ctx)
 	l.last, l.done = search, make(chan error, 1)
-	go func(done chan<- error) { done <- search.Run(ctx) }(l.done)
+	go func(done chan<- error) {
+		done <- stream.Guard(ctx, w.Telemetry.Log, w.name, func() error { return search.Run(ctx) })
+	}(l.done)
 }
 
 func (w *worker) nextQuantum() time.Duration {
