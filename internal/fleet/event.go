@@ -34,6 +34,8 @@ const (
 	Plan Kind = "plan"
 	// Moves holds a record from [Rebalancer.Propose].
 	Moves Kind = "moves"
+	// Resync holds a record from [EncodeResync]. It makes the stored outputs agree with the state.
+	Resync Kind = "resync"
 )
 
 // Event is one entry of a fleet's log.

@@ -24,6 +24,9 @@ func (m *Mirror) Apply(changes []byte) error {
 	}
 	switch {
 	case set.Whole:
+		if set.Facts.AppliedSeq < m.inputSeq { // The log has lost its tail, and that input with it.
+			m.inputSeq = 0
+		}
 		m.s = &State{persistent: set.Facts}
 		m.s.rebuildIndexes()
 	case m.s == nil || set.From != m.s.AppliedSeq:
@@ -57,7 +60,7 @@ func (m *Mirror) Assigned(id string) bool {
 }
 
 // Size counts the vehicles and the open demands.
-func (m *Mirror) Size() (vehicles, demands int) { return len(m.s.Vehicles), len(m.s.demandByID) }
+func (m *Mirror) Size() (vehicles, demands int) { return m.s.Size() }
 
 // Snapshot is [State.Snapshot].
 func (m *Mirror) Snapshot(wall time.Time) *Snapshot { return m.s.Snapshot(wall) }

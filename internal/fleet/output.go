@@ -17,10 +17,9 @@ const (
 
 // buildEffect builds the current event's outputs and resets its changes.
 func (s *State) buildEffect() Effect {
-	effect := s.changes.Effect
-	changed := make([]string, 0, len(s.changes.vehicles))
+	effect, resync := s.changes.Effect, s.changes.resync
 	for _, v := range s.changes.vehicles {
-		v.touched, changed = false, append(changed, v.ID)
+		v.touched = false
 		effect.Routes = append(effect.Routes, s.routeUpdate(v))
 	}
 	// First statuses are sent first, since an app is waiting for each.
@@ -35,8 +34,12 @@ func (s *State) buildEffect() Effect {
 		}
 	}
 	s.changes = eventChanges{}
-	if len(effect.Routes)+len(effect.Statuses) == 0 {
+	if len(effect.Routes)+len(effect.Statuses) == 0 && !resync {
 		return effect
+	}
+	changed := make([]string, len(effect.Routes))
+	for i := range effect.Routes {
+		changed[i] = effect.Routes[i].Vehicle
 	}
 	s.OutputVersion = s.AppliedSeq
 	for i := range effect.Statuses {

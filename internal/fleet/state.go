@@ -96,6 +96,8 @@ type eventChanges struct {
 	// vehicles and demands may need an output. They are in the order first touched.
 	vehicles []*vehicle
 	demands  []*demand
+	// resync says that the event makes a version even if it has nothing else to send.
+	resync bool
 }
 
 // New returns the state of a fleet with an empty log.
@@ -112,15 +114,18 @@ func (s *State) Apply(e Event) (Effect, error) {
 		return Effect{}, nil
 	}
 	var (
-		plan  planRecord
-		moves moveRecord
-		err   error
+		plan   planRecord
+		moves  moveRecord
+		resync resyncRecord
+		err    error
 	)
 	switch e.Kind {
 	case Plan:
 		err = decodeStored("plan record", e.Body, &plan, &plan.Format, recordFormat)
 	case Moves:
 		err = decodeStored("move record", e.Body, &moves, &moves.Format, recordFormat)
+	case Resync:
+		err = decodeStored("resync record", e.Body, &resync, &resync.Format, recordFormat)
 	default:
 	}
 	if errors.Is(err, ErrNewerFormat) {
@@ -145,6 +150,8 @@ func (s *State) Apply(e Event) (Effect, error) {
 		s.applyPlan(&plan)
 	case Moves:
 		s.applyMoves(&moves)
+	case Resync:
+		s.applyResync(&resync)
 	case Tick:
 	default:
 		s.addError("", model.CodeInvalid, "there is no input %q; use setup, demands, cancel or progress", e.Kind)
@@ -168,6 +175,9 @@ func (s *State) Version() uint64 { return s.OutputVersion }
 
 // Pending reports whether something has happened that no accepted plan has seen.
 func (s *State) Pending() bool { return s.ChangedSeq > s.PlannedSeq }
+
+// Size counts the vehicles and the open demands.
+func (s *State) Size() (vehicles, demands int) { return len(s.Vehicles), len(s.demandByID) }
 
 // Unassigned counts the open demands that the last plan could not serve.
 func (s *State) Unassigned() (n int) {

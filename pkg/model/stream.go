@@ -112,6 +112,8 @@ const (
 	NoShow Reason = "no_show"
 	// Stranded means that the demand was picked up and no vehicle can take it further.
 	Stranded Reason = "stranded"
+	// Lost is given for a booking that a storage fault took from the log. It may be sent again.
+	Lost Reason = "lost"
 )
 
 // Status is the body of baton.out.<fleet>.demand.<id>.
@@ -152,6 +154,8 @@ type PlanUpdate struct {
 	Chosen int `json:"chosen"`
 	// Changed lists the vehicles whose routes this version sent.
 	Changed []string `json:"changed"`
+	// MoreChanged counts the vehicles left off Changed, when they do not fit in one message.
+	MoreChanged int `json:"more_changed,omitempty"`
 	// RepositionedM is the distance that the fleet has driven toward reposition stops
 	// since it was set up. It is not part of the objectives.
 	RepositionedM float64 `json:"repositioned_m,omitempty"`

@@ -27,6 +27,7 @@ type Metrics struct {
 	inputs, rejected, warmStarts, stale *prometheus.CounterVec
 	panics, unverified, setAside        *prometheus.CounterVec
 	searches, gains, cacheFailures      *prometheus.CounterVec
+	storageFaults, workerFailures       *prometheus.CounterVec
 }
 
 var secondsBuckets = []float64{.001, .0025, .005, .01, .025, .05, .1, .25, .5, 1, 2, 5, 10, 30}
@@ -47,21 +48,23 @@ func newMetrics() *Metrics {
 			Help: "Time from the storing of a demand to the publishing of its first status.", Buckets: secondsBuckets}),
 		phase: add.NewHistogramVec(prometheus.HistogramOpts{Name: "baton_phase_seconds",
 			Help: "Time spent in each phase of a round.", Buckets: secondsBuckets}, []string{"phase"}),
-		backlog:       gauge("baton_backlog_messages", "Messages that a service has yet to handle.", "service"),
-		unassigned:    gauge("baton_unassigned_demands", "Open demands that the current plan leaves out."),
-		objective:     gauge("baton_plan_objective", "Objectives of the current plan.", "objective"),
-		version:       gauge("baton_plan_version", "Version of the current plan."),
-		repositioned:  gauge("baton_repositioned_meters", "Distance driven toward reposition stops since the fleet was set up."),
-		inputs:        counter("baton_inputs_total", "Input messages received.", "kind"),
-		rejected:      counter("baton_rejected_total", "Errors found in inputs."),
-		warmStarts:    counter("baton_warm_starts_total", "Reads of the front cache.", "result"),
-		stale:         counter("baton_stale_proposals_total", "Proposals that later events made wholly or partly stale."),
-		searches:      counter("baton_searches_total", "Quanta of search."),
-		gains:         counter("baton_search_gain_meters_total", "Score that each part of the hybrid method gained on the plans that searches started from.", "part"),
-		cacheFailures: counter("baton_cache_write_failures_total", "Fronts that could not be cached."),
-		panics:        counter("baton_solver_panics_total", "Solves that panicked."),
-		unverified:    counter("baton_failed_verifications_total", "Plans that failed verification and were not published."),
-		setAside:      counter("baton_set_aside_total", "Messages that could never be processed."),
+		backlog:        gauge("baton_backlog_messages", "Messages that a service has yet to handle.", "service"),
+		unassigned:     gauge("baton_unassigned_demands", "Open demands that the current plan leaves out."),
+		objective:      gauge("baton_plan_objective", "Objectives of the current plan.", "objective"),
+		version:        gauge("baton_plan_version", "Version of the current plan."),
+		repositioned:   gauge("baton_repositioned_meters", "Distance driven toward reposition stops since the fleet was set up."),
+		inputs:         counter("baton_inputs_total", "Input messages received.", "kind"),
+		rejected:       counter("baton_rejected_total", "Errors found in inputs."),
+		warmStarts:     counter("baton_warm_starts_total", "Reads of the front cache.", "result"),
+		stale:          counter("baton_stale_proposals_total", "Proposals that later events made wholly or partly stale."),
+		searches:       counter("baton_searches_total", "Quanta of search."),
+		gains:          counter("baton_search_gain_meters_total", "Score that each part of the hybrid method gained on the plans that searches started from.", "part"),
+		cacheFailures:  counter("baton_cache_write_failures_total", "Fronts that could not be cached."),
+		panics:         counter("baton_solver_panics_total", "Solves that panicked."),
+		unverified:     counter("baton_failed_verifications_total", "Plans that failed verification and were not published."),
+		storageFaults:  counter("baton_storage_faults_total", "Damaged checkpoints, and stored outputs that disagreed with the log."),
+		workerFailures: counter("baton_worker_failures_total", "Times that a service failed for a fleet and began again."),
+		setAside:       counter("baton_set_aside_total", "Messages that could never be processed."),
 	}
 }
 
@@ -82,7 +85,7 @@ func label(fleet string) string { return strings.ToValidUTF8(fleet, "\uFFFD") }
 // initCounters starts the counters of rare events at zero, since Prometheus sees no increase
 // in a series whose first sample is 1.
 func (m *Metrics) initCounters(fleet string) {
-	for _, counter := range []*prometheus.CounterVec{m.rejected, m.stale, m.cacheFailures, m.panics, m.unverified, m.setAside} {
+	for _, counter := range []*prometheus.CounterVec{m.rejected, m.stale, m.cacheFailures, m.panics, m.unverified, m.setAside, m.storageFaults, m.workerFailures} {
 		counter.WithLabelValues(label(fleet))
 	}
 }
@@ -151,6 +154,12 @@ func (m *Metrics) FailedVerification(fleet string) { m.unverified.WithLabelValue
 
 // DeadLettered counts a message that could never be processed.
 func (m *Metrics) DeadLettered(fleet string) { m.setAside.WithLabelValues(label(fleet)).Inc() }
+
+// StorageFault counts a damaged checkpoint, or a repair of the stored outputs.
+func (m *Metrics) StorageFault(fleet string) { m.storageFaults.WithLabelValues(label(fleet)).Inc() }
+
+// WorkerFailed counts a failure of one service for one fleet.
+func (m *Metrics) WorkerFailed(fleet string) { m.workerFailures.WithLabelValues(label(fleet)).Inc() }
 
 // Plan describes the plan that was just published.
 func (m *Metrics) Plan(fleet string, plan *model.PlanUpdate, unassigned int) {
