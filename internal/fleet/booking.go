@@ -79,7 +79,7 @@ func (s *State) upsertDemand(given model.Demand, slowest func() *vehicle) model.
 }
 
 func (s *State) addDemand(d *demand) {
-	d.EditedSeq = s.AppliedSeq
+	d.EditedSeq, d.ReceivedAt = s.AppliedSeq, s.changes.storedAt
 	s.noteDemand(d)
 	s.Reinstatable = slices.DeleteFunc(s.Reinstatable, func(r reinstatable) bool { return r.Demand.ID == d.ID })
 	s.Demands, s.demandByID[d.ID] = append(s.Demands, d), d
@@ -115,6 +115,7 @@ func (s *State) editDemand(d *demand, next model.Demand, sum uint64) model.Error
 	if !sameJSON(next, d.Demand) {
 		s.withdraw(d)
 		d.Demand, d.EditedSeq, d.Unassigned, d.StatusHash = next, s.AppliedSeq, nil, 0
+		d.ReceivedAt = s.changes.storedAt
 	}
 	d.Digest = sum
 	s.noteDemand(d)

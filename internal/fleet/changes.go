@@ -27,8 +27,8 @@ type changeSet struct {
 	// Whole says that the set replaces the mirror. Otherwise the mirror must be at From.
 	Whole bool   `json:"whole"`
 	From  uint64 `json:"from"`
-	// Facts has only the vehicles and demands that changed. It has the travel model and the
-	// sites only if the set is whole.
+	// Facts has only the vehicles and demands that changed. It has the travel model, the
+	// sites and the area only if the set is whole.
 	Facts    persistent `json:"facts"`
 	Finished []string   `json:"finished"`
 	// InputSeq is the last event from outside that needs planning.
@@ -65,7 +65,7 @@ func (s *State) Changes() ([]byte, error) {
 	if j, facts := s.journal, &set.Facts; j == nil {
 		facts.Demands = slices.Collect(s.openDemands)
 	} else {
-		set.From, facts.Travel, facts.Sites = j.from, model.Travel{}, nil
+		set.From, facts.Travel, facts.Sites, facts.Settings.Area = j.from, model.Travel{}, nil, nil
 		facts.Vehicles = slices.SortedFunc(maps.Keys(j.vehicles), byIndex)
 		for _, d := range slices.SortedFunc(maps.Keys(j.demands), func(a, b *demand) int { return j.demands[a] - j.demands[b] }) {
 			if d.finished {

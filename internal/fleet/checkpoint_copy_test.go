@@ -14,7 +14,7 @@ import (
 var (
 	replacedTypes = []reflect.Type{
 		reflect.TypeFor[*float64](), reflect.TypeFor[*int](), reflect.TypeFor[*bool](), reflect.TypeFor[*model.Place](),
-		reflect.TypeFor[model.Load](), reflect.TypeFor[model.Matrix](), reflect.TypeFor[[]model.Site](),
+		reflect.TypeFor[model.Load](), reflect.TypeFor[model.Matrix](), reflect.TypeFor[[]model.Site](), reflect.TypeFor[*model.Area](),
 	}
 	replacedFields = []string{"Vehicle.Skills", "Demand.Vehicles", "Demand.Requires", "needs.Skills"}
 )

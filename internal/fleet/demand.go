@@ -15,6 +15,8 @@ type demand struct {
 	// Digest is the hash of the demand as it was sent.
 	Digest   uint64  `json:"digest"`
 	BookedAt instant `json:"booked"`
+	// ReceivedAt is the wall time of its booking or last edit.
+	ReceivedAt instant `json:"received,omitempty"`
 
 	Carrier string `json:"carrier,omitempty"`
 	// Legs are the legs travelled so far. The last has no end while the demand is
@@ -33,6 +35,8 @@ type demand struct {
 	AssignedSeq uint64 `json:"routed,omitempty"`
 	// StatusHash is the hash of the last status published, or zero before the first.
 	StatusHash uint64 `json:"told,omitempty"`
+	// ToldLate says that that status was late.
+	ToldLate bool `json:"told_late,omitempty"`
 
 	// assignees are the vehicles whose routes include its stops.
 	assignees         []*vehicle
@@ -43,6 +47,9 @@ type demand struct {
 func (d *demand) pickedUp() bool { return len(d.Legs) > 0 }
 
 func (d *demand) awaitingPickup() bool { return d.Carrier == "" && !d.Stored }
+
+// stranded reports whether the demand was picked up and is now stuck on its way.
+func (d *demand) stranded() bool { return d.pickedUp() && (d.awaitingPickup() || d.Unassigned != nil) }
 
 // hub returns the site where the demand is stored, if it is.
 func (d *demand) hub() string {

@@ -87,6 +87,7 @@ func (s *State) merge(set *changeSet) {
 	old, vehicles, demands := s.persistent, set.Facts.Vehicles, set.Facts.Demands
 	s.persistent = set.Facts
 	s.Travel, s.Sites, s.Vehicles, s.Demands = old.Travel, old.Sites, old.Vehicles, old.Demands
+	s.Settings.Area = old.Settings.Area
 	if s.Forecast.CentresAt != old.Forecast.CentresAt {
 		s.returnCosts = s.newReturnCoster()
 	}

@@ -31,6 +31,7 @@ func (s *State) buildEffect() Effect {
 		}
 		if status, known := s.status(d); known && statusHash(&status) != d.StatusHash {
 			d.StatusHash, effect.Statuses = statusHash(&status), append(effect.Statuses, status)
+			d.ToldLate = status.Late
 		}
 	}
 	s.changes = eventChanges{}
@@ -91,7 +92,7 @@ func (s *State) routeUpdate(v *vehicle) model.RouteUpdate {
 // status returns a demand's progress and planned itinerary. It returns false for a
 // demand that is only waiting for the next plan.
 func (s *State) status(d *demand) (status model.Status, known bool) {
-	status = model.Status{Demand: d.ID, State: model.StatePlanned, Late: d.Late, PickupETA: d.PickedUpAt}
+	status = model.Status{Demand: d.ID, State: model.StatePlanned, Late: d.Late, PickupETA: d.PickedUpAt, Stranded: d.stranded()}
 	status.Legs = slices.Clone(d.Legs)
 	refs, complete := d.itinerary()
 	if complete {

@@ -21,7 +21,7 @@ type Proposal struct {
 	Chosen int
 }
 
-// encodedProposal leaves out the travel model and the sites, which the publisher has.
+// encodedProposal leaves out the travel model, the sites and the area, which the publisher has.
 type encodedProposal struct {
 	Proposal    Proposal              `json:"proposal"`
 	FreeStorage map[string]model.Load `json:"free_storage"`
@@ -30,7 +30,7 @@ type encodedProposal struct {
 // Encode encodes the proposal for [State.DecodeProposal].
 func (p *Proposal) Encode() ([]byte, error) {
 	out, problem := encodedProposal{*p, p.freeStorage}, *p.Problem
-	problem.Travel, problem.Sites, out.Proposal.Problem = model.Travel{}, nil, &problem
+	problem.Travel, problem.Sites, problem.Settings.Area, out.Proposal.Problem = model.Travel{}, nil, nil, &problem
 	data, err := encoding.Marshal(&out)
 	if err != nil {
 		return nil, fmt.Errorf("encode a proposal: %w", err)
@@ -38,7 +38,7 @@ func (p *Proposal) Encode() ([]byte, error) {
 	return data, nil
 }
 
-// DecodeProposal decodes a proposal, and gives it the state's travel model and sites. Those are
+// DecodeProposal decodes a proposal, and gives it the state's travel model, sites and area. Those are
 // the ones that it was planned with, unless [State.Outdates] says otherwise.
 func (s *State) DecodeProposal(data []byte) (*Proposal, error) {
 	var in encodedProposal
@@ -49,6 +49,6 @@ func (s *State) DecodeProposal(data []byte) (*Proposal, error) {
 	if p.Problem == nil || p.Plan == nil {
 		return nil, errors.New("read a proposal: it lacks its problem or its plan")
 	}
-	p.Problem.Travel, p.Problem.Sites = s.Travel, s.sitesWith(in.FreeStorage)
+	p.Problem.Travel, p.Problem.Sites, p.Problem.Settings.Area = s.Travel, s.sitesWith(in.FreeStorage), s.Settings.Area
 	return p, nil
 }

@@ -43,7 +43,8 @@ func (s *State) applySetup(e Event) {
 			vehicles = append(vehicles, item)
 		}
 	}
-	if s.addErrors(travel.CheckMatrix(len(sites)).Under("travel")) || s.addErrors(s.checkTravelModel(scope, sites, vehicles)) {
+	if s.addErrors(travel.CheckMatrix(len(sites)).Under("travel")) || s.addErrors(s.checkTravelModel(scope, sites, vehicles)) ||
+		s.addErrors(settings.Area.CheckFor(travel.Model, sites).Under("settings.area")) {
 		return
 	}
 
@@ -52,6 +53,9 @@ func (s *State) applySetup(e Event) {
 	}
 	if switched {
 		s.switchClock(settings.Clock, instantOf(e.Time))
+	}
+	if !sameJSON(settings.Area, s.Settings.Area) {
+		s.NetworkSeq = s.AppliedSeq
 	}
 	if !sameJSON(settings, s.Settings) {
 		s.Settings = settings

@@ -72,7 +72,7 @@ type persistent struct {
 	NextExpiry instant `json:"expiry,omitempty"`
 
 	// ChangedSeq is the last event that needs planning. NetworkSeq is the last that
-	// changed the travel model or a site.
+	// changed the travel model, a site or the area.
 	ChangedSeq uint64 `json:"changed"`
 	NetworkSeq uint64 `json:"reshaped"`
 	// PlannedSeq is the basis of the last accepted plan. FullyAcceptedSeq is the basis
@@ -93,6 +93,8 @@ type persistent struct {
 // eventChanges is what one event has done, from which its Effect is built.
 type eventChanges struct {
 	Effect
+	// storedAt is when the log stored the event, on the wall clock.
+	storedAt instant
 	// vehicles and demands may need an output. They are in the order first touched.
 	vehicles []*vehicle
 	demands  []*demand
@@ -135,7 +137,7 @@ func (s *State) Apply(e Event) (Effect, error) {
 		s.addError("", model.CodeSyntax, "%v", err)
 		e.Kind = Tick
 	}
-	s.AppliedSeq, s.Now = e.Sequence, s.timeAt(e.Time)
+	s.AppliedSeq, s.Now, s.changes.storedAt = e.Sequence, s.timeAt(e.Time), instantOf(e.Time)
 	switch e.Kind {
 	case Setup:
 		s.applySetup(e)

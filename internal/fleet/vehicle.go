@@ -42,6 +42,9 @@ type vehicle struct {
 	OutOfService bool    `json:"out,omitempty"`
 	StatusAt     instant `json:"status_at,omitempty"`
 
+	// SilentAt is when it was found silent, or zero.
+	SilentAt instant `json:"silent_at,omitempty"`
+
 	// EditedSeq is the last event that changed its setup or status. StaleSeq is the
 	// last that made its schedule unreliable.
 	EditedSeq uint64 `json:"edited"`
@@ -192,6 +195,8 @@ func (s *State) markStale(v *vehicle) {
 	s.noteVehicle(v)
 	s.requestReplan()
 }
+
+func (v *vehicle) silent() bool { return v.SilentAt != 0 }
 
 // available reports whether a vehicle belongs in a snapshot.
 func (v *vehicle) available(now instant) bool {

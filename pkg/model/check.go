@@ -63,7 +63,11 @@ func checkID(id string) (e Errors) {
 	return e
 }
 
-func (e *Errors) ids(path string, ids []string) {
+func (e *Errors) ids(path string, ids []string, limit int) {
+	if len(ids) > limit {
+		e.overLimit(path, "items in this list", limit)
+		return
+	}
 	for i, id := range ids {
 		e.nestItem(path, i, checkID(id))
 	}
@@ -173,6 +177,9 @@ func (s *Settings) check() (e Errors) {
 	optional(&e, "reassign_cost", s.ReassignCost, metres)
 	optional(&e, "max_pickup_shift_s", s.MaxPickupShiftS, seconds)
 	optional(&e, "max_delivery_shift_s", s.MaxDeliveryShiftS, seconds)
+	if s.Area != nil {
+		e.nest("area.coordinates", s.Area.check())
+	}
 	return e
 }
 
@@ -182,6 +189,8 @@ func (s *FleetSettings) check() Errors {
 	optional(&e, "lock_horizon_s", s.LockHorizonS, seconds)
 	optional(&e, "max_wait_s", s.MaxWaitS, seconds)
 	optional(&e, "max_detour_s", s.MaxDetourS, seconds)
+	optional(&e, "max_silence_s", s.MaxSilenceS, seconds)
+	e.number("new_work_after_shift_s", s.NewWorkAfterShiftS, seconds)
 	return e
 }
 
@@ -206,12 +215,14 @@ func (v *Vehicle) check() (e Errors) {
 	e.nest("capacity", v.Capacity.check())
 	e.nest("shift", v.Shift.check())
 	optional(&e, "max_duration_s", v.MaxDurationS, seconds)
+	e.time("first_departure", v.FirstDeparture)
+	e.time("new_work_until", v.NewWorkUntil)
 	optional(&e, "speed_kmh", v.SpeedKmh, speeds)
 	optional(&e, "speed_factor", v.SpeedFactor, factors)
-	e.ids("skills", v.Skills)
+	e.ids("skills", v.Skills, maxSkills)
 	e.number("fixed_cost", v.FixedCost, metres)
 	e.number("return_cost", v.ReturnCost, metres)
-	e.ids("onboard", v.Onboard)
+	e.ids("onboard", v.Onboard, maxOnboard)
 	return e
 }
 
@@ -228,8 +239,8 @@ func (d *Demand) check() (e Errors) {
 	e.nest("load", d.Load.check())
 	e.nest("pickup", d.Pickup.check())
 	e.nest("delivery", d.Delivery.check())
-	e.ids("vehicles", d.Vehicles)
-	e.ids("requires", d.Requires)
+	e.ids("vehicles", d.Vehicles, MaxVehicles)
+	e.ids("requires", d.Requires, maxRequires)
 	optional(&e, "max_ride_s", d.MaxRideS, seconds)
 	e.time("picked_up_at", d.PickedUpAt)
 	e.number("priority", float64(d.Priority), priorities)

@@ -35,7 +35,7 @@ func decodeFile(data []byte, into any) error {
 }
 
 func decode(data []byte, into any, limit string, maximum int) error {
-	s := scanner{data: bytes.TrimPrefix(data, []byte("\uFEFF"))}
+	s := scanner{data: bytes.TrimPrefix(data, []byte("\uFEFF")), maxItems: maximum / bytesPerItem}
 	if len(data) > maximum {
 		s.errs.overLimit("", limit, maximum)
 		return s.errs
@@ -121,16 +121,16 @@ func (s *scanner) time() time.Time {
 	}
 	// RFC 3339 also allows lower case, and a space for the T.
 	text := strings.Replace(strings.ToUpper(string(s.text())), " ", "T", 1)
-	t, err := time.Parse(time.RFC3339, text)
-	if err == nil {
-		t = t.UTC().Truncate(time.Millisecond)
-		s.errs.year("", t)
-		return t
+	// ISO 8601 also writes an offset with no colon, or with no minutes.
+	for _, layout := range [...]string{time.RFC3339, "2006-01-02T15:04:05-0700", "2006-01-02T15:04:05-07"} {
+		if t, err := time.Parse(layout, text); err == nil {
+			t = t.UTC().Truncate(time.Millisecond)
+			s.errs.year("", t)
+			return t
+		}
 	}
 	if _, err := time.Parse(time.RFC3339, text+"Z"); err == nil {
 		s.errs.addf("", CodeInvalid, "the time has no offset; add Z for UTC, or one such as +01:00")
-	} else if _, err := time.Parse("2006-01-02T15:04:05-0700", text); err == nil {
-		s.errs.addf("", CodeInvalid, "the time's offset needs a colon, as in +01:00")
 	} else if !s.aborted {
 		s.errs.addf("", CodeInvalid, "must be an RFC 3339 time such as %s", example)
 	}
@@ -146,6 +146,9 @@ func (s *scanner) slice(v reflect.Value) {
 	s.list(func(i int) {
 		if s.enoughErrors() {
 			s.skip()
+			return
+		}
+		if !s.countItem() {
 			return
 		}
 		if i == v.Cap() {

@@ -57,6 +57,9 @@ func DecodeSetup(data []byte) (*SetupInput, error) {
 	var e Errors
 	if in.Travel != nil {
 		e.nest("travel", in.Travel.check())
+		if len(in.Travel.DistancesM) > maxFleetMatrixRows {
+			e.overLimit("travel.distances_m", "the rows of a fleet's matrix", maxFleetMatrixRows)
+		}
 	}
 	if in.Settings != nil {
 		e.nest("settings", in.Settings.check())
@@ -68,6 +71,8 @@ func DecodeSetup(data []byte) (*SetupInput, error) {
 	checkItems("vehicles", in.Vehicles, func(v *Vehicle) (string, Errors) {
 		e := v.check()
 		e.readOnly("return_cost", v.ReturnCost != 0)
+		e.readOnly("first_departure", !v.FirstDeparture.IsZero())
+		e.readOnly("new_work_until", !v.NewWorkUntil.IsZero())
 		e.readOnly("plan", len(v.Plan) > 0)
 		return v.ID, e
 	})

@@ -17,6 +17,14 @@ const (
 	MaxVehicles = 20_000
 	// MaxSites is the number of sites in a problem or a fleet.
 	MaxSites = 20_000
+	// MaxHubs is the number of those sites that have a transfer.
+	MaxHubs = 1000
+	// MaxDimensions is the number of different names in the loads of a problem, or of a
+	// fleet's open demands. Each widens every load that the solver holds.
+	MaxDimensions = 256
+	// MaxNameBytes is the sum of NameBytes over the demands of a problem or a fleet, and
+	// again over its vehicles.
+	MaxNameBytes = 64 << 20
 )
 
 const (
@@ -24,6 +32,20 @@ const (
 	maxListItems  = MaxDemands
 	maxDimensions = 64 // in one load
 	maxErrors     = 100
+
+	maxSkills   = 256    // of one vehicle
+	maxRequires = 64     // of one demand
+	maxOnboard  = 10_000 // of one vehicle
+	maxCorners  = 10_000 // of an area
+
+	maxMatrixRows = 5000
+	// A fleet's matrix is held by each service, and stored in each checkpoint.
+	maxFleetMatrixRows = 2000
+	// bytesPerItem turns a document's limit on bytes into one on the items of all its lists
+	// but matrices. An item takes far more memory than the three bytes that can write it.
+	bytesPerItem = 64
+	// nameOverhead is what holding a name takes, beyond its text.
+	nameOverhead = 16
 
 	// maxAhead bounds how far in the future a "from" or a reported time may be. The
 	// end of a window may be later, since people write a distant date for "no
@@ -54,3 +76,55 @@ var (
 	transfers   = valueRange{0, 100, "transfers"}
 	priorities  = valueRange{-1e9, 1e9, "priorities"}
 )
+
+// NameBytes measures the names in the demand's load and lists.
+func (d *Demand) NameBytes() int { return nameBytes(d.Load, d.Vehicles, d.Requires) }
+
+// NameBytes measures the names in the vehicle's capacity and skills.
+func (v *Vehicle) NameBytes() int { return nameBytes(v.Capacity, v.Skills) }
+
+func nameBytes(load Load, lists ...[]string) (n int) {
+	for name := range load {
+		n += nameOverhead + len(name)
+	}
+	for _, list := range lists {
+		for _, name := range list {
+			n += nameOverhead + len(name)
+		}
+	}
+	return n
+}
+
+// checkTotals checks the limits on what a problem's items come to together.
+func (p *Problem) checkTotals() (e Errors) {
+	var hubs, vehicleBytes, demandBytes int
+	for i := range p.Sites {
+		if p.Sites[i].Transfer != nil {
+			hubs++
+		}
+	}
+	for i := range p.Vehicles {
+		vehicleBytes += p.Vehicles[i].NameBytes()
+	}
+	dimensions := map[string]bool{}
+	for i := range p.Demands {
+		demandBytes += p.Demands[i].NameBytes()
+		for name := range p.Demands[i].Size() {
+			dimensions[name] = true
+		}
+		if len(dimensions) > MaxDimensions {
+			e.overLimit(indexed("demands", i)+".load", "different names in all loads", MaxDimensions)
+			break
+		}
+	}
+	e.atMost("sites", "hubs", hubs, MaxHubs)
+	e.atMost("vehicles", "the bytes of all names in capacities and skills", vehicleBytes, MaxNameBytes)
+	e.atMost("demands", "the bytes of all names in loads and lists", demandBytes, MaxNameBytes)
+	return e
+}
+
+func (e *Errors) atMost(path, what string, n, limit int) {
+	if n > limit {
+		e.overLimit(path, what, limit)
+	}
+}

@@ -3,6 +3,7 @@ package model_test
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -27,6 +28,11 @@ func TestEachLimitIsNamed(t *testing.T) {
 		{`"id": "van"`, `"id": "van", "skills": [` + numbered(`"%d"`, 100_001) + `]`, "vehicles[0].skills", limit, "items in a list, which is 100000"},
 		{`"sites": [`, `"sites": [` + numbered(`{"id": "%d"}`, model.MaxSites) + ",", "sites", limit, "sites, which is 20000"},
 		{`"vehicles": [`, `"vehicles": [` + numbered(`{"id": "%d", "start": {}}`, model.MaxVehicles) + ",", "vehicles", limit, "vehicles, which is 20000"},
+		{`"id": "van"`, `"id": "van", "skills": [` + numbered(`"%d"`, 257) + `]`, "vehicles[0].skills", limit, "this list, which is 256"},
+		{`"sites": [`, `"sites": [` + numbered(`{"id": "%d", "transfer": {}}`, model.MaxHubs) + ",", "sites", limit, "hubs, which is 1000"},
+		{`"demands": [`, `"demands": [` + numbered(`{"id": "%d", "load": {"sku-%[1]d": 1}, "pickup": {}, "delivery": {}}`, 300) + ",",
+			"demands[256].load", limit, "names in all loads, which is 256"},
+		{`"settings"`, `"travel": {"distances_m": [` + numbered(`[%d]`, 5001) + `]}, "settings"`, "travel.distances_m[5000]", limit, "rows and columns, which is 5000"},
 		{from, "2027-05-06T07:00:00Z", "demands[0].pickup.window.from", limit, "days ahead, which is 366"},
 		{from, "9999-12-31T00:00:00Z", "demands[0].pickup.window.from", limit, "years, which are 1970 and 2199"},
 		{`600`, `1e10`, "settings.max_delay_s", limit, "durations"},
@@ -36,6 +42,14 @@ func TestEachLimitIsNamed(t *testing.T) {
 		f.check(t, sample)
 	}
 	wantError(t, (&model.Problem{Demands: make([]model.Demand, model.MaxDemands+1)}).Validate(), "demands", limit, "demands, which is 100000")
+
+	listed := model.Demand{Vehicles: slices.Repeat([]string{strings.Repeat("x", 200)}, 1000)}
+	wantError(t, (&model.Problem{Demands: slices.Repeat([]model.Demand{listed}, 400)}).Validate(), "demands", limit, "bytes of all names")
+
+	report := `{"done": [` + strings.Repeat(`{},`, 99_999) + `{}]}`
+	if _, err := model.DecodeProgress([]byte(`{"reports": [` + strings.Repeat(report+",", 10) + report + `]}`)); !strings.Contains(fmt.Sprint(err), "all lists together") {
+		t.Errorf("a million stops in one message gave %v", err)
+	}
 
 	huge := make([]byte, model.MaxFileBytes+1)
 	_, err := model.DecodeProblem(huge)

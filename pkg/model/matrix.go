@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"sync"
 )
 
 // MarshalJSON writes +Inf as null.
@@ -50,7 +51,11 @@ func (m *Matrix) decode(s *scanner) {
 	}
 	*m = Matrix{}
 	var row []float64
-	s.list(func(int) {
+	s.list(func(i int) {
+		if max(i+1, len(row)) > maxMatrixRows {
+			s.abort(CodeLimit, "over the limit on a matrix's rows and columns, which is "+strconv.Itoa(maxMatrixRows))
+			return
+		}
 		if s.peek() != '[' {
 			s.wrongType("a list of numbers")
 			return
@@ -84,4 +89,49 @@ func (m Matrix) check(n int, values valueRange) (e Errors) {
 		}
 	}
 	return e
+}
+
+// CheckDiagonals names the first filler on the diagonal of each matrix, which must be square.
+// A value there is the drive between two stops at one site.
+func (t *Travel) CheckDiagonals() (e Errors) {
+	e.nest("distances_m", t.DistancesM.checkDiagonal())
+	e.nest("durations_s", t.DurationsS.checkDiagonal())
+	return e
+}
+
+func (m Matrix) checkDiagonal() (e Errors) {
+	// A filler is a number from minFiller up that no drive exceeds, or one that is
+	// fillerRatio times the longest drive.
+	const minFiller, fillerRatio = 9999, 10
+	longest := sync.OnceValue(m.longestBetweenSites)
+	for i, row := range m {
+		switch value := row[i]; {
+		case value == 0:
+		case math.IsInf(value, 1) && !m.connects(i): // A site that is cut off may be null throughout.
+		case value >= max(minFiller, longest()), longest() > 0 && value > fillerRatio*longest():
+			e.addf(indexed(indexed("", i), i), CodeInvalid, "looks like a filler; the diagonal is the drive between two stops at one site, so write 0")
+			return e
+		}
+	}
+	return nil
+}
+
+func (m Matrix) longestBetweenSites() (longest float64) {
+	for i, row := range m {
+		for j, value := range row {
+			if i != j && !math.IsInf(value, 1) {
+				longest = max(longest, value)
+			}
+		}
+	}
+	return longest
+}
+
+// connects reports whether a site has both a way in and a way out.
+func (m Matrix) connects(site int) bool {
+	var in, out bool
+	for other := range m {
+		in, out = in || !math.IsInf(m[other][site], 1), out || !math.IsInf(m[site][other], 1)
+	}
+	return in && out
 }

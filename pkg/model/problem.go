@@ -49,6 +49,9 @@ type Settings struct {
 	// Rebalance sends idle vehicles toward expected demand. It has an effect only on
 	// the stream.
 	Rebalance *bool `json:"rebalance,omitempty"`
+	// Area is where the fleet serves. A demand with an end outside it is unreachable, unless
+	// it is under way or in a vehicle's plan.
+	Area *Area `json:"area,omitempty"`
 }
 
 // Place is a site, or a latitude and longitude, or x and y in metres.
@@ -105,6 +108,12 @@ type Vehicle struct {
 	Shift Window `json:"shift,omitzero"`
 	// MaxDurationS is the longest time from leaving the start to the route's end.
 	MaxDurationS *float64 `json:"max_duration_s,omitempty"`
+	// FirstDeparture is when the vehicle first set off in this shift, if it has. MaxDurationS
+	// then counts from there.
+	FirstDeparture time.Time `json:"first_departure,omitzero"`
+	// NewWorkUntil is when the vehicle stops taking demands that are neither aboard nor in its
+	// plan. It takes none from then on, and none with a window that opens then or later.
+	NewWorkUntil time.Time `json:"new_work_until,omitzero"`
 	// SpeedKmh is the speed under the geometric travel models (default 30).
 	SpeedKmh *float64 `json:"speed_kmh,omitempty"`
 	// SpeedFactor divides matrix and OSRM durations (default 1).

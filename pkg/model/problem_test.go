@@ -67,7 +67,6 @@ func TestBadValuesAreNamed(t *testing.T) {
 	for _, f := range []badEdit{
 		{from, `7`, window + ".from", model.CodeWrongType, "must be a time such as"},
 		{from, `"2026-05-04T07:00:00"`, window + ".from", model.CodeInvalid, "no offset"},
-		{from, `"2026-05-04T07:00:00+0200"`, window + ".from", model.CodeInvalid, "needs a colon"},
 		{from, `"04/05/2026 07:00"`, window + ".from", model.CodeInvalid, "RFC 3339"},
 		{from, `"2026-02-30T07:00:00Z"`, window + ".from", model.CodeInvalid, "RFC 3339"},
 		{from, from + `, "to": "2026-05-04T08:00:00+02:00"`, window, model.CodeConflict, "to is before from"},

@@ -15,6 +15,8 @@ type scanner struct {
 	pos   int
 	depth int
 	errs  Errors
+	// items counts the items of all lists so far.
+	items, maxItems int
 	// itemErrors counts the errors already moved to earlier items of the message.
 	itemErrors int
 	// aborted is true once the text cannot be parsed further. The last error says why,
@@ -97,6 +99,15 @@ func (s *scanner) list(item func(i int)) {
 			s.errs[known:].prefix(indexed("", i))
 		}
 	}
+}
+
+// countItem counts an item that is to be kept, and reports whether it is within the limit.
+func (s *scanner) countItem() bool {
+	s.items++
+	if s.items > s.maxItems {
+		s.abort(CodeLimit, "over the limit on the items of all lists together, which is "+strconv.Itoa(s.maxItems))
+	}
+	return !s.aborted
 }
 
 // object reads an object. It calls member for each value, which member must consume.

@@ -35,6 +35,11 @@ type FleetSettings struct {
 	// MaxDetourS is how much longer than the direct trip a ride may take, for a
 	// demand with neither a ride limit nor an end to its delivery window.
 	MaxDetourS *float64 `json:"max_detour_s,omitempty"`
+	// MaxSilenceS is how long a stop may be overdue with no report before its vehicle counts
+	// as silent (default 600). Half of the drive to the stop is added to it.
+	MaxSilenceS *float64 `json:"max_silence_s,omitempty"`
+	// NewWorkAfterShiftS is how long after the end of its shift a vehicle still takes new work.
+	NewWorkAfterShiftS float64 `json:"new_work_after_shift_s,omitempty"`
 }
 
 // Batch is the body of baton.in.<fleet>.demands. Demands are upserted by id.
@@ -90,7 +95,26 @@ type RouteUpdate struct {
 	// MoreStops counts the stops omitted from the end of a route that is too long for
 	// one message.
 	MoreStops int `json:"more_stops,omitempty"`
+	// Condition is what is wrong with the vehicle, if anything.
+	Condition Condition `json:"condition,omitempty"`
+	// Since is when the condition began. For a silent vehicle it is when a report was due.
+	Since time.Time `json:"since,omitzero"`
+	// LastPlace is where a silent vehicle last reported, or where one went out of service.
+	LastPlace *Place `json:"last_place,omitempty"`
 }
+
+// Condition is something wrong with a vehicle that needs a dispatcher.
+type Condition string
+
+// The conditions.
+const (
+	// ConditionOutOfService lasts until the vehicle is reported available.
+	ConditionOutOfService Condition = "out_of_service"
+	// ConditionSilent means that a stop is long overdue, and that no report has come since.
+	ConditionSilent Condition = "silent"
+	// ConditionNoWayToEnd means that the route stops short of the vehicle's end, to which no road leads.
+	ConditionNoWayToEnd Condition = "no_way_to_end"
+)
 
 // State is a demand's progress.
 type State string
@@ -129,9 +153,33 @@ type Status struct {
 	Message     string    `json:"message,omitempty"`
 	// Late says that the demand is past one of its windows or its ride limit.
 	Late bool `json:"late,omitempty"`
+	// Stranded says that the demand was picked up and is now stuck: it must be picked up
+	// again, or no vehicle can take it further.
+	Stranded bool `json:"stranded,omitempty"`
+	// Cause is why the demand is late or stranded, or has lost its vehicle.
+	Cause Cause `json:"cause,omitempty"`
 	// Final says that no further status follows.
 	Final bool `json:"final,omitempty"`
 }
+
+// Cause is what has upset a demand's journey.
+type Cause string
+
+// The causes.
+const (
+	// CauseBreakdown means that its vehicle went out of service.
+	CauseBreakdown Cause = "breakdown"
+	// CauseSilentVehicle means that its vehicle stopped reporting.
+	CauseSilentVehicle Cause = "silent_vehicle"
+	// CauseNoWay means that no road leads on.
+	CauseNoWay Cause = "no_way"
+	// CauseHubClosed means that it was left at a site that is no hub.
+	CauseHubClosed Cause = "hub_closed"
+	// CauseDelay means that its vehicle fell behind its schedule.
+	CauseDelay Cause = "delay"
+	// CauseNoBetterPlan means that no plan was found that does better for it.
+	CauseNoBetterPlan Cause = "no_better_plan"
+)
 
 // Leg is the part of a demand's journey that one vehicle carries.
 type Leg struct {

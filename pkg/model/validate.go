@@ -1,5 +1,7 @@
 package model
 
+import "time"
+
 // Validate checks everything that the solver and the verifier assume. Its error is of
 // type [Errors].
 func (p *Problem) Validate() error {
@@ -17,6 +19,9 @@ func (p *Problem) Validate() error {
 
 	scope := Scope{Model: p.Travel.Model, Now: p.Now, Site: func(id string) *Site { return sites[id] }}
 	e.nest("travel", p.Travel.CheckMatrix(len(p.Sites)))
+	e.nest("travel", p.Travel.CheckDiagonals())
+	e.nest("settings.area", p.Settings.Area.CheckFor(p.Travel.Model, p.Sites))
+	e.nest("", p.checkPast())
 	checkEach(&e, "sites", p.Sites, scope.CheckSite)
 	checkEach(&e, "vehicles", p.Vehicles, scope.CheckVehicle)
 	checkEach(&e, "demands", p.Demands, scope.CheckDemand)
@@ -31,15 +36,29 @@ func (p *Problem) Validate() error {
 }
 
 func (p *Problem) checkCounts() (e Errors) {
-	if len(p.Sites) > MaxSites {
-		e.overLimit("sites", "sites", MaxSites)
+	e.atMost("sites", "sites", len(p.Sites), MaxSites)
+	e.atMost("vehicles", "vehicles", len(p.Vehicles), MaxVehicles)
+	e.atMost("demands", "demands", len(p.Demands), MaxDemands)
+	e.nest("", p.checkTotals())
+	return e
+}
+
+// checkPast checks the times that must not be after the problem begins.
+func (p *Problem) checkPast() (e Errors) {
+	origin, what := p.Origin(), "now"
+	if origin.IsZero() {
+		return nil
+	} else if p.Now.IsZero() {
+		what = `the problem's earliest "from", which stands for now`
 	}
-	if len(p.Vehicles) > MaxVehicles {
-		e.overLimit("vehicles", "vehicles", MaxVehicles)
+	past := func(path string, t time.Time) (e Errors) {
+		if t.After(origin) {
+			e.addf(path, CodeConflict, "must not be after %s", what)
+		}
+		return e
 	}
-	if len(p.Demands) > MaxDemands {
-		e.overLimit("demands", "demands", MaxDemands)
-	}
+	checkEach(&e, "vehicles", p.Vehicles, func(v *Vehicle) Errors { return past("first_departure", v.FirstDeparture) })
+	checkEach(&e, "demands", p.Demands, func(d *Demand) Errors { return past("booked_at", d.BookedAt) })
 	return e
 }
 

@@ -92,6 +92,12 @@ func (g *town) upset() {
 		if g.has("lost skills") {
 			v.Skills = nil
 		}
+		if g.has("no new work") {
+			v.NewWorkUntil = g.Now.Add(oneOf(g, 0, 10*time.Minute))
+		}
+		if g.has("long on the road") {
+			v.FirstDeparture, v.MaxDurationS = g.Now.Add(-time.Hour), new(g.between(3000, 7000))
+		}
 		if g.has("lost plan") {
 			v.Plan = nil
 		}

@@ -199,8 +199,9 @@ func (t *timetable) postpone() (moved []*timedRoute) {
 		}
 	}
 	for _, r := range t.order {
-		last := len(r.times) - 1
-		keepWithin(&r.stops[0], r.end(), r.DurationLimitS(), r.times[last].busy+r.stops[last].service)
+		if last := len(r.times) - 1; r.FirstDeparture.IsZero() {
+			keepWithin(&r.stops[0], r.end(), r.DurationLimitS(), r.times[last].busy+r.stops[last].service)
+		}
 	}
 	for i := range t.demands {
 		if d := &t.demands[i]; len(d.legs) > 0 && !d.underWay() {

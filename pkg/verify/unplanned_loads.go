@@ -96,6 +96,6 @@ func (c *check) excessTime(v *vehicle, stops []stop) float64 {
 	}
 	finish := v.endTime(stops)
 	over(finish-closes(v.Shift), settings.DelayLimitS())
-	over(finish-stops[0].departure, v.DurationLimitS())
+	over(finish-v.departed(stops), v.DurationLimitS())
 	return total
 }

@@ -29,6 +29,7 @@ var (
 		checkItinerary,
 		checkTransferLimit,
 		checkRideLimit,
+		checkArea,
 	}
 	// stopRules apply to each stop of a route, in order.
 	stopRules = []func(*check, *stop) error{
@@ -37,6 +38,7 @@ var (
 		checkTimeWindows,
 		checkPromises,
 		checkEligibility,
+		checkNewWork,
 		checkCapacity,
 	}
 	// routeRules apply to each vehicle that has a route.

@@ -17,7 +17,7 @@ const draft = "http://json-schema.org/draft-07/schema#"
 
 // serverOwnedFields are the fields of a problem that an input on the stream may not set.
 var serverOwnedFields = []string{
-	"Vehicle.Plan", "Vehicle.ReturnCost",
+	"Vehicle.Plan", "Vehicle.ReturnCost", "Vehicle.FirstDeparture", "Vehicle.NewWorkUntil",
 	"Demand.Via", "Demand.Stored", "Demand.PromisedPickup", "Demand.PromisedDelivery", "Demand.BookedAt", "Demand.ReturnCost",
 }
 
@@ -52,6 +52,10 @@ func (r refiner) refine(s *jsonschema.Schema, t reflect.Type) {
 	case t == reflect.TypeFor[model.Matrix]():
 		s.Description = "A value from each site (the row) to each site (the column), or null for no way."
 		s.Items.Items = &jsonschema.Schema{AnyOf: []*jsonschema.Schema{{Type: "number", Minimum: "0"}, {Type: "null"}}}
+	case t == reflect.TypeFor[model.Area]():
+		s.Properties.Set("type", &jsonschema.Schema{Type: "string", Enum: []any{"Polygon", "MultiPolygon"}})
+		s.Properties.Set("coordinates", &jsonschema.Schema{Type: "array", Items: &jsonschema.Schema{Type: "array"}})
+		s.Required, s.AdditionalProperties = []string{"type", "coordinates"}, nil
 	case t == reflect.TypeFor[model.Load]():
 		s.AdditionalProperties.Minimum = "0"
 	case t.Kind() == reflect.Slice:

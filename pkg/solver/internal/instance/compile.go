@@ -16,11 +16,12 @@ const capacityTolerance = 5e-10
 type compiler struct {
 	*Instance
 	// settings are those in force.
-	settings    model.Settings
-	siteIndex   map[string]int
-	siteLoc     []int32 // Anywhere until the site is first used
-	depots      map[[2]float64]int32
-	eligibility map[string][]bool
+	settings  model.Settings
+	siteIndex map[string]int
+	siteLoc   []int32 // Anywhere until the site is first used
+	depots    map[[2]float64]int32
+	// eligible holds the different sets of vehicles that demands allow.
+	eligible []vehicleSet
 	// formerHubs are the sites that still hold a load and are no longer hubs.
 	formerHubs []int32
 }
@@ -38,11 +39,10 @@ func Compile(p *model.Problem) (*Instance, error) {
 			vehicleIndex: make(map[string]int32, len(p.Vehicles)),
 			hubIndex:     map[string]int32{},
 		},
-		settings:    p.Settings.InForce(),
-		siteIndex:   make(map[string]int, len(p.Sites)),
-		siteLoc:     make([]int32, len(p.Sites)),
-		depots:      make(map[[2]float64]int32, len(p.Vehicles)),
-		eligibility: map[string][]bool{},
+		settings:  p.Settings.InForce(),
+		siteIndex: make(map[string]int, len(p.Sites)),
+		siteLoc:   make([]int32, len(p.Sites)),
+		depots:    make(map[[2]float64]int32, len(p.Vehicles)),
 	}
 	if c.Origin.IsZero() {
 		c.Origin = time.Now().Truncate(time.Millisecond)
@@ -55,6 +55,7 @@ func Compile(p *model.Problem) (*Instance, error) {
 	c.indexSites()
 	c.indexVehicles()
 	c.indexDemands()
+	c.restrictVehicles()
 	c.rankDemands()
 	c.priceTime()
 	c.indexStorage()

@@ -2,7 +2,6 @@ package instance
 
 import (
 	"cmp"
-	"fmt"
 	"maps"
 	"slices"
 
@@ -44,12 +43,11 @@ type Demand struct {
 	// Given is what the two Latest were before any was widened.
 	Given Deadlines
 
-	allowed []bool // by vehicle; nil allows all
-}
+	// OutsideArea says that the demand is new and has an end outside the problem's area.
+	OutsideArea bool
 
-// Allows reports whether the demand's vehicle list and required skills admit a vehicle. It
-// does not look at capacity.
-func (d *Demand) Allows(vehicle int32) bool { return d.allowed == nil || d.allowed[vehicle] }
+	allowed vehicleSet // nil allows all
+}
 
 // JourneyState is where a demand stands once all locked stops are done. With neither
 // a vehicle nor a hub, it waits for its pickup.
@@ -95,7 +93,7 @@ func (c *compiler) demand(i int32) Demand {
 		Load: c.vector(given.Size(), 0), Goods: given.Kind == model.Goods,
 		MaxTransfers: max(0, min(given.TransferLimit(settings)-len(given.Via), len(c.Hubs), maxLegs-1)),
 		Underway:     given.Stored || !given.PickedUpAt.IsZero(),
-		Aboard:       None, Stored: None, HubLatest: -Unbounded, allowed: c.allowed(given),
+		Aboard:       None, Stored: None, HubLatest: -Unbounded,
 	}
 	c.Travel.returnCosts[d.Delivery.Loc] = max(c.Travel.returnCosts[d.Delivery.Loc], given.ReturnCost)
 	d.Dimension = onlyDimension(d.Load)
@@ -118,20 +116,6 @@ func onlyDimension(load []float64) int {
 		return None
 	}
 	return first
-}
-
-func (c *compiler) allowed(d *model.Demand) []bool {
-	if d.Vehicles == nil && len(d.Requires) == 0 {
-		return nil
-	}
-	key := fmt.Sprintf("%t%q%q", d.Vehicles == nil, d.Vehicles, d.Requires)
-	if c.eligibility[key] == nil {
-		c.eligibility[key] = make([]bool, len(c.Vehicles))
-		for v := range c.Vehicles {
-			c.eligibility[key][v] = d.Allows(&c.Problem.Vehicles[v])
-		}
-	}
-	return c.eligibility[key]
 }
 
 // rankDemands puts loads that are underway first, then those with a promise,

@@ -57,6 +57,10 @@ func (c *compiler) indexVehicles() {
 			Pace: 1 / given.Factor(), CostPerMetre: 1, MaxDuration: min(Unbounded, given.DurationLimitS()+Tolerance),
 		}
 		v.endOpens, v.End.Earliest = v.End.Earliest, 0
+		if !given.FirstDeparture.IsZero() && v.MaxDuration < Unbounded {
+			// A limit whose time is already running is a deadline.
+			v.End.Latest, v.MaxDuration = min(v.End.Latest, c.Seconds(given.FirstDeparture)+v.MaxDuration), Unbounded
+		}
 		if c.Travel.Geometric() {
 			v.Pace = 3.6 / given.Speed()
 		}
@@ -76,13 +80,14 @@ func (c *compiler) classifyVehicles() {
 	type traits struct {
 		start, end                            Stop
 		pace, perMetre, duration, fixed, idle float64
+		eligibility                           int
 	}
-	alike := map[traits][]int32{}
+	alike, eligibility := map[traits][]int32{}, c.eligibilityClasses()
 	for i := range c.Vehicles {
 		v, given := &c.Vehicles[i], &c.Problem.Vehicles[i]
 		if len(given.Onboard)+len(given.Plan) == 0 {
-			key := traits{v.Start, v.End, v.Pace, v.CostPerMetre, v.MaxDuration, v.FixedCost, v.IdleCost}
-			if twin := slices.IndexFunc(alike[key], func(w int32) bool { return c.sameCapabilities(int32(i), w) }); twin >= 0 {
+			key := traits{v.Start, v.End, v.Pace, v.CostPerMetre, v.MaxDuration, v.FixedCost, v.IdleCost, eligibility[i]}
+			if twin := slices.IndexFunc(alike[key], func(w int32) bool { return slices.Equal(v.Capacity, c.Vehicles[w].Capacity) }); twin >= 0 {
 				v.Class = c.Vehicles[alike[key][twin]].Class
 				continue
 			}
@@ -91,13 +96,4 @@ func (c *compiler) classifyVehicles() {
 		v.Class = int32(c.Classes)
 		c.Classes++
 	}
-}
-
-func (c *compiler) sameCapabilities(v, w int32) bool {
-	for _, allowed := range c.eligibility {
-		if allowed[v] != allowed[w] {
-			return false
-		}
-	}
-	return slices.Equal(c.Vehicles[v].Capacity, c.Vehicles[w].Capacity)
 }

@@ -56,6 +56,12 @@ func (e *Editor) Reset(work [][]instance.Stop, relax func(group []int32) bool) (
 	return none
 }
 
+// StuckDemand returns the demand at whose locked stop the last Reset failed, or that of the
+// nearest stop before the failure. It is instance.None if there is no such stop.
+func (e *Editor) StuckDemand() int32 {
+	return e.Routes[e.violation.vehicle].lastDemand(0, max(1, e.violation.index))
+}
+
 // TimeAlone gives a vehicle some stops with no transfer among them, and reports whether they
 // are feasible. Routes may then share demands, so the editor is good for nothing else.
 func (e *Editor) TimeAlone(vehicle int32, work []instance.Stop) bool {
@@ -103,8 +109,10 @@ func (e *Editor) demandToRemove(group []int32) int32 {
 }
 
 // lastMovableDemand returns the demand of the last unlocked node up to an index, or none.
-func (r *Route) lastMovableDemand(upTo int) int32 {
-	for i := min(upTo, len(r.Nodes)-2); i > r.Locked; i-- {
+func (r *Route) lastMovableDemand(upTo int) int32 { return r.lastDemand(r.Locked, upTo) }
+
+func (r *Route) lastDemand(after, upTo int) int32 {
+	for i := min(upTo, len(r.Nodes)-2); i > after; i-- {
 		if r.Nodes[i].HasDemand() {
 			return r.Nodes[i].Demand
 		}

@@ -61,10 +61,16 @@ func (s *LNS) insertRequired() (all bool) {
 
 func (s *LNS) loadLocked(work [][]instance.Stop, relax func([]int32) bool) error {
 	if stuck := s.Reset(work, relax); stuck != none {
-		return model.Errors{{
+		errs := model.Errors{{
 			Path: fmt.Sprintf("vehicles[%d].plan", stuck), Code: model.CodeConflict,
 			Message: "its locked steps cannot be driven",
 		}}
+		if demand := s.StuckDemand(); demand != none {
+			errs = append(errs, model.FieldError{
+				Path: fmt.Sprintf("demands[%d]", demand), Code: model.CodeConflict, Message: "the locked steps fail at this demand",
+			})
+		}
+		return errs
 	}
 	return nil
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/baton-dispatch/baton/pkg/model"
+	"github.com/baton-dispatch/baton/pkg/solver/internal/instance"
 	"github.com/baton-dispatch/baton/pkg/solver/internal/routing"
 )
 
@@ -36,18 +37,23 @@ func (n *Neighbours) markUntried(demand int32) {
 }
 
 func (n *Neighbours) diagnose(demand int32) (model.Reason, string) {
-	eligible := slices.DeleteFunc(slices.Clone(n.vehicles), func(v int32) bool { return !n.in.Demands[demand].Allows(v) })
+	d, given := &n.in.Demands[demand], &n.in.Problem.Demands[demand]
+	eligible := slices.DeleteFunc(slices.Clone(n.vehicles), func(v int32) bool { return !d.Allows(v) && !given.Allows(&n.in.Problem.Vehicles[v]) })
 	if len(n.vehicles) == 0 {
-		return model.NoEligibleVehicle, "the fleet has no vehicles"
+		return model.NoEligibleVehicle, "the fleet has no vehicle in service"
 	} else if len(eligible) == 0 {
 		return model.NoEligibleVehicle, "no vehicle is on its list and has the skills that it requires"
 	}
-	able := slices.DeleteFunc(slices.Clone(eligible), func(v int32) bool { return !n.in.CanCarry(v, demand) })
+	able := slices.DeleteFunc(slices.Clone(eligible), func(v int32) bool { return !instance.Fits(d.Load, n.in.Vehicles[v].Capacity) })
 	switch {
 	case len(able) == 0:
 		return model.NoCapacity, n.capacityMessage(demand, eligible)
+	case d.OutsideArea:
+		return model.Unreachable, n.in.OutsideAreaMessage(demand)
 	case !n.reachable(demand, able):
 		return model.Unreachable, "no vehicle has a way to it, on to its delivery and from there to its own end"
+	case !slices.ContainsFunc(able, d.Allows):
+		return model.NoTime, "the vehicles that could serve it take no new work by then: their shifts are over, or they are silent"
 	case !n.fitsAlone(demand, able):
 		return model.NoTime, "no vehicle can serve it in time, even with no other work"
 	default:
