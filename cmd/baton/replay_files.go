@@ -21,17 +21,24 @@ type replayFiles struct {
 
 func (f *replayFiles) read(term *terminal) (*replay.Scenario, *time.Location, error) {
 	s, zone, err := f.readScenario(term)
-	if err == nil {
-		s, err = f.withFleet(*s, f.FleetSize)
+	if err != nil {
+		return nil, nil, err
 	}
+	if slices.ContainsFunc(s.Demands, func(d model.Demand) bool { return !d.BookedAt.IsZero() }) {
+		fmt.Fprintln(term.err, "baton: this command books each trip at its pickup time, and not ahead")
+	}
+	for i := range s.Demands {
+		s.Demands[i].BookedAt = time.Time{}
+	}
+	s, err = f.withFleet(*s, f.FleetSize)
 	return s, zone, err
 }
 
 // scenarioFiles are the flags that name a scenario's input files and say how to read them.
 type scenarioFiles struct {
-	Trips string `arg:"" help:"CSV of trips, or - for standard input."`
+	Trips string `arg:"" help:"CSV or .xlsx file of trips, which may be gzipped, or - for standard input."`
 
-	Vehicles string `help:"CSV of vehicles (by default a fleet is generated)." placeholder:"FILE"`
+	Vehicles string `help:"Such a file of vehicles (by default a fleet is generated)." placeholder:"FILE"`
 	Setup    string `help:"A setup message in JSON, for hubs, settings and further vehicles." placeholder:"FILE"`
 	Return   bool   `help:"Send a vehicle with no end of its own back to its start when it has no work."`
 
@@ -40,9 +47,11 @@ type scenarioFiles struct {
 
 	Zone          string            `default:"UTC" help:"Time zone of times that have no offset, such as America/New_York."`
 	DateOrder     string            `default:"" enum:",dmy,mdy,ymd" help:"How to read a date like 01/02/2026: dmy, mdy or ymd." placeholder:"ORDER"`
+	TimeFormat    string            `default:"" enum:",seconds,minutes,clock,days" help:"How to read a time that is a number: seconds or minutes from the start, clock as in 815, or a spreadsheet's days." placeholder:"FORMAT"`
+	Start         string            `help:"For a file with no dates: its day, or the moment from which it counts (2024-01-01)." placeholder:"TIME"`
 	Encoding      string            `help:"Code page of files that are not Unicode, such as windows-1252." placeholder:"NAME"`
-	Column        map[string]string `mapsep:"none" help:"The trips' column, by heading or number, for id, time, date, pickup_lat, pickup_lon, delivery_lat, delivery_lon, seats or parcels. Repeat it for each." placeholder:"FIELD=HEADING"`
-	VehicleColumn map[string]string `mapsep:"none" help:"The same for the vehicles' id, lat, lon, seats, parcels or speed_kmh." placeholder:"FIELD=HEADING"`
+	Column        map[string]string `mapsep:"none" help:"The trips' column, by heading or number, for id, time, date, scheduled, booked, pickup_lat, pickup_lon, delivery_lat, delivery_lon, seats, parcels, wheelchairs or any load.NAME. Repeat it for each." placeholder:"FIELD=HEADING"`
+	VehicleColumn map[string]string `mapsep:"none" help:"The same for the vehicles' id, lat, lon, speed_kmh and loads." placeholder:"FIELD=HEADING"`
 	SkipBadRows   bool              `help:"Leave out rows that cannot be read, and say how many."`
 }
 
@@ -52,7 +61,12 @@ func (f *scenarioFiles) readScenario(term *terminal) (*replay.Scenario, *time.Lo
 	if err != nil {
 		return nil, nil, fmt.Errorf("--zone: %q is not a zone's name, such as Europe/Paris, UTC or Local", f.Zone)
 	}
-	options := trips.Options{Encoding: f.Encoding, Zone: zone, DateOrder: f.DateOrder, Columns: f.Column, SkipBadRows: f.SkipBadRows}
+	options := trips.Options{Encoding: f.Encoding, Zone: zone, DateOrder: f.DateOrder, TimeFormat: f.TimeFormat, Columns: f.Column, SkipBadRows: f.SkipBadRows}
+	if f.Start != "" {
+		if options.Start, err = trips.ParseTime(f.Start, trips.DefaultStart(zone), options); err != nil {
+			return nil, nil, fmt.Errorf("--start: %w", err)
+		}
+	}
 	s := &replay.Scenario{}
 	s.Demands, err = readTable(term, f.Trips, options, trips.Read)
 	if err != nil {
@@ -70,7 +84,13 @@ func (f *scenarioFiles) readScenario(term *terminal) (*replay.Scenario, *time.Lo
 		s.Setup = *setup
 	}
 	options.Columns = f.VehicleColumn
-	return s, zone, f.addVehicles(term, s, options)
+	if err := f.addVehicles(term, s, options); err != nil {
+		return nil, nil, err
+	}
+	for _, dimension := range s.LoadsWithoutRoom() {
+		fmt.Fprintf(term.err, "baton: no vehicle has room for %s, so trips with any will not be served\n", printable(dimension))
+	}
+	return s, zone, nil
 }
 
 func (f *scenarioFiles) addVehicles(term *terminal, s *replay.Scenario, options trips.Options) error {
@@ -108,7 +128,7 @@ func (f *scenarioFiles) withFleet(s replay.Scenario, size int) (*replay.Scenario
 	return &s, nil
 }
 
-// readTable reads a CSV file, and names it in any note or error.
+// readTable reads a CSV or Excel file, and names it in any note or error.
 func readTable[T any](term *terminal, path string, options trips.Options, read func([]byte, trips.Options) ([]T, error)) ([]T, error) {
 	data, err := readBytes(term, path)
 	if err != nil {

@@ -203,3 +203,15 @@ func TestTheDemoCanBeWatchedAndInterrupted(t *testing.T) {
 	}
 	demo.out.await(t, "Cut short")
 }
+
+func TestReplayBooksAhead(t *testing.T) {
+	const file = `id,request_time,scheduled_pickup,pickup_lat,pickup_lon,delivery_lat,delivery_lon,riders,wheelchairs
+now,2026-03-02 07:00,,47.62,6.88,47.63,6.88,1,0
+ahead,2026-02-23 17:00,2026-03-02 08:00,47.70,6.88,47.66,6.84,2,1
+`
+	// The van is 23 minutes from the second pickup, so it is on time only if it knows ahead.
+	report := outputOf[replay.Report](t, startJob(t, file, "replay", "-", "--json", "--method", "insertion", "--no-rebalance"))
+	if report.Served != 2 || report.Late != 0 || report.WaitS.Max > 60 {
+		t.Errorf("served %d, %d of them late, with the waits %+v", report.Served, report.Late, report.WaitS)
+	}
+}

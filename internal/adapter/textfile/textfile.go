@@ -68,7 +68,7 @@ func binaryKind(data []byte) string {
 	for magic, kind := range map[string]string{
 		"PK\x03\x04":       "a zip archive or an Excel workbook",
 		"\xd0\xcf\x11\xe0": "an Excel or Word file",
-		"\x1f\x8b":         "a gzip archive",
+		gzipMagic:          "a gzip archive",
 		"%PDF-":            "a PDF",
 		`{\rtf`:            "a rich-text file",
 	} {

@@ -3,9 +3,13 @@ package compare
 import (
 	"cmp"
 	"encoding/csv"
+	"fmt"
 	"io"
+	"maps"
 	"regexp"
+	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/baton-dispatch/baton/internal/sim/replay"
@@ -47,6 +51,19 @@ var tripColumns = []column[replay.Trip]{
 	{"transfers", ifServed(func(t *replay.Trip) any { return len(t.Vehicles) - 1 })},
 	{"pickup_vehicle", ifServed(func(t *replay.Trip) any { return t.Vehicles[0] })},
 	{"delivery_vehicle", ifServed(func(t *replay.Trip) any { return t.Vehicles[len(t.Vehicles)-1] })},
+	{"booked_at", func(t *replay.Trip) any { return t.Demand.BookedAt }},
+	{"other_load", func(t *replay.Trip) any { return otherLoad(t.Demand.Size()) }},
+}
+
+// otherLoad lists the dimensions that have no column of their own, as in "kg=20 wheelchairs=1".
+func otherLoad(load model.Load) string {
+	var amounts []string
+	for _, dimension := range slices.Sorted(maps.Keys(load)) {
+		if dimension != "seats" && dimension != "parcels" {
+			amounts = append(amounts, fmt.Sprintf("%s=%g", dimension, load[dimension]))
+		}
+	}
+	return strings.Join(amounts, " ")
 }
 
 func ifServed(cell func(*replay.Trip) any) func(*replay.Trip) any {
@@ -70,6 +87,7 @@ var vehicleColumns = []column[replay.Vehicle]{
 	{"empty_m", func(v *replay.Vehicle) any { return measured{v.Odometer.EmptyM, 0} }},
 	{"reposition_m", func(v *replay.Vehicle) any { return measured{v.Odometer.RepositionM, 0} }},
 	{"occupancy", func(v *replay.Vehicle) any { return measured{v.Odometer.Occupancy(), 3} }},
+	{"other_capacity", func(v *replay.Vehicle) any { return otherLoad(v.Vehicle.Capacity) }},
 }
 
 // WriteTrips writes a CSV file with a row for each trip of each run.

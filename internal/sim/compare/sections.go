@@ -133,5 +133,7 @@ func (c *Comparison) hoursOfDay(r *replay.Report) []sample {
 // period returns the times of the first and the last request that was sent.
 func (c *Comparison) period() (first, last time.Time) {
 	r := c.Runs[0]
-	return r.TripRecords[0].Requested().In(c.Zone), r.TripRecords[r.Sent-1].Requested().In(c.Zone)
+	sent, byRequest := r.TripRecords[:r.Sent], func(a, b replay.Trip) int { return a.Requested().Compare(b.Requested()) }
+	earliest, latest := slices.MinFunc(sent, byRequest), slices.MaxFunc(sent, byRequest)
+	return earliest.Requested().In(c.Zone), latest.Requested().In(c.Zone)
 }

@@ -38,7 +38,7 @@ type Trip struct {
 	fastestKmh float64   // among Vehicles
 }
 
-// Requested is when the trip was asked for.
+// Requested is the time for which the pickup was asked. A trip may be booked before it.
 func (t *Trip) Requested() time.Time { return t.Demand.Pickup.Window.From }
 
 // WaitS is the wait of a trip that was picked up.

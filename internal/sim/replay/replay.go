@@ -27,8 +27,8 @@ type Scenario struct {
 	Fleet string
 	// Setup has at least one vehicle, and a haversine or euclidean travel model.
 	Setup model.Setup
-	// Demands, at least one, are each sent when their pickup window opens, and
-	// are in that order.
+	// Demands, at least one, are in the order in which their pickup windows open. Each
+	// is sent then, or at its BookedAt.
 	Demands []model.Demand
 
 	levels *ServiceLevels // those that were applied, if any
@@ -60,6 +60,9 @@ const stallLimit = 6 * time.Hour
 // maxIdleSkip bounds the idle time that one step skips. The service rejects a report that is
 // more than a year ahead of its clock.
 const maxIdleSkip = 300 * 24 * time.Hour
+
+// maxApproach is how long before a pickup that was booked ahead the steps resume.
+const maxApproach = 2 * time.Hour
 
 // run is one replay under way.
 type run struct {
@@ -95,7 +98,9 @@ func Run(ctx context.Context, nc *nats.Conn, s Scenario, options Options) (*Repo
 	settings.Clock = model.EventClock
 	s.Setup.Settings, s.Setup.Travel = &settings, new(s.travel())
 
-	start := s.Demands[0].Pickup.Window.From
+	s.Demands = slices.Clone(s.Demands)
+	slices.SortStableFunc(s.Demands, func(a, b model.Demand) int { return bookingTime(&a).Compare(bookingTime(&b)) })
+	start := bookingTime(&s.Demands[0])
 	world := driver.NewWorld(start, driver.Options{Travel: *s.Setup.Travel, Noise: options.Noise, Seed: options.Seed})
 	world.Setup(s.Setup.Sites, s.Setup.Vehicles)
 	r := &run{
@@ -149,13 +154,27 @@ func (r *run) loop(ctx context.Context, setup model.Setup) error {
 			if err := r.receiveUntil(ctx, pause, func() bool { return false }); !errors.Is(err, errNoAnswer) {
 				return err
 			}
-		case open == 0:
-			idle := r.unsent[0].Pickup.Window.From.Sub(r.now) - r.options.Step
-			r.now = r.now.Add(min(max(idle, 0), maxIdleSkip))
+		default:
+			r.now = r.now.Add(max(r.idleTime()-r.options.Step, 0))
 		}
 		r.now = r.now.Add(r.options.Step)
 	}
 }
+
+// idleTime is how long nothing needs a step: until the next booking, or until a vehicle may have
+// to set off for an open one.
+func (r *run) idleTime() time.Duration {
+	idle := maxIdleSkip
+	if len(r.unsent) > 0 {
+		idle = min(idle, bookingTime(&r.unsent[0]).Sub(r.now))
+	}
+	for _, trip := range r.metrics.open {
+		idle = min(idle, trip.Requested().Sub(r.now)-maxApproach)
+	}
+	return idle
+}
+
+func bookingTime(d *model.Demand) time.Time { return cmp.Or(d.BookedAt, d.Pickup.Window.From) }
 
 // step brings the drivers and the service up to r.now.
 func (r *run) step(ctx context.Context) error {
@@ -206,15 +225,15 @@ func (r *run) drive() (events []driver.Event) {
 }
 
 func (r *run) submitDue(ctx context.Context) error {
-	n := 0
-	for ; n < len(r.unsent) && !r.unsent[n].Pickup.Window.From.After(r.now); n++ {
-		d := &r.unsent[n]
+	var due []model.Demand
+	for ; len(r.unsent) > 0 && !bookingTime(&r.unsent[0]).After(r.now); r.unsent = r.unsent[1:] {
+		d := r.unsent[0]
+		d.BookedAt = time.Time{} // The service sets it.
+		due = append(due, d)
 		r.activeUntil = latest(r.activeUntil, r.now, d.Pickup.Window.To)
-		r.checker.book(d)
+		r.checker.book(&d)
 		r.metrics.recordSubmit()
 	}
-	due := r.unsent[:n]
-	r.unsent = r.unsent[n:]
 	r.world.Book(due...)
 	return r.fleet.Submit(ctx, due...)
 }

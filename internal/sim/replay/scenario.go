@@ -2,6 +2,7 @@ package replay
 
 import (
 	"cmp"
+	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -108,6 +109,20 @@ func (s *Scenario) MakeUpFleet(n int) {
 		start := s.Demands[i*len(s.Demands)/len(s.Setup.Vehicles)].Pickup.Place
 		s.Setup.Vehicles[i] = model.Vehicle{ID: "vehicle-" + strconv.Itoa(i+1), Start: start, Capacity: capacity}
 	}
+}
+
+// LoadsWithoutRoom lists the dimensions that some demand needs and none of the given vehicles has.
+func (s *Scenario) LoadsWithoutRoom() []string {
+	if len(s.Setup.Vehicles) == 0 { // A generated fleet will have them all.
+		return nil
+	}
+	needed := model.Load{}
+	for i := range s.Demands {
+		maps.Copy(needed, s.Demands[i].Size())
+	}
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(needed)), func(dimension string) bool {
+		return slices.ContainsFunc(s.Setup.Vehicles, func(v model.Vehicle) bool { return v.Capacity[dimension] > 0 })
+	})
 }
 
 // DecodeSetup decodes a setup message for a replay. The travel model must be haversine, and

@@ -1,14 +1,15 @@
 package trips
 
 import (
-	"encoding/csv"
+	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/baton-dispatch/baton/internal/adapter/textfile"
+	"github.com/baton-dispatch/baton/pkg/model"
 )
 
 // table is a file's rows, with a column found for each field.
@@ -25,23 +26,23 @@ type row struct {
 	table *table
 	line  int
 	cells []string
-	err   error
+	// points are the places that have been read from it.
+	points []point
+	err    error
 }
 
 // maxHeaderRow is how many rows are searched for the headings.
 const maxHeaderRow = 50
 
 func readTable(data []byte, s *schema, options *Options) (*table, error) {
-	if err := s.checkNames(options.Columns); err != nil {
-		return nil, err
-	}
-	decoded, err := textfile.Decode(data, options.Encoding)
+	s, err := s.withNamed(options.Columns)
 	if err != nil {
 		return nil, err
 	}
-	text := strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(decoded))
-	separator, above := findHeader(text, s, options.Columns)
-	rows := split(text, separator, -1)
+	rows, above, err := readRows(data, s, options)
+	if err != nil {
+		return nil, err
+	}
 	if len(rows) == 0 {
 		return nil, errors.New("the file is empty")
 	}
@@ -49,7 +50,7 @@ func readTable(data []byte, s *schema, options *Options) (*table, error) {
 	t := &table{schema: s, header: header.cells, rows: rows[above+1:], ids: map[string]int{}}
 	t.columns, err = s.match(t.header, options.Columns)
 	if err != nil {
-		return nil, fmt.Errorf("line %d: %w", header.line, err)
+		return nil, fmt.Errorf("line %d: %w", header.line, cmp.Or(t.checkHasCoordinates(options.Columns), err))
 	}
 	if len(t.rows) == 0 {
 		return nil, fmt.Errorf("line %d has the headings, and no rows follow", header.line)
@@ -62,51 +63,48 @@ func readTable(data []byte, s *schema, options *Options) (*table, error) {
 	}
 	for i := range t.rows {
 		t.rows[i].table = t
-		if err := t.rows[i].checkShape(separator); err != nil {
-			return nil, err
-		}
 	}
 	return t, nil
 }
 
-// findHeader returns the separator and the index of the row that match the most fields,
-// preferring the widest row on a tie. The search stops at the first row that matches the
-// schema, so that no data row is skipped as a title.
-func findHeader(text string, s *schema, named map[string]string) (separator rune, above int) {
-	var best []int
-	separator = ','
-	for _, try := range ",;\t|" {
-		for i, r := range split(text, try, maxHeaderRow) {
-			if score := []int{len(s.candidates(r.cells, named)), len(r.cells)}; slices.Compare(score, best) > 0 {
-				best, separator, above = score, try, i
-			}
-			if _, err := s.match(r.cells, named); err == nil {
-				break
-			}
-		}
+// readRows tells a file's format by its content, and returns its rows and the index of its headings.
+func readRows(data []byte, s *schema, options *Options) (rows []row, above int, err error) {
+	data, err = textfile.Gunzip(data, model.MaxFileBytes)
+	switch {
+	case err != nil:
+		return nil, 0, err
+	case bytes.HasPrefix(data, []byte(zipMagic)):
+		return readWorkbook(data, s, options)
+	case bytes.HasPrefix(data, []byte(oleMagic)):
+		return nil, 0, errors.New("this is an old .xls file, or a workbook with a password; save it as .xlsx with no password, or as CSV")
 	}
-	return separator, above
+	return readCSV(data, s, options)
 }
 
-// split returns up to limit rows that are not empty, or all if limit is negative.
-func split(text string, separator rune, limit int) []row {
-	reader := csv.NewReader(strings.NewReader(text))
-	reader.Comma, reader.FieldsPerRecord, reader.LazyQuotes = separator, -1, true
-	reader.TrimLeadingSpace = separator != '\t' // it would swallow empty cells between tabs
-	var rows []row
-	for len(rows) != limit {
-		cells, err := reader.Read()
-		if err != nil { // with lazy quotes and any width, only the end of the text
+// headerFit says how well a row would do as the headings.
+type headerFit struct {
+	index, fields, width int
+	// complete is set if every field that is required has one column.
+	complete bool
+}
+
+func (f headerFit) beats(other headerFit) bool {
+	return cmp.Or(cmp.Compare(f.fields, other.fields), cmp.Compare(f.width, other.width)) > 0
+}
+
+// findHeader returns the row that matches the most fields, preferring the widest on a tie. The
+// search stops at the first row that matches the schema, so that no data row is skipped as a title.
+func findHeader(rows []row, s *schema, named map[string]string) (best headerFit) {
+	for i, r := range rows {
+		_, err := s.match(r.cells, named)
+		if fit := (headerFit{i, len(s.candidates(r.cells, named)), len(r.cells), err == nil}); fit.beats(best) {
+			best = fit
+		}
+		if err == nil {
 			break
 		}
-		for i := range cells {
-			cells[i] = strings.TrimSpace(cells[i])
-		}
-		if line, _ := reader.FieldPos(0); filledWidth(cells) > 0 {
-			rows = append(rows, row{line: line, cells: cells})
-		}
 	}
-	return rows
+	return best
 }
 
 // filledWidth counts cells up to the last that is not empty.
@@ -118,30 +116,13 @@ func filledWidth(cells []string) int {
 	return n
 }
 
-// checkShape marks a row whose cells may have shifted into the wrong columns. It returns an
-// error for a row with an unclosed quote that spans later rows, because skipping it would
-// silently drop them.
-func (r *row) checkShape(separator rune) error {
-	width := filledWidth(r.table.header)
-	for _, cell := range r.cells {
-		if strings.Contains(cell, "\n") && strings.Count(cell, string(separator)) >= width-1 {
-			return fmt.Errorf(`line %d: a quote (") opens before %.20q and is not closed on that line; close or remove it`, r.line, cell)
-		}
-	}
-	switch {
-	case filledWidth(r.cells) > width:
-		r.err = fmt.Errorf("line %d has %d cells under %d headings; put quotes around a value that holds %q, such as a number with a decimal comma",
-			r.line, filledWidth(r.cells), width, separator)
-	case len(r.cells) < width:
-		r.err = fmt.Errorf("line %d, which begins %.20q, has only %d of %d cells", r.line, r.cells[0], len(r.cells), width)
-	}
-	return nil
-}
-
 func (t *table) has(field string) bool {
 	_, ok := t.columns[field]
 	return ok
 }
+
+// heading is that of a field that the table has.
+func (t *table) heading(field string) string { return t.header[t.columns[field]] }
 
 func (t *table) unused() []string {
 	used := slices.Collect(maps.Values(t.columns))
@@ -169,5 +150,5 @@ func (r *row) fail(field, problem string) {
 }
 
 func (r *row) errorIn(field, problem string) error {
-	return fmt.Errorf("line %d, column %q: %.40q %s", r.line, r.table.header[r.table.columns[field]], r.text(field), problem)
+	return fmt.Errorf("line %d, column %q: %.40q %s", r.line, r.table.heading(field), r.text(field), problem)
 }

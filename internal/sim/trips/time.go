@@ -15,8 +15,13 @@ import (
 var (
 	// clockPattern finds the time of day at the end of a value, with any offset.
 	clockPattern = regexp.MustCompile(`(?i)(?:^|[T_ ]|, )(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?([AP]M)? ?(Z|UTC|GMT|(?:UTC|GMT)?[+-]\d\d(?::?\d\d)?)?$`)
-	numericDate  = regexp.MustCompile(`^(\d{1,4})([-/.]) ?(\d{1,2})[-/.] ?(\d{1,4})$`)
-	unixTime     = regexp.MustCompile(`^1\d{9}(\d{3})?$`)
+	numericDate  = regexp.MustCompile(`^(\d{1,4})([-/.]) ?(\d{1,2})[-/.] ?(\d{1,4})\.?$`)
+	unixTime     = regexp.MustCompile(`^1\d{9}(\d{3}|[.,]\d+)?$`)
+	// compactTimes have groups for the date, the hour, the minute, the second and the rest.
+	compactTimes = []*regexp.Regexp{
+		regexp.MustCompile(`^((?:19|20|21)\d{6})[Tt_ -]?(\d\d)(\d\d)(\d\d)?((?:[.,]\d+)? ?(?:Z|[+-][\d:]+)?)$`),
+		regexp.MustCompile(`^(\d+[-/.]\d+[-/.]\d+)[Tt_ ](\d{1,2})[.h]?(\d\d)(?:\.?(\d\d))?( ?(?:Z|[+-][\d:]+)?)$`),
+	}
 
 	namedDates = []string{"2 Jan 2006", "2 January 2006", "Jan 2 2006", "January 2 2006", "2006 Jan 2", "20060102"}
 	dateOrders = []string{"dmy", "mdy", "ymd"}
@@ -24,90 +29,33 @@ var (
 	errNotATime = errors.New("is not a date and time; write it as 2026-03-02 08:15:00")
 )
 
-// timeParser parses all the times of one table with one zone and one date order.
+// timeParser parses dates with times, in one zone and one date order.
 type timeParser struct {
 	zone  *time.Location
 	order string
 }
 
-// newTimeParser infers the order of day, month and year: the one that parses the most dates.
-// It fails if another order parses as many and gives a different date.
-func newTimeParser(t *table, options *Options) (timeParser, error) {
-	p := timeParser{cmp.Or(options.Zone, time.UTC), options.DateOrder}
-	if p.order != "" {
-		return p, nil
-	}
-	dates := map[string]*row{} // each with its first row
-	var distinct []string
-	for i := range t.rows {
-		if date, _ := splitClock(timestampText(&t.rows[i])); dates[date] == nil {
-			dates[date], distinct = &t.rows[i], append(distinct, date)
+// expandClock puts colons into a time that follows a date and lacks them, as in 20260302T0815 or
+// 2.3.2026 8.15.
+func expandClock(text string) string {
+	for _, pattern := range compactTimes {
+		if parts := pattern.FindStringSubmatch(text); parts != nil {
+			return fmt.Sprintf("%s %s:%s:%s%s", parts[1], parts[2], parts[3], cmp.Or(parts[4], "00"), parts[5])
 		}
 	}
-	readable := map[string]int{}
-	for _, order := range dateOrders {
-		for _, date := range distinct {
-			if _, err := parseDate(date, order); err == nil {
-				readable[order]++
-			}
-		}
-	}
-	p.order = slices.MaxFunc(dateOrders, func(a, b string) int { return readable[a] - readable[b] })
-	for _, other := range dateOrders {
-		if readable[other] < readable[p.order] {
-			continue
-		}
-		for _, date := range distinct {
-			one, err1 := parseDate(date, p.order)
-			two, err2 := parseDate(date, other)
-			if err1 == nil && err2 == nil && !one.Equal(two) {
-				const long = "2 January 2006"
-				return p, dates[date].errorIn(dateField(dates[date]), fmt.Sprintf("could be %s or %s; pass --date-order %s or --date-order %s",
-					one.Format(long), two.Format(long), p.order, other))
-			}
-		}
-	}
-	return p, nil
-}
-
-// dateField is "date" when the time's cell has only a time of day.
-func dateField(r *row) string {
-	if date, _ := splitClock(normalizeCell(r.text("time"))); date == "" && r.text("time") != "" && r.table.has("date") {
-		return "date"
-	}
-	return "time"
-}
-
-func timestampText(r *row) string {
-	if dateField(r) == "date" {
-		date, _ := splitClock(normalizeCell(r.text("date"))) // spreadsheets add 00:00
-		return date + " " + normalizeCell(r.text("time"))
-	}
-	return normalizeCell(r.text("time"))
-}
-
-func (p timeParser) read(r *row) time.Time {
-	t, err := p.parse(timestampText(r))
-	if err != nil {
-		problem := err.Error()
-		if dateField(r) == "date" {
-			problem = fmt.Sprintf("on %.40q %s", r.text("date"), problem)
-		}
-		r.fail("time", problem)
-	}
-	return t
+	return text
 }
 
 func (p timeParser) parse(text string) (time.Time, error) {
 	if unixTime.MatchString(text) {
-		digits, _ := strconv.ParseInt((text + "000")[:13], 10, 64)
+		digits, _ := strconv.ParseInt((strings.NewReplacer(".", "", ",", "").Replace(text) + "000")[:13], 10, 64)
 		return time.UnixMilli(digits).UTC(), nil
 	}
 	date, clock := splitClock(text)
 	day, err := parseDate(date, p.order)
 	switch {
 	case err != nil && decimal.MatchString(text):
-		return day, errors.New("is a number, perhaps a spreadsheet's count of days; format the column as a date and time, and save it again")
+		return day, errors.New("is a number among dates, perhaps a spreadsheet's count of days; format the column as a date and time, and save it again")
 	case date == "" && clock != nil:
 		return day, errors.New("has no date; add one, or name its column with --column date=HEADING")
 	case err != nil:
@@ -121,7 +69,7 @@ func (p timeParser) parse(text string) (time.Time, error) {
 // ParseTime reads a time given on the command line. A time of day alone is
 // taken on the same day as the moment near.
 func ParseTime(text string, near time.Time, options Options) (time.Time, error) {
-	zone := cmp.Or(options.Zone, time.UTC)
+	zone, text := cmp.Or(options.Zone, time.UTC), expandClock(text)
 	switch date, clock := splitClock(text); {
 	case date == "":
 		text = near.In(zone).Format(time.DateOnly) + " " + text

@@ -1,10 +1,9 @@
 // Package trips reads tables of recorded trips and of vehicles, in the many
-// ways in which programs and people save CSV. Where a file can be read in two
+// ways in which programs and people save CSV and Excel files. Where a file can be read in two
 // ways it does not guess: the error gives the line, the value and the fix.
 package trips
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -24,6 +23,12 @@ type Options struct {
 	Zone *time.Location
 	// DateOrder is "dmy", "mdy" or "ymd". When empty, the dates must show it.
 	DateOrder string
+	// TimeFormat says what a time that is a bare number is: "seconds" or "minutes" from the start,
+	// a "clock" as in 815, or a spreadsheet's "days". When empty, the numbers must show it.
+	TimeFormat string
+	// Start is the moment from which seconds and minutes count, and its day is that of times with
+	// no date. See [DefaultStart].
+	Start time.Time
 	// Columns gives the heading, or the number from 1, of the column for a field.
 	Columns map[string]string
 	// SkipBadRows leaves faulty rows out with a note, where otherwise they fail the file.
@@ -38,14 +43,14 @@ func (o *Options) notef(format string, args ...any) {
 	}
 }
 
-// Read returns the trips of a file in order of time, as demands whose pickup
-// window opens when the trip was requested.
+// Read returns the trips of a file as demands, in the order in which their pickup windows open.
+// That is when a trip was requested, unless it has a BookedAt.
 func Read(data []byte, options Options) ([]model.Demand, error) {
 	t, err := readTable(data, tripSchema, &options)
 	if err != nil {
 		return nil, err
 	}
-	dates, err := newTimeParser(t, &options)
+	times, err := newTimetable(t, &options)
 	if err != nil {
 		return nil, err
 	}
@@ -55,12 +60,13 @@ func Read(data []byte, options Options) ([]model.Demand, error) {
 	demands, err := parseRows(t, &options, func(r *row) model.Demand {
 		d := model.Demand{
 			Kind:     model.Passenger,
-			Pickup:   model.Task{Place: r.place("pickup_lat", "pickup_lon"), Window: model.Window{From: dates.read(r)}},
+			Pickup:   model.Task{Place: r.place("pickup_lat", "pickup_lon")},
 			Delivery: model.Task{Place: r.place("delivery_lat", "delivery_lon")},
 			Load:     r.load(1),
-			ID:       r.id(),
 		}
-		if d.Load["seats"] == 0 {
+		d.BookedAt, d.Pickup.Window.From = times.read(r)
+		d.ID = r.id()
+		if d.Load["seats"] == 0 && d.Load["wheelchairs"] == 0 {
 			d.Kind = model.Goods
 		}
 		return d
@@ -90,17 +96,23 @@ func ReadVehicles(data []byte, options Options) ([]model.Vehicle, error) {
 	})
 }
 
+// maxShown is how many rows an error or a note names.
+const maxShown = 5
+
 // parseRows converts each row to an item, and reports the first few bad rows together.
 func parseRows[T any](t *table, options *Options, item func(*row) T) ([]T, error) {
-	const maxShown = 5
-	var items []T
+	all := make([]T, len(t.rows))
+	for i := range t.rows {
+		all[i] = item(&t.rows[i])
+	}
+	t.checkOutliers(options)
+	items := all[:0]
 	var errs []error
 	for i := range t.rows {
-		r := &t.rows[i]
-		if got := item(r); r.err == nil {
-			items = append(items, got)
+		if err := t.rows[i].err; err == nil {
+			items = append(items, all[i])
 		} else {
-			errs = append(errs, r.err)
+			errs = append(errs, err)
 		}
 	}
 	switch bad := len(errs); {
@@ -138,29 +150,4 @@ func (r *row) id() string {
 		r.table.ids[id] = r.line
 	}
 	return id
-}
-
-func (r *row) place(latField, lonField string) model.Place {
-	lat, lon := r.coordinate(latField, 90), r.coordinate(lonField, 180)
-	if lat == 0 && lon == 0 {
-		r.fail(latField, "with a longitude of 0 is what a device writes when it has no position")
-	}
-	return model.Place{Lat: &lat, Lon: &lon}
-}
-
-func (r *row) load(defaultSeats float64) model.Load {
-	dimensions := slices.DeleteFunc([]string{"seats", "parcels"}, func(d string) bool { return !r.table.has(d) })
-	if len(dimensions) == 0 {
-		return model.Load{"seats": defaultSeats}
-	}
-	load := model.Load{}
-	for _, dimension := range dimensions {
-		if n := r.count(dimension); n > 0 {
-			load[dimension] = n
-		}
-	}
-	if len(load) == 0 {
-		r.fail(cmp.Or(dimensions...), "leaves the row with no seats and no parcels; write at least 1")
-	}
-	return load
 }

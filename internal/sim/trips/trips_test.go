@@ -1,7 +1,10 @@
 package trips
 
 import (
+	"compress/gzip"
+	"errors"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 	"testing"
@@ -53,6 +56,17 @@ func describe(demands []model.Demand) (lines []string) {
 	return lines
 }
 
+func gzipped(text string) string {
+	var packed strings.Builder
+	writer := gzip.NewWriter(&packed)
+	if _, err := io.WriteString(writer, text); errors.Join(err, writer.Close()) != nil {
+		panic("a builder takes all writes")
+	}
+	return packed.String()
+}
+
+var onTheDay = Options{Start: time.Date(2026, 3, 25, 0, 0, 0, 0, time.UTC)}
+
 type saved struct {
 	text    string
 	options Options
@@ -78,15 +92,29 @@ var sameAsClean = map[string]saved{
 		edit("time", "Heure", "seats", "Places"),
 		Options{Columns: map[string]string{"time": "heure", "seats": "7"}},
 	},
-	"day first":           {text: edit("2026-03-25", "25/03/2026")},
-	"month first, 12 h":   {text: edit("2026-03-25", "3/25/2026", "08:15:00", "8:15 AM", "20:05:00", "8:05:00 pm")},
-	"named month":         {text: edit("2026-03-25", "25-Mar-2026")},
-	"named order":         {edit("2026-03-25", "25.03.26"), Options{DateOrder: "dmy"}},
-	"date apart":          {text: edit("id,time", "id,date,time", "25 ", "25,")},
-	"Unix times":          {text: edit("2026-03-25 08:15:00", "1774426500", "2026-03-25 20:05:00", "1774469100000")},
-	"zone":                {edit("08:15", "04:15", "20:05", "16:05"), Options{Zone: zone("America/New_York")}},
-	"offset beats a zone": {edit(" 08:15:00", "T13:45:00+05:30", " 20:05:00", "T20:05:00.000Z"), Options{Zone: zone("Asia/Tokyo")}},
-	"bad row skipped":     {clean + "c,soon,1,1,2,2,1\n", Options{SkipBadRows: true}},
+	"day first":             {text: edit("2026-03-25", "25/03/2026")},
+	"month first, 12 h":     {text: edit("2026-03-25", "3/25/2026", "08:15:00", "8:15 AM", "20:05:00", "8:05:00 pm")},
+	"named month":           {text: edit("2026-03-25", "25-Mar-2026")},
+	"named order":           {edit("2026-03-25", "25.03.26"), Options{DateOrder: "dmy"}},
+	"date apart":            {text: edit("id,time", "id,date,time", "25 ", "25,")},
+	"Unix times":            {text: edit("2026-03-25 08:15:00", "1774426500", "2026-03-25 20:05:00", "1774469100000")},
+	"zone":                  {edit("08:15", "04:15", "20:05", "16:05"), Options{Zone: zone("America/New_York")}},
+	"offset beats a zone":   {edit(" 08:15:00", "T13:45:00+05:30", " 20:05:00", "T20:05:00.000Z"), Options{Zone: zone("Asia/Tokyo")}},
+	"dotted, short year":    {text: edit("2026-03-25", "25.03.26")},
+	"dotted times":          {text: edit("2026-03-25", "25.3.2026", "08:15:00", "8.15", "20:05:00", "20.05.00")},
+	"compact":               {text: edit("2026-03-25 08:15:00", "202603250815", "2026-03-25 20:05:00", "20260325200500")},
+	"compact ISO":           {text: edit("2026-03-25 08:15:00", "20260325T081500Z", "2026-03-25 20:05:00", "20260325T2105+0100")},
+	"compact, date apart":   {text: edit("id,time", "id,date,time", "2026-03-25 08:15:00", "20260325,815", "2026-03-25 20:05:00", "20260325,2005")},
+	"times of day":          {edit("2026-03-25 ", ""), onTheDay},
+	"compact times of day":  {edit("2026-03-25 08:15:00", "0815", "2026-03-25 20:05:00", "2005"), onTheDay},
+	"named clock":           {edit("2026-03-25 08:15:00", "815", "2026-03-25 20:05:00", "2005"), Options{Start: onTheDay.Start, TimeFormat: "clock"}},
+	"seconds":               {edit("2026-03-25 08:15:00", "0", "2026-03-25 20:05:00", "42600"), Options{Start: onTheDay.Start.Add(495 * time.Minute)}},
+	"minutes by heading":    {edit("time", "time (min)", "2026-03-25 08:15:00", "495", "2026-03-25 20:05:00", "1205"), onTheDay},
+	"seconds of a date":     {text: edit("id,time", "id,date,time", " 08:15:00", ",29700", " 20:05:00", ",72300")},
+	"named days":            {edit("2026-03-25 08:15:00", "46106.34375", "2026-03-25 20:05:00", "46106.8368055556"), Options{TimeFormat: "days"}},
+	"only a scheduled time": {text: edit("time", "Scheduled pickup")},
+	"gzip":                  {text: gzipped(clean)},
+	"bad row skipped":       {clean + "c,soon,1,1,2,2,1\n", Options{SkipBadRows: true}},
 }
 
 func TestSavedFormsReadAsTheCleanFile(t *testing.T) {
@@ -113,7 +141,7 @@ var invalidFiles = map[string]saved{
 	"could be 4 March 2026 or 3 April 2026":    {text: edit("2026-03-25", "04/03/2026")},
 	"spreadsheet's count of days":              {text: edit("2026-03-25 08:15:00", "46106.34375")},
 	"has no time of day":                       {text: edit(" 08:15:00", "")},
-	"has no date":                              {text: edit("2026-03-25 ", "")},
+	"has no date":                              {text: edit("2026-03-25 08", "08")},
 	"no such time of day":                      {text: edit("08:15", "25:15")},
 	"skipped when clocks went forward":         {edit("25 08:15", "29 02:30"), Options{Zone: zone("Europe/Paris")}},
 	"add its offset, +02:00 or +01:00":         {edit("03-25 08:15", "10-25 02:30"), Options{Zone: zone("Europe/Paris")}},
@@ -128,6 +156,15 @@ var invalidFiles = map[string]saved{
 	"no seats and no parcels":                  {text: edit(",2\n", ",0\n")},
 	`"Zo\te" has a control character`:          {text: edit("Zoé", "Zo\te")},
 	`line 3, column "id": "b" is also the id`:  {text: edit("Zoé", "b")},
+	"cut short or damaged":                     {text: gzipped(clean)[:40]},
+	"old .xls file":                            {text: oleMagic},
+	"--time-format clock, seconds or minutes":  {text: edit("2026-03-25 08:15:00", "815", "2026-03-25 20:05:00", "2005")},
+	"--time-format days, seconds or minutes":   {text: edit("2026-03-25 08:15:00", "46106.34375", "2026-03-25 20:05:00", "46107")},
+	"--column scheduled=2":                     {text: edit("id,time", "request_time,pickup_time")},
+	`"2026-03-24 08:00" is before the booking`: {text: edit("id,", "scheduled,", "Zoé", "2026-03-24 08:00", "b,", ",")},
+	`zone ids or names (["PULocationID" "DOLocationID"]), and has no coordinates`: {text: "pickup_datetime,PULocationID,DOLocationID,fare\n2026-03-25 08:15,7,12,4.50\n"},
+	"--column pickup_lat=HEADING":              {text: "time,zone,y1,x1,y2,x2\n2026-03-25 08:15,7,47.641,6.851,47.511,6.791\n"},
+	"write seats for load.seats":               {clean, Options{Columns: map[string]string{"load.seats": "7"}}},
 	"or pass --skip-bad-rows":                  {text: clean + "Total,,,,,,3\n"},
 	`line 2, column "time": "x" is not a date`: {heading + "a,x,1,1,2,2,1\n", Options{SkipBadRows: true}},
 }
@@ -161,9 +198,41 @@ func TestParcelsAloneAreGoods(t *testing.T) {
 	}
 }
 
+func TestFurtherLoads(t *testing.T) {
+	const text = "time,o_lat,o_lon,d_lat,d_lon,riders,Wheelchair,Weight\n8:00,1,1,1,2,3,1,\n8:01,1,1,1,2,0,Yes,\n8:02,1,1,1,2,0,no,12.5\n"
+	demands, err := Read([]byte(text), Options{Columns: map[string]string{"load.kg": "Weight"}})
+	var got []string
+	for _, d := range demands {
+		got = append(got, fmt.Sprint(d.Kind, d.Load))
+	}
+	if want := []string{"passengermap[seats:3 wheelchairs:1]", "passengermap[wheelchairs:1]", "goodsmap[kg:12.5]"}; !slices.Equal(got, want) {
+		t.Errorf("got %q, %v; want %q", got, err, want)
+	}
+}
+
+func TestFarRowsAreNamed(t *testing.T) {
+	for _, c := range []struct {
+		places, want string
+		kept         bool
+	}{
+		{"6.8,47.6,47.5,6.7", `line 4, column "pickup_lat": "6.8" with the longitude 47.6 is 5947 km from the other rows`, false},
+		{"47.5,6.7,6.8,47.6", "seem to be swapped", false},
+		{"-47.6,6.8,47.5,6.7", "a minus sign seems to be missing or extra", false},
+		{"47.6,6.8,48.86,2.35", `kept line 4, column "delivery_lat"`, true},
+	} {
+		var said string
+		text := edit("-6.79", "6.79") + "c,2026-03-25 09:00," + c.places + ",1\n"
+		demands, err := Read([]byte(text), Options{SkipBadRows: true, Note: func(note string) { said += note }})
+		if err != nil || !strings.Contains(said, c.want) || (len(demands) == 3) != c.kept {
+			t.Errorf("%s: got %q and %v, with the note %q", c.places, describe(demands), err, said)
+		}
+	}
+}
+
 func TestVehicles(t *testing.T) {
 	for text, want := range map[string]string{
 		"vehicle_id,lat,lon\nv0,40.7,-73.9\n":                                "v0 40.7 -73.9 map[seats:4] 30",
+		"lat,lon,wheelchair spaces\n40.7,-73.9,2\n":                          "2 40.7 -73.9 map[seats:4 wheelchairs:2] 30",
 		"Van;Latitude;Longitude;Seats;Parcels;km/h\nv;40,7;-73,9;0;9;22,5\n": "v 40.7 -73.9 map[parcels:9] 22.5",
 	} {
 		vehicles, err := ReadVehicles([]byte(text), Options{})
