@@ -177,6 +177,7 @@ func (s *Settings) check() (e Errors) {
 	optional(&e, "reassign_cost", s.ReassignCost, metres)
 	optional(&e, "max_pickup_shift_s", s.MaxPickupShiftS, seconds)
 	optional(&e, "max_delivery_shift_s", s.MaxDeliveryShiftS, seconds)
+	e.nest("never_together", s.NeverTogether.check())
 	if s.Area != nil {
 		e.nest("area.coordinates", s.Area.check())
 	}
@@ -241,6 +242,7 @@ func (d *Demand) check() (e Errors) {
 	e.nest("delivery", d.Delivery.check())
 	e.ids("vehicles", d.Vehicles, MaxVehicles)
 	e.ids("requires", d.Requires, maxRequires)
+	e.ids("tags", d.Tags, maxTags)
 	optional(&e, "max_ride_s", d.MaxRideS, seconds)
 	e.time("picked_up_at", d.PickedUpAt)
 	e.number("priority", float64(d.Priority), priorities)

@@ -37,6 +37,8 @@ const (
 	maxRequires = 64     // of one demand
 	maxOnboard  = 10_000 // of one vehicle
 	maxCorners  = 10_000 // of an area
+	maxTags     = 64     // of one demand, and in never_together
+	maxTagPairs = 1000
 
 	maxMatrixRows = 5000
 	// A fleet's matrix is held by each service, and stored in each checkpoint.
@@ -78,7 +80,7 @@ var (
 )
 
 // NameBytes measures the names in the demand's load and lists.
-func (d *Demand) NameBytes() int { return nameBytes(d.Load, d.Vehicles, d.Requires) }
+func (d *Demand) NameBytes() int { return nameBytes(d.Load, d.Vehicles, d.Requires, d.Tags) }
 
 // NameBytes measures the names in the vehicle's capacity and skills.
 func (v *Vehicle) NameBytes() int { return nameBytes(v.Capacity, v.Skills) }

@@ -52,6 +52,8 @@ type Settings struct {
 	// Area is where the fleet serves. A demand with an end outside it is unreachable, unless
 	// it is under way or in a vehicle's plan.
 	Area *Area `json:"area,omitempty"`
+	// NeverTogether lists the pairs of tags that are never aboard one vehicle at once.
+	NeverTogether *TagPairs `json:"never_together,omitempty"`
 }
 
 // Place is a site, or a latitude and longitude, or x and y in metres.
@@ -156,6 +158,10 @@ type Demand struct {
 	Vehicles []string `json:"vehicles,omitzero"`
 	// Requires lists the skills that a vehicle needs to carry the demand.
 	Requires []string `json:"requires,omitempty"`
+	// Tags are names for never_together. The demand's kind is one too.
+	Tags []string `json:"tags,omitempty"`
+	// Private says that nothing else is aboard with the demand.
+	Private bool `json:"private,omitempty"`
 	// MaxRideS is the longest time from the end of pickup service to the start of
 	// delivery, across transfers.
 	MaxRideS *float64 `json:"max_ride_s,omitempty"`

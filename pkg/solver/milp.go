@@ -29,7 +29,7 @@ const (
 // enableRoutePool starts to pool routes, if HiGHS will have time to use them. A search
 // that is bounded by steps does without, as it must repeat exactly.
 func (e *evolution) enableRoutePool() {
-	if !e.uses(PartHiGHS) || e.options.Iterations > 0 || !highs.Embedded() || milp.CheckSupported(e.in) != nil || e.stepsPerDemand(1) < initStepsPerDemand || e.budget.duration(partitionShare) < minMILPTime {
+	if !e.uses(PartHiGHS) || e.options.Iterations > 0 || !highs.Embedded() || e.stepsPerDemand(1) < initStepsPerDemand || e.budget.duration(partitionShare) < minMILPTime {
 		return
 	}
 	if e.options.Time >= minTimeToCompile {
@@ -41,13 +41,16 @@ func (e *evolution) enableRoutePool() {
 	e.parallel.OnAccept = e.pool.record
 }
 
-// runMILP lets HiGHS improve the incumbent, by set partitioning and by rerouting.
+// runMILP lets HiGHS improve the incumbent, by set partitioning and, if the MILP has rows for
+// the problem's rules, by rerouting.
 func (e *evolution) runMILP(ctx context.Context) {
 	if e.pool == nil || !highs.Ready() {
 		return
 	}
 	e.improveWithMILP(ctx, partitionShare, e.setPartitioning)
-	e.improveWithMILP(ctx, rerouteShare, e.reroute)
+	if milp.CheckSupported(e.in) == nil {
+		e.improveWithMILP(ctx, rerouteShare, e.reroute)
+	}
 }
 
 // improveWithMILP gives a share of the budget to one way of improving the incumbent, and adds

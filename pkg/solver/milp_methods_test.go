@@ -11,6 +11,8 @@ import (
 
 	"github.com/baton-dispatch/baton/pkg/model"
 	"github.com/baton-dispatch/baton/pkg/solver"
+	"github.com/baton-dispatch/baton/pkg/solver/internal/instance"
+	"github.com/baton-dispatch/baton/pkg/solver/internal/milp"
 )
 
 // withMILP are the methods that rest on the MILP, bounded so that they repeat exactly.
@@ -22,6 +24,9 @@ func TestTheMILPKeepsTheRulesAndThePromises(t *testing.T) {
 	inTowns(t, 1, func(ctx context.Context, p *model.Problem) error {
 		if len(p.Demands) > 3 || len(p.Vehicles) > 5 {
 			return nil
+		}
+		if in, err := instance.Compile(p); err != nil || milp.CheckSupported(in) != nil {
+			return err
 		}
 		var proven *model.Result
 		for _, options := range append(slices.Clip(withMILP), briefly) {

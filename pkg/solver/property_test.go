@@ -16,7 +16,7 @@ import (
 	"github.com/baton-dispatch/baton/pkg/verify"
 )
 
-var towns = flag.Uint64("towns", 120, "how many random towns each property is tried on")
+var towns = flag.Uint64("towns", 180, "how many random towns each property is tried on")
 
 // briefly repeats exactly, and is long enough for several generations.
 var briefly = solver.Options{Iterations: 400, Threads: 1}
@@ -29,7 +29,7 @@ type property func(context.Context, *model.Problem) error
 func inTowns(t *testing.T, every uint64, holds property) {
 	t.Helper()
 	for seed := uint64(0); seed < *towns; seed += every {
-		g := newTown(seed)
+		g := anyTown(seed)
 		try := func(when string) {
 			if err := g.Validate(); err != nil {
 				t.Fatalf("town %d %s is not valid: %v", seed, when, err)
@@ -101,7 +101,7 @@ func isPlanned(p *model.Problem, demand string) bool {
 
 func TestPlansInForceThatCannotBeKeptAreRepaired(t *testing.T) {
 	for seed := range *towns {
-		g := newTown(seed)
+		g := anyTown(seed)
 		result, err := solveAndVerify(t.Context(), &g.Problem, solver.Options{Method: solver.Insertion})
 		if err != nil {
 			t.Fatalf("town %d: %v", seed, err)

@@ -19,6 +19,8 @@ type town struct {
 	rates map[string]float64
 	// booked counts the demands so far, delivered ones included.
 	booked int
+	// ruled says that new demands have the rules of real fleets.
+	ruled bool
 }
 
 const (
@@ -206,6 +208,9 @@ func (g *town) addDemand() {
 	}
 	if g.has("own transfers") {
 		d.MaxTransfers = new(g.random.IntN(3))
+	}
+	if g.ruled {
+		g.ruleDemand(&d)
 	}
 	g.Demands = append(g.Demands, d)
 }

@@ -102,6 +102,9 @@ func (g *town) upset() {
 			v.Plan = nil
 		}
 	}
+	if g.ruled && g.has("new pairs") {
+		g.Settings.NeverTogether = &model.TagPairs{{"goods", "goods"}}
+	}
 	for i := range g.Sites {
 		if s := &g.Sites[i]; s.Transfer != nil && g.has("less storage") {
 			s.Transfer.Storage = nil

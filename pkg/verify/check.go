@@ -36,6 +36,7 @@ type check struct {
 
 	// onboard is the load of the vehicle whose stops are being checked.
 	onboard totalLoad
+	company company
 }
 
 type site struct {
@@ -83,6 +84,7 @@ func newCheck(p *model.Problem, plan *model.Plan) (*check, error) {
 		plan:        plan,
 		settings:    p.Settings.InForce(),
 		onboard:     totalLoad{},
+		company:     newCompany(p.Settings.NeverTogether),
 		now:         secondsOr(p.Origin(), math.Inf(-1)),
 		sites:       make(map[string]*site, len(p.Sites)),
 		vehicles:    make([]vehicle, len(p.Vehicles)),

@@ -47,7 +47,7 @@ func (c *check) readSteps(v *vehicle) bool {
 			s.start = math.Inf(1) // It will wait for its drop, however long that takes.
 		}
 		window, err := c.readTask(s, step.Site)
-		if err != nil || checkEligibility(c, s) != nil || checkCapacity(c, s) != nil {
+		if err != nil || checkEligibility(c, s) != nil || checkCapacity(c, s) != nil || checkMixedLoads(c, s) != nil {
 			return false
 		}
 		c.setWindows(s, window)

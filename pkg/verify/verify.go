@@ -40,6 +40,7 @@ var (
 		checkEligibility,
 		checkNewWork,
 		checkCapacity,
+		checkMixedLoads,
 	}
 	// routeRules apply to each vehicle that has a route.
 	routeRules = []func(*check, *vehicle) error{

@@ -56,6 +56,7 @@ func Compile(p *model.Problem) (*Instance, error) {
 	c.indexVehicles()
 	c.indexDemands()
 	c.restrictVehicles()
+	c.indexTags()
 	c.rankDemands()
 	c.priceTime()
 	c.indexStorage()

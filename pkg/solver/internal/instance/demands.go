@@ -15,6 +15,7 @@ type Demand struct {
 	// Dimension is the only one in which Load is not zero, or None if there are several.
 	Dimension int
 	Goods     bool
+	Company   Company
 	// MaxRide bounds the time from the end of Pickup's service to the start of Delivery. For a
 	// ride that has begun it is Unbounded, and part of Delivery.Latest.
 	MaxRide float64
@@ -90,7 +91,7 @@ func (c *compiler) demand(i int32) Demand {
 	}
 	d := Demand{
 		Pickup: task(Pickup, &given.Pickup), Delivery: task(Delivery, &given.Delivery),
-		Load: c.vector(given.Size(), 0), Goods: given.Kind == model.Goods,
+		Load: c.vector(given.Size(), 0), Goods: given.Kind == model.Goods, Company: Company{Private: given.Private},
 		MaxTransfers: max(0, min(given.TransferLimit(settings)-len(given.Via), len(c.Hubs), maxLegs-1)),
 		Underway:     given.Stored || !given.PickedUpAt.IsZero(),
 		Aboard:       None, Stored: None, HubLatest: -Unbounded,

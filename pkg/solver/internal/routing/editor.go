@@ -24,8 +24,9 @@ type Editor struct {
 	dirty []int32
 	// violation is the node that broke a constraint in the last update that failed.
 	violation position
-	// tail is a buffer for RemoveAndSwapTails.
-	tail []Node
+	// tail is a buffer for RemoveAndSwapTails, and aboard one for mixedLoads.
+	tail   []Node
+	aboard []int32
 
 	journal   journal
 	scanner   scanner

@@ -1,6 +1,10 @@
 package routing
 
-import "github.com/baton-dispatch/baton/pkg/solver/internal/instance"
+import (
+	"math/bits"
+
+	"github.com/baton-dispatch/baton/pkg/solver/internal/instance"
+)
 
 // A rule is a constraint that the scan cannot check in constant time. The scan stays an
 // optimistic filter, and a rule is consulted only for the routes and insertions that it flags.
@@ -27,7 +31,20 @@ type rule interface {
 	widen(plan *Solution)
 }
 
-var rules = [...]rule{rideLimit{}, durationLimit{}}
+var rules = [...]rule{rideLimit{}, durationLimit{}, mixedLoads{}}
+
+// inert gives a rule the methods that it has no use for.
+type inert struct{}
+
+func (inert) flagsVehicle(*instance.Vehicle) bool            { return false }
+func (inert) flagsDemand(*instance.Demand) bool              { return false }
+func (inert) mayInsert(*Editor, insertion) bool              { return true }
+func (inert) check(*Editor, int32) bool                      { return true }
+func (inert) lift(*instance.Instance, []int32, []int32) bool { return false }
+func (inert) widen(*Solution)                                {}
+
+// firstRule returns the first rule of some flags, which have no others.
+func (set flags) firstRule() rule { return rules[bits.TrailingZeros16(uint16(set/flagFirstRule))] }
 
 // flagsWhere returns the flags of the rules that meet a condition.
 func flagsWhere(meets func(rule) bool) (set flags) {
@@ -57,8 +74,8 @@ func (e *Editor) computeFlags() {
 }
 
 func (e *Editor) rulesMayInsert(set flags, at insertion) bool {
-	for i, r := range rules {
-		if set&(flagFirstRule<<i) != 0 && !r.mayInsert(e, at) {
+	for ; set != 0; set &= set - 1 {
+		if !set.firstRule().mayInsert(e, at) {
 			return false
 		}
 	}
@@ -73,8 +90,8 @@ func (e *Editor) checkRules(vehicle int32) bool {
 	for i := range route.Nodes {
 		route.Nodes[i].durationSlack = instance.Unbounded
 	}
-	for i, r := range rules {
-		if route.flags&(flagFirstRule<<i) != 0 && !r.check(e, vehicle) {
+	for set := route.flags & ruleFlags; set != 0; set &= set - 1 {
+		if !set.firstRule().check(e, vehicle) {
 			return false
 		}
 	}

@@ -3,13 +3,12 @@ package routing
 import "github.com/baton-dispatch/baton/pkg/solver/internal/instance"
 
 // durationLimit bounds the time from a vehicle's leaving its start to the end of its route.
-type durationLimit struct{}
+type durationLimit struct{ inert }
 
 func (durationLimit) name() string { return "max_duration_s" }
 func (durationLimit) flagsVehicle(v *instance.Vehicle) bool {
 	return v.MaxDuration < instance.Unbounded
 }
-func (durationLimit) flagsDemand(*instance.Demand) bool { return false }
 
 func (durationLimit) mayInsert(e *Editor, at insertion) bool {
 	return e.scanner.aboard || e.fitsDurationSlack(at)

@@ -5,10 +5,9 @@ import "github.com/baton-dispatch/baton/pkg/solver/internal/instance"
 // rideLimit bounds the time from the end of a demand's pickup to the start of its
 // delivery, across transfers. For a ride that has begun, the instance has already
 // turned it into a deadline.
-type rideLimit struct{}
+type rideLimit struct{ inert }
 
 func (rideLimit) name() string                        { return "max_ride_s" }
-func (rideLimit) flagsVehicle(*instance.Vehicle) bool { return false }
 func (rideLimit) flagsDemand(d *instance.Demand) bool { return d.MaxRide < instance.Unbounded }
 
 func (rideLimit) mayInsert(e *Editor, at insertion) bool {

@@ -57,7 +57,7 @@ func (n *Neighbours) diagnose(demand int32) (model.Reason, string) {
 	case !n.fitsAlone(demand, able):
 		return model.NoTime, "no vehicle can serve it in time, even with no other work"
 	default:
-		return model.FleetBusy, "the vehicles that could serve it are taken up by other demands"
+		return model.FleetBusy, "the vehicles that could serve it are taken up by other demands" + n.busyClause(demand)
 	}
 }
 
