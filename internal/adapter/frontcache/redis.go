@@ -1,12 +1,10 @@
 package frontcache
 
 import (
-	"cmp"
 	"context"
 	"crypto/tls"
 	"errors"
 	"fmt"
-	"net"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -14,7 +12,6 @@ import (
 	"github.com/redis/go-redis/extra/redisotel/v9"
 	"github.com/redis/go-redis/v9"
 	"github.com/redis/go-redis/v9/logging"
-	"github.com/redis/go-redis/v9/maintnotifications"
 	"go.opentelemetry.io/otel/trace"
 
 	"github.com/baton-dispatch/baton/pkg/model"
@@ -40,7 +37,7 @@ func Key(fleet string) string { return "baton:front:" + fleet }
 // Redis is a Cache that replicas share. It has a circuit breaker: after a timeout or a failed
 // connection, calls fail immediately until a background probe succeeds.
 type Redis struct {
-	client  *redis.Client
+	client  redis.UniversalClient
 	timeout time.Duration
 	outage  atomic.Pointer[error] // the error that opened the breaker; nil while Redis answers
 	closed  chan struct{}
@@ -68,7 +65,7 @@ var silenceClient = sync.OnceFunc(logging.Disable)
 
 // NewRedis returns a cache at a redis:// or rediss:// URL, which may hold a user
 // and password. Its read_timeout parameter bounds each call (150ms). The server
-// need not be up.
+// need not be up. A scheme that ends in +sentinel or +cluster reaches such a deployment.
 func NewRedis(address string, options ...Option) (*Redis, error) {
 	config := redisConfig{tracing: []redisotel.TracingOption{
 		redisotel.WithDBStatement(false), redisotel.WithCallerEnabled(false),
@@ -76,34 +73,16 @@ func NewRedis(address string, options ...Option) (*Redis, error) {
 	for _, option := range options {
 		option(&config)
 	}
-	opts, err := clientOptions(address, config.tls)
+	silenceClient()
+	client, timeout, err := newClient(address, config.tls)
 	if err != nil {
 		return nil, err
 	}
-	silenceClient()
-	r := &Redis{client: redis.NewClient(opts), timeout: opts.ReadTimeout, closed: make(chan struct{})}
+	r := &Redis{client: client, timeout: timeout, closed: make(chan struct{})}
 	if err := redisotel.InstrumentTracing(r.client, config.tracing...); err != nil {
 		return nil, errors.Join(err, r.Close())
 	}
 	return r, nil
-}
-
-func clientOptions(address string, tlsConfig *tls.Config) (*redis.Options, error) {
-	opts, err := redis.ParseURL(address)
-	if err != nil { // Its text may quote the password.
-		return nil, errors.New("the Redis address is not a URL like redis://user:password@host:6379/0?read_timeout=150ms; percent-encode the password")
-	}
-	opts.ContextTimeoutEnabled = true
-	opts.ReadTimeout = cmp.Or(max(opts.ReadTimeout, 0), defaultTimeout)
-	opts.MaxRetries, opts.DialerRetries = 1, 1 // one retry replaces a connection that a restart broke
-	opts.DisableIdentity = true
-	opts.MaintNotificationsConfig = &maintnotifications.Config{Mode: maintnotifications.ModeDisabled}
-	if tlsConfig != nil {
-		host, _, _ := net.SplitHostPort(opts.Addr)
-		opts.TLSConfig = tlsConfig.Clone()
-		opts.TLSConfig.ServerName = cmp.Or(tlsConfig.ServerName, host)
-	}
-	return opts, nil
 }
 
 // Load implements [Cache].
@@ -119,7 +98,7 @@ func (r *Redis) Load(ctx context.Context, fleet string) ([]model.Outline, error)
 	case redis.HasErrorPrefix(err, "WRONGTYPE"):
 		return nil, fmt.Errorf("%w: its key is not a string", ErrCorrupt)
 	case err != nil:
-		return nil, fmt.Errorf("%w: %w", ErrUnavailable, err)
+		return nil, unavailable(err)
 	}
 	return decode(entry)
 }
@@ -137,11 +116,22 @@ func (r *Redis) Store(ctx context.Context, fleet string, front []model.Outline) 
 	})
 	switch {
 	case err != nil:
-		return fmt.Errorf("%w: %w", ErrUnavailable, err)
+		return unavailable(err)
 	case found != 0:
 		return newerFormatError(found)
 	}
 	return nil
+}
+
+// unavailable adds the remedy to the errors that mean the URL has the wrong scheme.
+func unavailable(err error) error {
+	switch {
+	case redis.HasErrorPrefix(err, "MOVED"), redis.HasErrorPrefix(err, "ASK"):
+		return fmt.Errorf("%w: the server is part of a Redis Cluster; use a redis+cluster:// URL", ErrUnavailable)
+	case redis.HasErrorPrefix(err, "unknown command"): // Its text quotes the front.
+		return fmt.Errorf("%w: the server lacks GET or EVAL; if it is a Redis Sentinel, use a redis+sentinel:// URL", ErrUnavailable)
+	}
+	return fmt.Errorf("%w: %w", ErrUnavailable, err)
 }
 
 // call runs a command within the timeout, or not at all during an outage.

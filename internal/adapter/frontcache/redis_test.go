@@ -127,6 +127,7 @@ func TestBadAddressIsNotQuoted(t *testing.T) {
 	for _, address := range []string{
 		"redis://u:hunter2%@127.0.0.1", "redis://u:hunter2/x@127.0.0.1", "redis://:12/hunter2@127.0.0.1",
 		"redis://:12?hunter2@127.0.0.1", "http://u:hunter2@127.0.0.1", "hunter2:x@127.0.0.1",
+		"redis+sentinel://:hunter2@127.0.0.1", "redis+cluster://:hunter2%@127.0.0.1", "redis+ring://:hunter2@127.0.0.1",
 	} {
 		if _, err := NewRedis(address); err == nil || strings.Contains(err.Error(), "hunter2") {
 			t.Errorf("NewRedis(%q) = %v, want an error without the password", address, err)

@@ -3,7 +3,9 @@ package chaos
 import (
 	"context"
 	"net"
+	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 )
 
@@ -12,11 +14,26 @@ type Redis struct {
 	Process
 	// Addr is its host and port.
 	Addr string
+
+	readyLine string
 }
 
 // StartRedis runs the redis-server on PATH on a free loopback port, with its
 // log in dir and any further arguments.
 func StartRedis(dir string, args ...string) (*Redis, error) {
+	return startRedis(dir, nil, append([]string{"--save", ""}, args...), "Ready to accept connections")
+}
+
+// StartSentinel runs a Redis Sentinel that monitors nothing yet.
+func StartSentinel(dir string) (*Redis, error) {
+	config := filepath.Join(dir, "sentinel.conf") // It keeps its state there.
+	if err := os.WriteFile(config, nil, 0o600); err != nil {
+		return nil, err
+	}
+	return startRedis(dir, []string{config, "--sentinel"}, nil, "Sentinel ID is")
+}
+
+func startRedis(dir string, first, last []string, readyLine string) (*Redis, error) {
 	addr, err := FreeAddr()
 	if err != nil {
 		return nil, err
@@ -25,8 +42,8 @@ func StartRedis(dir string, args ...string) (*Redis, error) {
 	if err != nil {
 		return nil, err
 	}
-	args = append([]string{"--bind", host, "--port", port, "--dir", dir, "--save", ""}, args...)
-	r := &Redis{Process: Process{Path: "redis-server", Args: args, LogPath: filepath.Join(dir, "redis.log")}, Addr: addr}
+	args := slices.Concat(first, []string{"--bind", host, "--port", port, "--dir", dir}, last)
+	r := &Redis{Process: Process{Path: "redis-server", Args: args, LogPath: filepath.Join(dir, "redis.log")}, Addr: addr, readyLine: readyLine}
 	if err := r.Start(); err != nil {
 		r.Kill()
 		return nil, err
@@ -39,5 +56,5 @@ func (r *Redis) Start() error {
 	if err := r.Process.Start(); err != nil {
 		return err
 	}
-	return r.awaitReady(context.Background(), func() bool { return strings.Contains(r.LastLog(), "Ready to accept connections") })
+	return r.awaitReady(context.Background(), func() bool { return strings.Contains(r.LastLog(), r.readyLine) })
 }
