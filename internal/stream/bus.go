@@ -28,7 +28,8 @@ type Bus struct {
 	Telemetry *telemetry.Telemetry
 	// These handles are shared between goroutines. Do not call Info on them, because it
 	// writes to the handle.
-	Log, Out, State jetstream.Stream
+	// Spare is nil in a store that only format 1 has provisioned.
+	Log, Out, State, Spare jetstream.Stream
 
 	// async is for [Bus.PublishAsync].
 	async jetstream.JetStream
@@ -42,9 +43,11 @@ func Open(ctx context.Context, js jetstream.JetStream, tel *telemetry.Telemetry)
 		return nil, err
 	}
 	b := &Bus{JetStream: js, Telemetry: tel, async: async}
-	for name, field := range map[string]*jetstream.Stream{LogStream: &b.Log, OutStream: &b.Out, StateStream: &b.State} {
+	for name, field := range map[string]*jetstream.Stream{LogStream: &b.Log, OutStream: &b.Out, StateStream: &b.State, SpareStream: &b.Spare} {
 		handle, err := js.Stream(ctx, name)
-		if errors.Is(err, jetstream.ErrStreamNotFound) {
+		if errors.Is(err, jetstream.ErrStreamNotFound) && name == SpareStream {
+			continue
+		} else if errors.Is(err, jetstream.ErrStreamNotFound) {
 			return nil, fmt.Errorf("there is no stream %s: has baton serve run on this server and account?", name)
 		} else if err != nil {
 			return nil, fmt.Errorf("open stream %s: %w", name, err)
@@ -63,12 +66,13 @@ func (b *Bus) MaxBodyBytes() int {
 	return max(limit-headerReserve, limit/2, 1)
 }
 
-// CheckReady returns an error unless every stream that a round needs has a leader.
+// CheckReady returns an error unless every stream that a round needs has a leader and
+// takes writes.
 func (b *Bus) CheckReady(ctx context.Context) error {
 	if !b.JetStream.Conn().IsConnected() {
 		return errors.New("not connected to NATS")
 	}
-	for _, name := range []string{LogStream, OutStream, StateStream} {
+	for _, name := range []string{LogStream, OutStream, StateStream, SpareStream, DeadLetterStream} {
 		handle, err := b.JetStream.Stream(ctx, name)
 		if err != nil {
 			return fmt.Errorf("stream %s: %w", name, err)
@@ -76,6 +80,28 @@ func (b *Bus) CheckReady(ctx context.Context) error {
 		if cluster := handle.CachedInfo().Cluster; cluster != nil && cluster.Leader == "" {
 			return fmt.Errorf("stream %s has no leader", name)
 		}
+		if err := checkWritable(ctx, handle); err != nil {
+			return err
+		}
 	}
 	return nil
+}
+
+// ErrWriteFailed means that a stream has had a failed write, as on a full disk. It then refuses
+// all writes until its server restarts.
+var ErrWriteFailed = errors.New("refuses writes")
+
+// checkWritable purges a subject that has no messages. That writes nothing, and is the only
+// request to which a stream replies with its earlier write error. A replicated stream needs no
+// check, since a server that cannot write stops leading it.
+func checkWritable(ctx context.Context, handle jetstream.Stream) error {
+	config := &handle.CachedInfo().Config
+	if config.Replicas > 1 {
+		return nil
+	}
+	err := handle.Purge(ctx, jetstream.WithPurgeSubject("baton.probe"))
+	if api, ok := errors.AsType[*jetstream.APIError](err); ok && !IsTransient(err) {
+		return fmt.Errorf("stream %s %w: %s", config.Name, ErrWriteFailed, api.Description)
+	}
+	return err
 }

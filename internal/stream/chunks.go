@@ -16,18 +16,21 @@ import (
 // chunksHeader lists the sequences of the messages that hold a chunked body.
 const chunksHeader = "Baton-Pieces"
 
-// ErrGone means that a message has been replaced or has expired.
-var ErrGone = errors.New("replaced or expired")
+// ErrGone means that a message has been replaced or is damaged.
+var ErrGone = errors.New("replaced or damaged")
 
-// Compress compresses a body for [Bus.PublishChunks] and [ReadChunks].
+// Compress compresses a body that is to be sent as chunks.
 func Compress(data []byte) []byte { return s2.Encode(nil, data) }
 
-// PublishChunks stores a compressed body as chunks and lists them in header. It
+// Decompress is the inverse of [Compress].
+func Decompress(data []byte) ([]byte, error) { return s2.Decode(nil, data) }
+
+// PublishChunks stores a body as chunks and lists them in header. It
 // returns the sequence of the first chunk.
-func (b *Bus) PublishChunks(ctx context.Context, header nats.Header, body []byte, subject func(chunk int) string) (first uint64, _ error) {
+func (b *Bus) PublishChunks(ctx context.Context, header nats.Header, body []byte, subject string) (first uint64, _ error) {
 	var sequences []string
 	for chunk := range slices.Chunk(body, b.MaxBodyBytes()) {
-		sequence, err := b.Publish(ctx, subject(len(sequences)), nil, chunk)
+		sequence, err := b.Publish(ctx, subject, nil, chunk)
 		if err != nil {
 			return 0, err
 		}
@@ -40,9 +43,8 @@ func (b *Bus) PublishChunks(ctx context.Context, header nats.Header, body []byte
 	return first, nil
 }
 
-// ReadChunks returns a message's decompressed body. If the header lists chunks, it
-// fetches and joins them first.
-func ReadChunks(ctx context.Context, handle jetstream.Stream, header nats.Header, body []byte) ([]byte, error) {
+// ReadChunks fetches and joins the chunks that a header lists.
+func ReadChunks(ctx context.Context, handle jetstream.Stream, header nats.Header) (body []byte, _ error) {
 	for field := range strings.FieldsSeq(header.Get(chunksHeader)) {
 		sequence, err := strconv.ParseUint(field, 10, 64)
 		if err != nil {
@@ -57,5 +59,5 @@ func ReadChunks(ctx context.Context, handle jetstream.Stream, header nats.Header
 		}
 		body = append(body, chunk.Data...)
 	}
-	return s2.Decode(nil, body)
+	return body, nil
 }

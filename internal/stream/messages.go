@@ -29,6 +29,12 @@ func (b *Bus) PublishAsync(subject string, header nats.Header, body []byte, opts
 	return b.async.PublishMsgAsync(&nats.Msg{Subject: subject, Header: header, Data: body}, opts...)
 }
 
+// Replace stores a message if the last on its subject still has the given sequence, which is 0
+// if [LastMessage] found none. Otherwise the error is a sequence conflict.
+func (b *Bus) Replace(ctx context.Context, handle jetstream.Stream, subject string, header nats.Header, body []byte, replaces uint64) (uint64, error) {
+	return b.Publish(ctx, subject, header, body, jetstream.WithExpectLastSequencePerSubject(replaces))
+}
+
 // LastMessage returns the last message that a filter matches. If there is none, it
 // returns an empty message, whose sequence is 0.
 func LastMessage(ctx context.Context, handle jetstream.Stream, filter string) (*jetstream.RawStreamMsg, error) {
@@ -48,6 +54,15 @@ func Purge(ctx context.Context, handle jetstream.Stream, filter string, below ui
 	if below <= 1 { // To the server, 0 means everything.
 		return nil
 	}
+	return purge(ctx, handle, filter, below)
+}
+
+// PurgeAll removes the messages that match a filter.
+func PurgeAll(ctx context.Context, handle jetstream.Stream, filter string) error {
+	return purge(ctx, handle, filter, 0)
+}
+
+func purge(ctx context.Context, handle jetstream.Stream, filter string, below uint64) error {
 	_, err := Retry(ctx, func(ctx context.Context) (any, error) {
 		return nil, handle.Purge(ctx, jetstream.WithPurgeSubject(filter), jetstream.WithPurgeSequence(below))
 	})
@@ -55,6 +70,15 @@ func Purge(ctx context.Context, handle jetstream.Stream, filter string, below ui
 		return fmt.Errorf("purge %s: %w", filter, err)
 	}
 	return nil
+}
+
+// Info returns the current state of a stream.
+func (b *Bus) Info(ctx context.Context, name string) (*jetstream.StreamInfo, error) {
+	handle, err := Retry(ctx, func(ctx context.Context) (jetstream.Stream, error) { return b.JetStream.Stream(ctx, name) })
+	if err != nil {
+		return nil, fmt.Errorf("open stream %s: %w", name, err)
+	}
+	return handle.CachedInfo(), nil
 }
 
 // Subjects returns the number of messages on each subject of a stream that matches a

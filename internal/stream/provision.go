@@ -18,6 +18,7 @@ const (
 	LogStream        = "BATON_LOG"
 	OutStream        = subject.OutStream
 	StateStream      = "BATON_STATE"
+	SpareStream      = "BATON_SPARE"
 	DeadLetterStream = "BATON_ASIDE"
 	ReplicaStream    = "BATON_REPLICAS"
 )
@@ -48,18 +49,28 @@ const (
 type Storage struct {
 	Replicas    int
 	MaxLogBytes int64
+	// UnsyncedOutputs exempts the outputs from a server's sync of every message. Those that a
+	// crash loses are sent again from the log.
+	UnsyncedOutputs bool
 }
 
 func (s Storage) streams() []jetstream.StreamConfig {
+	outputs := jetstream.DefaultPersistMode
+	if s.UnsyncedOutputs {
+		outputs = jetstream.AsyncPersistMode
+	}
 	return []jetstream.StreamConfig{{
 		Name: LogStream, Description: "Inputs and accepted plans, in the order that is each fleet's truth.",
 		Subjects: []string{AllInputs, "baton.log.>"}, MaxBytes: s.MaxLogBytes, Discard: jetstream.DiscardNew,
 	}, {
 		Name: OutStream, Description: "Routes, statuses, plans and rejections.",
-		Subjects: []string{subject.AllOut}, MaxMsgsPerSubject: OutHistory, AllowRollup: true, AllowMsgTTL: true,
+		Subjects: []string{subject.AllOut}, MaxMsgsPerSubject: OutHistory, AllowRollup: true, AllowMsgTTL: true, PersistMode: outputs,
 	}, {
 		Name: StateStream, Description: "Checkpoints, and the list of fleets.",
 		Subjects: []string{"baton.state.>"}, Discard: jetstream.DiscardNew,
+	}, {
+		Name: SpareStream, Description: "Each fleet's other checkpoint, in files of its own.",
+		Subjects: []string{"baton.spare.>"}, Discard: jetstream.DiscardNew,
 	}, {
 		Name: DeadLetterStream, Description: "Messages that could not be processed.",
 		Subjects: []string{"baton.aside.>"}, MaxAge: 7 * 24 * time.Hour, MaxBytes: 64 << 20,

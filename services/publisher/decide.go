@@ -46,18 +46,18 @@ func (w *worker) decide(ctx context.Context, p *proposal) (err error) {
 
 // appendRecord returns the record's sequence, or 0 if the log has no room for it.
 func (w *worker) appendRecord(ctx context.Context, header nats.Header, record []byte) (uint64, error) {
-	sequence, err := w.Logs.AppendPlan(ctx, w.name, header, record)
+	position, err := w.Logs.AppendPlan(ctx, w.name, header, record)
 	if errors.Is(err, eventlog.ErrFull) {
 		if err := w.follower.Compact(ctx); err != nil {
 			return 0, err
 		}
-		sequence, err = w.Logs.AppendPlan(ctx, w.name, header, record)
+		position, err = w.Logs.AppendPlan(ctx, w.name, header, record)
 	}
 	if errors.Is(err, eventlog.ErrFull) { // Other fleets have filled it, and will trim their own entries.
 		w.Telemetry.Log.WarnContext(ctx, "a plan was dropped because the log is full", "fleet", w.name, "error", err)
 		return 0, nil
 	}
-	return sequence, err
+	return w.follower.SequenceAt(position), err
 }
 
 // review returns a proposal's record, and whether nothing of it was refused. The record is nil

@@ -7,6 +7,7 @@ package publisher
 
 import (
 	"context"
+	"sync"
 	"time"
 
 	"github.com/baton-dispatch/baton/internal/adapter/telemetry"
@@ -35,6 +36,15 @@ type Service struct {
 	Logs *eventlog.Store
 	// CheckpointEvery is the most entries of a log between two checkpoints.
 	CheckpointEvery int
+
+	// caughtUp holds the fleets whose worker has sent all that their logs held at its start.
+	caughtUp sync.Map
+}
+
+// CaughtUp reports whether a fleet's stored outputs have been brought up to date with its log.
+func (s *Service) CaughtUp(name string) bool {
+	_, ok := s.caughtUp.Load(name)
+	return ok
 }
 
 type worker struct {
@@ -42,6 +52,10 @@ type worker struct {
 	name     string
 	follower *eventlog.Follower
 	outbox   *outbox.Outbox
+	// repair is nil while the stored outputs agree with the log. checkedAt is the opening of the
+	// follower for which that was last checked.
+	repair    *repair
+	checkedAt time.Time
 	// pending is a proposal that is waiting for the follower to catch up.
 	pending *proposal
 	// appended is the sequence of this worker's last plan.
@@ -64,11 +78,11 @@ func (s *Service) Serve(ctx context.Context, name string) (err error) {
 		return err
 	}
 	defer w.follower.Close()
-	w.outbox, err = outbox.Open(ctx, s.Bus, name)
-	if err != nil {
+	if err := w.openOutbox(ctx); err != nil {
 		return err
 	}
-	for err == nil && ctx.Err() == nil {
+	defer s.caughtUp.Delete(name)
+	for err = w.advance(ctx); err == nil && ctx.Err() == nil; {
 		select {
 		case delivery := <-w.follower.Next():
 			err = w.applyDelivery(ctx, delivery)
@@ -76,16 +90,30 @@ func (s *Service) Serve(ctx context.Context, name string) (err error) {
 			w.takeProposal(ctx, msg)
 		case <-ctx.Done():
 		}
-		// A proposal is reviewed only once the state includes its snapshot's entries and this
-		// worker's previous plan.
-		if p := w.pending; err == nil && p != nil && w.follower.CaughtUp() && w.follower.Position() >= max(p.Basis, w.appended) {
-			w.pending, err = nil, w.decide(ctx, p)
+		if err == nil {
+			err = w.advance(ctx)
 		}
 	}
 	if err != nil {
 		return err
 	}
 	return w.drain(ctx)
+}
+
+// advance does what had to wait for the follower to catch up.
+func (w *worker) advance(ctx context.Context) error {
+	if err := w.checkOutputs(ctx); err != nil || w.repair != nil || !w.follower.CaughtUp() {
+		return err
+	}
+	w.caughtUp.LoadOrStore(w.name, true)
+	// A proposal is reviewed only once the state includes its snapshot's entries and this
+	// worker's previous plan.
+	p := w.pending
+	if p == nil || w.follower.Sequence() < max(p.Basis, w.appended) {
+		return nil
+	}
+	w.pending = nil
+	return w.decide(ctx, p)
 }
 
 // takeProposal replaces any pending proposal, which the optimizer has given up on.
@@ -105,6 +133,7 @@ func (w *worker) applyDelivery(ctx context.Context, delivery eventlog.Delivery) 
 	}
 	w.updateGauges()
 	switch entries := w.follower.SinceCheckpoint(); {
+	case w.repair != nil:
 	case delivery.Idle() && !w.follower.Trimmed():
 		return w.follower.CheckpointInBackground(ctx, true)
 	case entries >= w.CheckpointEvery, entries > 0 && time.Since(w.lastCheckpoint) > maxCheckpointAge:
@@ -116,7 +145,7 @@ func (w *worker) applyDelivery(ctx context.Context, delivery eventlog.Delivery) 
 
 // drain sends the outputs of the last plan, and leaves the next owner a checkpoint.
 func (w *worker) drain(ctx context.Context) error {
-	for timeout := time.After(drainTimeout); w.follower.Position() < w.appended; {
+	for timeout := time.After(drainTimeout); w.follower.Sequence() < w.appended; {
 		select {
 		case delivery := <-w.follower.Next():
 			if err := w.applyDelivery(ctx, delivery); err != nil {
@@ -126,7 +155,7 @@ func (w *worker) drain(ctx context.Context) error {
 			return nil
 		}
 	}
-	if w.follower.SinceCheckpoint() == 0 {
+	if w.follower.SinceCheckpoint() == 0 || w.repair != nil {
 		return nil
 	}
 	return w.follower.Checkpoint(ctx)

@@ -25,11 +25,14 @@ func (w *worker) send(ctx context.Context, e *eventlog.Entry) error {
 		}
 		return nil
 	}
+	if held, err := w.holdBack(ctx, e); held {
+		return err
+	}
 	if e.Effect.Refused > 0 {
 		w.Telemetry.Metrics.StaleProposal(w.name)
 	}
 	if len(e.Effect.Errors) > 0 {
-		if err := w.reject(telemetry.Extract(ctx, e.Header), e); err != nil {
+		if err := w.reject(ctx, e, w.outbox.SendRejection); err != nil {
 			return err
 		}
 	}
@@ -39,18 +42,19 @@ func (w *worker) send(ctx context.Context, e *eventlog.Entry) error {
 	return w.publishVersion(ctx, e)
 }
 
-func (w *worker) reject(ctx context.Context, e *eventlog.Entry) error {
+func (w *worker) reject(ctx context.Context, e *eventlog.Entry, send func(context.Context, *eventlog.Entry) error) error {
+	ctx = telemetry.Extract(ctx, e.Header)
 	if e.Unreadable || e.Effect.Errors[0].Code == model.CodeSyntax {
 		if err := w.outbox.DeadLetter(ctx, e); err != nil {
 			return err
 		}
 	}
-	if err := w.outbox.SendRejection(ctx, e); err != nil {
+	if err := send(ctx, e); err != nil {
 		return err
 	}
 	w.Telemetry.Metrics.Rejected(w.name, len(e.Effect.Errors))
 	// The error messages may quote a rider's data, so they go only to the sender.
-	w.Telemetry.Log.InfoContext(ctx, "an input had errors", "fleet", w.name, "sequence", e.Sequence, "faults", len(e.Effect.Errors))
+	w.Telemetry.Log.InfoContext(ctx, "an input had errors", "fleet", w.name, "sequence", e.Mark.Position, "faults", len(e.Effect.Errors))
 	return nil
 }
 

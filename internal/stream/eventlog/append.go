@@ -29,12 +29,21 @@ func (s *Store) AppendMoves(ctx context.Context, name string, record []byte) err
 	return err
 }
 
-// AppendPlan adds a reviewed plan to a fleet's log and returns its sequence.
+// AppendPlan adds a reviewed plan to a fleet's log and returns its position.
 func (s *Store) AppendPlan(ctx context.Context, name string, header nats.Header, record []byte) (uint64, error) {
 	return s.appendRecord(ctx, internalSubject(name, fleet.Plan), maps.Clone(header), record)
 }
 
-// appendRecord splits a record that is too large for one message, and returns the sequence of its last part.
+// AppendResync adds a record from [fleet.EncodeResync] to a fleet's log. That entry and all
+// later ones get sequences above floor.
+func (s *Store) AppendResync(ctx context.Context, name string, floor uint64, record []byte) error {
+	header := nats.Header{}
+	stream.SetHeaderUint(header, floorHeader, floor)
+	_, err := s.appendRecord(ctx, internalSubject(name, fleet.Resync), header, record)
+	return err
+}
+
+// appendRecord splits a record that is too large for one message, and returns the position of its last part.
 func (s *Store) appendRecord(ctx context.Context, subject string, header nats.Header, record []byte) (uint64, error) {
 	parts := slices.Collect(slices.Chunk(record, s.bus.MaxBodyBytes()))
 	var sequence uint64

@@ -2,10 +2,7 @@ package eventlog
 
 import (
 	"context"
-	"fmt"
-
-	"github.com/nats-io/nats.go"
-	"github.com/nats-io/nats.go/jetstream"
+	"slices"
 
 	"github.com/baton-dispatch/baton/internal/fleet"
 	"github.com/baton-dispatch/baton/internal/stream"
@@ -21,11 +18,13 @@ func (f *Follower) SinceCheckpoint() int {
 // Trimmed reports whether every applied entry has been removed from the log.
 func (f *Follower) Trimmed() bool {
 	f.pollCheckpoint()
-	return f.trimmed == f.position
+	return f.trimmed == f.mark.Sequence
 }
 
-// Checkpoint stores the state. It trims the log only up to the previous checkpoint, so
-// followers that lag a little need not restart. The caller must first send the outputs
+// Checkpoint stores the state. It trims the log only up to the previous checkpoint, which
+// stays usable, and so followers that lag a little need not restart.
+//
+// The caller must first send the outputs
 // of all applied entries: they cannot be recomputed after a trim.
 func (f *Follower) Checkpoint(ctx context.Context) error { return f.checkpointAndWait(ctx, false) }
 
@@ -45,15 +44,13 @@ func (f *Follower) CheckpointInBackground(ctx context.Context, compact bool) err
 	}
 	w := &checkpointWrite{
 		store: f.store, name: f.name, state: f.State.Freeze(), uploads: f.uploads.clone(),
-		position: f.position, entries: f.sinceCheckpoint, trim: f.checkpointed, trimmed: f.trimmed, done: make(chan struct{}),
-	}
-	if compact {
-		w.trim = f.position
+		mark: f.mark, cursor: f.cursor, damaged: f.damaged, compact: compact,
+		entries: f.sinceCheckpoint, trimmed: f.trimmed, done: make(chan struct{}),
 	}
 	f.writing = w
 	go func() {
 		defer close(w.done)
-		w.err = w.run(ctx)
+		w.err = stream.Guard(ctx, w.store.bus.Telemetry.Log, w.name, func() error { return w.run(ctx) })
 	}()
 	return nil
 }
@@ -90,7 +87,7 @@ func (f *Follower) pollCheckpoint() {
 	case <-w.done:
 		f.writing, f.writeErr = nil, w.err
 		if w.err == nil {
-			f.checkpointed, f.trimmed = w.position, w.trimmed
+			f.trimmed = w.trimmed
 			f.sinceCheckpoint -= w.entries
 		}
 	default:
@@ -104,8 +101,12 @@ type checkpointWrite struct {
 	name    string
 	state   *fleet.Frozen
 	uploads uploads
-	// position is the last entry included, and trim the last to remove from the log.
-	position, trim uint64
+	mark    Mark
+	// cursor bounds the trim. Beyond it, a log that has lost its tail has new entries.
+	cursor  uint64
+	damaged []manifestID
+	// compact writes both slots, so that all of the log can be trimmed.
+	compact bool
 	// entries counts those included since the checkpoint before.
 	entries int
 
@@ -117,45 +118,48 @@ type checkpointWrite struct {
 // run stores the checkpoint and trims the log. If another owner is further ahead or
 // writes first, its checkpoint is used instead.
 func (w *checkpointWrite) run(ctx context.Context) error {
-	manifest, err := w.store.readManifest(ctx, w.name)
-	if err != nil || stream.HeaderUint(manifest.Header, positionHeader) > w.position {
+	both, err := w.store.readSlots(ctx, w.name)
+	if err != nil {
 		return err
 	}
-	w.trim = max(w.trim, stream.HeaderUint(manifest.Header, trimHeader))
-	if err := w.publish(ctx, manifest.Sequence); stream.IsSequenceConflict(err) {
+	sound := w.withoutDamaged(both)
+	if sound[0].mark.Sequence > w.mark.Sequence {
+		return nil
+	}
+	if err := w.store.checkStored(ctx, w.name, &both, w.mark); err != nil {
+		return err
+	}
+	data, err := encodeCheckpoint(w.state, w.uploads)
+	if err != nil {
+		return err
+	}
+	trim := max(sound[0].mark.Sequence, both.trim())
+	err = sound[1].write(ctx, w.store.bus, w.mark, trim, data)
+	if err == nil && w.compact {
+		trim = w.mark.Sequence
+		err = sound[0].write(ctx, w.store.bus, w.mark, trim, data)
+	}
+	if stream.IsSequenceConflict(err) {
 		return nil
 	} else if err != nil {
 		return err
 	}
-	if err := stream.Purge(ctx, w.store.bus.Log, logFilter(w.name), w.trim+1); err != nil {
+	through := min(trim-min(trim, w.mark.offset()), w.cursor)
+	if err := stream.Purge(ctx, w.store.bus.Log, logFilter(w.name), through+1); err != nil {
 		return err
 	}
-	w.trimmed = w.trim
+	w.trimmed = trim
 	return nil
 }
 
-// publish stores the checkpoint, provided that the current manifest has the sequence
-// given by replaces.
-func (w *checkpointWrite) publish(ctx context.Context, replaces uint64) error {
-	state, err := w.state.Checkpoint()
-	if err != nil {
-		return fmt.Errorf("encode a checkpoint: %w", err)
+// withoutDamaged returns the slots as if damaged checkpoints held nothing, so that they are
+// replaced first and the log is not trimmed on their account.
+func (w *checkpointWrite) withoutDamaged(both slots) slots {
+	for i := range both {
+		if slices.Contains(w.damaged, both[i].id()) {
+			both[i].mark = Mark{}
+		}
 	}
-	data, err := checkpointEncoding.Marshal(checkpoint{state, w.uploads})
-	if err != nil {
-		return fmt.Errorf("encode a checkpoint: %w", err)
-	}
-	bus, header := w.store.bus, nats.Header{}
-	stream.SetHeaderUint(header, positionHeader, w.position)
-	stream.SetHeaderUint(header, trimHeader, w.trim)
-	first, err := bus.PublishChunks(ctx, header, stream.Compress(data), func(int) string { return stateSubject(w.name, "piece") })
-	if err != nil {
-		return err
-	}
-	if _, err := bus.Publish(ctx, stateSubject(w.name, "head"), header, nil, jetstream.WithExpectLastSequencePerSubject(replaces)); err != nil {
-		return err
-	}
-	// Older chunks belong to manifests that have been replaced, or whose writes will fail
-	// the sequence check.
-	return stream.Purge(ctx, bus.State, stateSubject(w.name, ">"), first)
+	both.sort()
+	return both
 }

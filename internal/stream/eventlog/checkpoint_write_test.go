@@ -58,7 +58,7 @@ func TestABackgroundCheckpointsErrorIsReturnedByTheNextCall(t *testing.T) {
 	b := openBus(t)
 	f := follow(t, b, "f")
 	mustRead(t, f, streamtest.Publish(t, b, "baton.in.f.setup", vehicle("a")))
-	streamtest.Publish(t, b, stateSubject("f", "head"), "", stream.FormatHeader, "2")
+	streamtest.Publish(t, b, "baton.state.fleet.f.head", "", stream.FormatHeader, "2")
 	testenv.Must(t, f.CheckpointInBackground(t.Context(), true))
 	<-f.writing.done
 	if f.SinceCheckpoint() != 1 || f.Trimmed() {

@@ -7,6 +7,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/baton-dispatch/baton/internal/fleet"
+	"github.com/baton-dispatch/baton/internal/stream"
 	"github.com/baton-dispatch/baton/internal/stream/subject"
 	"github.com/baton-dispatch/baton/pkg/model"
 )
@@ -16,11 +17,14 @@ const (
 	// internalPrefix begins the subjects of the entries that Baton writes. Apps must not
 	// have permission to publish there.
 	internalPrefix = "baton.log."
+	// floorHeader gives the version that the sequence of a resync entry must be above.
+	floorHeader = "Baton-Floor"
 )
 
 // Entry is one message of a fleet's log, with the effect of applying it.
 type Entry struct {
 	fleet.Event
+	Mark    Mark
 	Subject string
 	Header  nats.Header
 	Effect  fleet.Effect
@@ -31,6 +35,13 @@ type Entry struct {
 
 // IsInput reports whether an app or a driver wrote the entry.
 func (e *Entry) IsInput() bool { return strings.HasPrefix(e.Subject, inputPrefix) }
+
+func (e *Entry) floor(name string) uint64 {
+	if e.Header.Get(floorHeader) == "" || e.Subject != internalSubject(name, fleet.Resync) {
+		return 0
+	}
+	return stream.HeaderUint(e.Header, floorHeader)
+}
 
 // logFilter matches a fleet's inputs and Baton's own entries for it.
 func logFilter(name string) string { return "baton.*." + subject.Escape(name) + ".>" }

@@ -17,7 +17,7 @@ const maxConcurrentOpens = 8
 // one. It is safe for concurrent use.
 type Store struct {
 	bus *stream.Bus
-	// poisoned holds the sequences of the entries that made a fleet's state panic.
+	// poisoned holds the marks of the entries that made a fleet's state panic.
 	poisoned sync.Map
 	// opening is a semaphore of maxConcurrentOpens.
 	opening chan struct{}

@@ -1,17 +1,14 @@
 package eventlog
 
 import (
+	"github.com/nats-io/nats.go/jetstream"
+
 	"context"
 	"errors"
-	"fmt"
-	"runtime/debug"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/baton-dispatch/baton/internal/fleet"
 	"github.com/baton-dispatch/baton/internal/stream"
-	"github.com/baton-dispatch/baton/internal/stream/subject"
 )
 
 // ErrStaleState means that a follower's state can no longer be trusted. A new follower
@@ -27,14 +24,18 @@ type Follower struct {
 	name    string
 	apply   func(*fleet.State, fleet.Event) (fleet.Effect, error)
 	uploads uploads
-	// position is the sequence of the last entry applied. endAtOpen is the log's last
-	// sequence when the consumer was opened.
-	position, endAtOpen uint64
-	backlog             uint64
-	// checkpointed is the position of the last checkpoint. The log is known to be trimmed
-	// up to trimmed.
-	checkpointed, trimmed uint64
-	sinceCheckpoint       int
+	// mark is the last entry applied. cursor is the last position read, which is behind the
+	// mark if the log has lost entries that the checkpoint includes.
+	mark   Mark
+	cursor uint64
+	// endAtOpen is the log's last entry when the consumer was opened.
+	endAtOpen *jetstream.RawStreamMsg
+	backlog   uint64
+	// The log is known to be trimmed up to the sequence trimmed.
+	trimmed         uint64
+	sinceCheckpoint int
+	// damaged lists the checkpoints that could not be read.
+	damaged []manifestID
 	// writing is the checkpoint in progress, or nil. writeErr is the error of the last one,
 	// until a caller has been given it.
 	writing  *checkpointWrite
@@ -64,28 +65,37 @@ func (f *Follower) open(ctx context.Context) error {
 	case <-ctx.Done():
 		return ctx.Err()
 	}
+	prepare := f.checkStillCurrent
 	if f.State == nil {
-		if err := f.restore(ctx); err != nil {
-			return err
-		}
+		prepare = f.restore
 	}
-	end, err := stream.LastMessage(ctx, f.store.bus.Log, logFilter(f.name))
-	if err != nil {
+	if err := prepare(ctx); err != nil {
 		return err
 	}
-	f.endAtOpen = end.Sequence
-	if f.endAtOpen < f.position {
-		if err := f.checkLogNotTruncated(ctx); err != nil {
-			return err
-		}
+	if err := f.seek(ctx); err != nil {
+		return err
 	}
-	deliveries, stop, err := f.store.tail(ctx, f.name, f.position+1)
+	deliveries, stop, err := f.store.tail(ctx, f.name, f.cursor+1)
 	if err != nil {
 		return err
 	}
 	f.deliveries, f.stop, f.openedAt = deliveries, stop, time.Now()
 	// If the log was trimmed past the position, there may be no delivery to reveal it.
 	return f.checkNotTrimmed(ctx)
+}
+
+// seek decides where to read from. If the last entry applied is not in the log, it was trimmed
+// or lost. New entries may then have earlier positions, so all of the log is read.
+func (f *Follower) seek(ctx context.Context) (err error) {
+	if f.endAtOpen, err = stream.LastMessage(ctx, f.store.bus.Log, logFilter(f.name)); err != nil {
+		return err
+	}
+	held, err := f.store.holds(ctx, f.name, f.mark)
+	f.cursor = 0
+	if held {
+		f.cursor = f.mark.Position
+	}
+	return err
 }
 
 // reopen replaces a consumer that the server has lost, and keeps the state. If the
@@ -100,9 +110,9 @@ func (f *Follower) reopen(ctx context.Context, cause error) error {
 	return f.open(ctx)
 }
 
-// Close stops reading, and waits for a checkpoint in progress.
+// Close waits for a checkpoint in progress, and stops reading.
 func (f *Follower) Close() {
-	f.stop()
+	defer f.stop() // The consumer goes last, since [Store.Followed] stands for the checkpoint too.
 	if err := f.awaitCheckpoint(); err != nil {
 		f.store.bus.Telemetry.Log.Warn("a checkpoint could not be written", "fleet", f.name, "error", err)
 	}
@@ -111,102 +121,23 @@ func (f *Follower) Close() {
 // Next returns the channel of deliveries to pass to [Follower.Apply].
 func (f *Follower) Next() <-chan Delivery { return f.deliveries }
 
-// Position returns the sequence of the last entry applied.
-func (f *Follower) Position() uint64 { return f.position }
+// Sequence returns the sequence of the last entry applied.
+func (f *Follower) Sequence() uint64 { return f.mark.Sequence }
+
+// LastEntryAt returns when the last entry applied was stored.
+func (f *Follower) LastEntryAt() time.Time { return time.Unix(0, f.mark.Latest).UTC() }
+
+// SequenceAt returns the least sequence that an entry just appended at a position can get.
+func (f *Follower) SequenceAt(position uint64) uint64 { return f.mark.sequenceAt(position) }
+
+// OpenedAt returns when the follower last had to open a consumer, as it does after NATS restarts.
+func (f *Follower) OpenedAt() time.Time { return f.openedAt }
 
 // CaughtUp reports whether the follower has applied every entry that the log held when
 // it was opened.
-func (f *Follower) CaughtUp() bool { return f.position >= f.endAtOpen }
+func (f *Follower) CaughtUp() bool {
+	return f.endAtOpen.Sequence == 0 || f.mark.includes(f.endAtOpen.Sequence, f.endAtOpen.Time)
+}
 
 // Backlog counts the entries known to be waiting.
 func (f *Follower) Backlog() int { return int(f.backlog) }
-
-// Apply applies a delivery, and any queued behind it, to the state. It calls handle
-// after each entry.
-func (f *Follower) Apply(ctx context.Context, first Delivery, handle func(*Entry) error) error {
-	batch := append(make([]Delivery, 0, 1+len(f.deliveries)), first)
-	for range len(f.deliveries) {
-		batch = append(batch, <-f.deliveries)
-	}
-	batch = slices.DeleteFunc(batch, func(d Delivery) bool { return d.Idle() })
-	// Fleets share the stream, so gaps in the sequence and idle periods are normal. But
-	// either can also hide a trim, so both are checked, unless other fleets' entries are
-	// known to fill the gaps.
-	if len(batch) == 0 {
-		f.backlog = 0
-		return f.checkNotTrimmed(ctx)
-	} else if end := batch[len(batch)-1]; end.err != nil {
-		return f.reopen(ctx, end.err)
-	} else if !f.store.recent.explainsGaps(f.name, f.position, end.entry.Sequence, len(batch)) {
-		if err := f.checkNotTrimmed(ctx); err != nil {
-			return err
-		}
-	}
-	for i := range batch {
-		entry := &batch[i].entry
-		if entry.Sequence <= f.position {
-			return fmt.Errorf("the log has gone back to sequence %d from %d: %w", entry.Sequence, f.position, ErrStaleState)
-		}
-		complete, err := f.applyEntry(entry)
-		if err != nil {
-			return fmt.Errorf("entry %d of the log: %w", entry.Sequence, err)
-		}
-		f.position, f.backlog = entry.Sequence, batch[i].backlog
-		f.sinceCheckpoint++
-		if complete {
-			if err := handle(entry); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
-// applyEntry applies an entry and fills in its kind and effect. It reports false for a
-// part of an upload other than the last.
-func (f *Follower) applyEntry(e *Entry) (complete bool, err error) {
-	if e.IsInput() {
-		name, err := subject.Parse(e.Subject)
-		if err != nil {
-			return e.markUnreadable(err)
-		}
-		e.Kind = fleet.Kind(name.Kind)
-	} else {
-		written := stream.HeaderUint(e.Header, stream.FormatHeader)
-		if written == 0 || !strings.HasPrefix(e.Subject, internalPrefix) {
-			return e.markUnreadable(errors.New("it is not an input, and Baton did not write it"))
-		} else if err := stream.CheckFormat("it", written); err != nil {
-			return false, err
-		}
-		switch e.Subject {
-		case internalSubject(f.name, fleet.Plan):
-			e.Kind = fleet.Plan
-		case internalSubject(f.name, fleet.Moves):
-			e.Kind = fleet.Moves
-		case internalSubject(f.name, fleet.Tick):
-			e.Kind = fleet.Tick
-		default:
-			return e.markUnreadable(errors.New("the log has no entries of this kind"))
-		}
-	}
-	if complete, err := f.uploads.assemble(e); err != nil {
-		return e.markUnreadable(err)
-	} else if !complete {
-		return false, nil
-	}
-	if _, known := f.store.poisoned.Load(e.Sequence); known {
-		return e.markUnreadable(errors.New("it could not be applied, which is a fault in Baton"))
-	}
-	// A panic may leave the state half changed, so it is rebuilt without the entry. Every
-	// replica hits the same panic and reaches the same state.
-	defer func() {
-		if cause := recover(); cause != nil {
-			f.store.poisoned.Store(e.Sequence, true)
-			f.store.bus.Telemetry.Log.Error("an entry of the log made the fleet's state panic",
-				"fleet", f.name, "sequence", e.Sequence, "panic", fmt.Sprint(cause), "stack", string(debug.Stack()))
-			err = ErrStaleState
-		}
-	}()
-	e.Effect, err = f.apply(f.State, e.Event)
-	return true, err
-}

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"strings"
 	"testing"
 	"time"
 
@@ -32,7 +31,7 @@ func follow(t *testing.T, b *stream.Bus, name string) *Follower {
 // read applies the log up to a sequence, and returns the whole entries.
 func read(t *testing.T, f *Follower, through uint64) (entries []Entry, err error) {
 	t.Helper()
-	for err == nil && f.Position() < through {
+	for err == nil && f.cursor < through {
 		err = f.Apply(t.Context(), <-f.Next(), func(e *Entry) error {
 			entries = append(entries, *e)
 			return nil
@@ -115,19 +114,6 @@ func TestAFollowerBehindATrimRestarts(t *testing.T) {
 	}
 }
 
-func TestALogThatEndsBeforeItsCheckpointIsRefused(t *testing.T) {
-	t.Parallel()
-	b := openBus(t)
-	f := follow(t, b, "f")
-	mustRead(t, f, streamtest.Publish(t, b, "baton.in.f.setup", vehicle("a")))
-	testenv.Must(t, f.Checkpoint(t.Context()))
-	testenv.Must(t, b.JetStream.DeleteStream(t.Context(), stream.LogStream))
-	testenv.Must(t, stream.Provision(t.Context(), b.JetStream, stream.Storage{}))
-	if _, err := NewStore(b).Follow(t.Context(), "f"); err == nil || !strings.Contains(err.Error(), "restored or deleted together") {
-		t.Errorf("the error is %v", err)
-	}
-}
-
 func TestNewerEntriesAndCheckpointsAreNotModified(t *testing.T) {
 	t.Parallel()
 	b := openBus(t)
@@ -140,7 +126,7 @@ func TestNewerEntriesAndCheckpointsAreNotModified(t *testing.T) {
 
 	f := follow(t, b, "f")
 	mustRead(t, f, streamtest.Publish(t, b, "baton.in.f.setup", vehicle("a")))
-	streamtest.Publish(t, b, stateSubject("f", "head"), "", stream.FormatHeader, "2")
+	streamtest.Publish(t, b, "baton.state.fleet.f.head", "", stream.FormatHeader, "2")
 	if err := f.Compact(t.Context()); !errors.Is(err, fleet.ErrNewerFormat) {
 		t.Errorf("writing over a newer checkpoint gives %v", err)
 	}

@@ -18,14 +18,16 @@ import (
 // Delivery is one of three things: the next entry of a log, a notice that the log is
 // idle, or the error that ended the consumer.
 type Delivery struct {
-	entry Entry
+	// entry has no sequence or mark until it is applied.
+	entry    Entry
+	position uint64
 	// backlog counts the messages that the server holds after this one.
 	backlog uint64
 	err     error
 }
 
 // Idle reports whether the delivery is only a notice that the log is idle.
-func (d *Delivery) Idle() bool { return d.err == nil && d.entry.Sequence == 0 }
+func (d *Delivery) Idle() bool { return d.err == nil && d.position == 0 }
 
 const (
 	// A consumer requests up to tailBatch messages and buffers up to tailBuffer. A limit
@@ -41,7 +43,7 @@ const (
 	tailHeartbeat = 2 * time.Second
 )
 
-// tail delivers a fleet's log from a sequence on, until stop is called. It never
+// tail delivers a fleet's log from a position on, until stop is called. It never
 // skips or repeats: if the server loses its place, that is an error.
 func (s *Store) tail(ctx context.Context, name string, from uint64) (_ <-chan Delivery, stop func(), _ error) {
 	config := jetstream.ConsumerConfig{
@@ -66,7 +68,7 @@ func (s *Store) tail(ctx context.Context, name string, from uint64) (_ <-chan De
 			delivery := receive(messages, count)
 			received.Store(true)
 			if delivery.err == nil {
-				s.recent.add(delivery.entry.Sequence, name)
+				s.recent.add(delivery.position, name)
 			}
 			select {
 			case deliveries <- delivery:
@@ -118,8 +120,8 @@ func receive(messages jetstream.MessagesContext, count uint64) Delivery {
 	if err != nil || meta.Sequence.Consumer != count {
 		return Delivery{err: errors.New("read the log: a delivery was lost")}
 	}
-	return Delivery{backlog: meta.NumPending, entry: Entry{
-		Event:   fleet.Event{Sequence: meta.Sequence.Stream, Time: meta.Timestamp.UTC(), Body: msg.Data()},
+	return Delivery{position: meta.Sequence.Stream, backlog: meta.NumPending, entry: Entry{
+		Event:   fleet.Event{Time: meta.Timestamp.UTC(), Body: msg.Data()},
 		Subject: msg.Subject(), Header: msg.Headers(),
 	}}
 }

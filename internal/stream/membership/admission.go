@@ -52,12 +52,7 @@ func (a *Admission) Run(ctx context.Context) {
 		for range len(a.setupSubjects) {
 			inputs[<-a.setupSubjects] = 0
 		}
-		stored, err := a.bus.Subjects(ctx, stream.LogStream, stream.AllInputs)
-		if err == nil {
-			maps.Copy(inputs, stored)
-			err = admit(ctx, a.bus, slices.Sorted(maps.Keys(inputs)), a.maxFleets)
-		}
-		errorLog.Log(ctx, a.bus.Telemetry.Log, "new fleets cannot be admitted", err)
+		errorLog.Log(ctx, a.bus.Telemetry.Log, "new fleets cannot be admitted", admit(ctx, a.bus, inputs, a.maxFleets))
 		clear(inputs)
 		select {
 		case input := <-a.setupSubjects:
@@ -69,34 +64,44 @@ func (a *Admission) Run(ctx context.Context) {
 	}
 }
 
-// admit admits the fleet of each input subject, or refuses the messages on that
-// subject.
-func admit(ctx context.Context, b *stream.Bus, inputs []string, limit int) error {
-	names, sequence, err := loadFleets(ctx, b)
+// admit admits the fleet of each input subject, given or in the log, or refuses the messages
+// on that subject.
+func admit(ctx context.Context, b *stream.Bus, inputs map[string]uint64, limit int) error {
+	// The list is read first, so that a fleet that is removed meanwhile is not put back.
+	list, err := loadFleets(ctx, b)
 	if err != nil {
 		return err
 	}
-	before := len(names)
+	before := len(list.names)
+	if err := readmit(ctx, b, &list); err != nil {
+		return err
+	}
+	stored, err := b.Subjects(ctx, stream.LogStream, stream.AllInputs)
+	if err != nil {
+		return err
+	}
+	maps.Copy(inputs, stored)
 	refused := map[string]model.FieldError{}
-	for _, input := range inputs {
+	for _, input := range slices.Sorted(maps.Keys(inputs)) {
 		parsed, err := subject.Parse(input)
-		at, known := slices.BinarySearch(names, parsed.Fleet)
 		switch {
-		case known:
+		case list.has(parsed.Fleet):
 		case parsed.Fleet == "":
 			refused[input] = model.FieldError{Code: model.CodeInvalid, Message: err.Error()}
 		case len(parsed.Fleet) > model.MaxIDBytes:
 			refused[input] = stream.OverLimit("the bytes of a fleet's id", model.MaxIDBytes)
 		case strings.ToValidUTF8(parsed.Fleet, "") != parsed.Fleet:
 			refused[input] = model.FieldError{Code: model.CodeInvalid, Message: "the fleet's id is not UTF-8"}
-		case len(names) >= limit:
+		case len(list.names) >= limit:
 			refused[input] = stream.OverLimit("fleets", limit)
+		case !list.fitsWith(parsed.Fleet, b.MaxBodyBytes()):
+			refused[input] = stream.OverLimit("the bytes of all fleets' ids", b.MaxBodyBytes())
 		default:
-			names = slices.Insert(names, at, parsed.Fleet)
+			list.add(parsed.Fleet)
 		}
 	}
-	if len(names) > before {
-		if err := saveFleets(ctx, b, names, sequence); stream.IsSequenceConflict(err) {
+	if len(list.names) > before {
+		if err := list.save(ctx, b); stream.IsSequenceConflict(err) {
 			return nil // The next pass sees the other replica's list.
 		} else if err != nil {
 			return err
@@ -108,4 +113,16 @@ func admit(ctx context.Context, b *stream.Bus, inputs []string, limit int) error
 		}
 	}
 	return nil
+}
+
+// readmit adds each fleet that has a plan. Such a fleet is missing only if the list was
+// damaged, and it may have no input in the log to bring it back.
+func readmit(ctx context.Context, b *stream.Bus, list *fleetList) error {
+	plans, err := b.Subjects(ctx, stream.OutStream, "baton.out.*."+string(subject.KindPlan))
+	for plan := range plans {
+		if parsed, err := subject.Parse(plan); err == nil {
+			list.add(parsed.Fleet)
+		}
+	}
+	return err
 }

@@ -25,7 +25,7 @@ func TestAdmissionRefusesBadNamesAndFleetsPastTheLimit(t *testing.T) {
 	background(t, admission.Run)
 	testenv.Eventually(t, "the refused inputs to leave the log", func() bool { return streamtest.Count(t, b, stream.LogStream, ">") == 2 })
 
-	if admitted, _, err := loadFleets(t.Context(), b); !slices.Equal(admitted, []string{"a", "b"}) {
+	if admitted, err := Fleets(t.Context(), b); !slices.Equal(admitted, []string{"a", "b"}) {
 		t.Errorf("admitted %q, with the error %v", admitted, err)
 	}
 	if n := streamtest.Count(t, b, stream.DeadLetterStream, ">"); n != uint64(len(refused)) {
@@ -39,5 +39,30 @@ func TestAdmissionRefusesBadNamesAndFleetsPastTheLimit(t *testing.T) {
 		if got := rejection.Errors[0].Message; !strings.Contains(got, want) {
 			t.Errorf("fleet %.10s is told %q, want %q", token, got, want)
 		}
+	}
+}
+
+func TestTheListOfFleetsAlwaysFitsInAMessage(t *testing.T) {
+	t.Parallel()
+	b := openBus(t)
+	const fleets = 20
+	for range fleets {
+		streamtest.Publish(t, b, "baton.in."+streamtest.Noise(model.MaxIDBytes)+".setup", "{}")
+	}
+	testenv.Must(t, admit(t.Context(), b, map[string]uint64{}, fleets))
+	admitted, err := Fleets(t.Context(), b)
+	testenv.Must(t, err)
+	if refused := streamtest.Count(t, b, stream.OutStream, "baton.out.*.rejected"); len(admitted) == 0 || refused == 0 || len(admitted)+int(refused) != fleets {
+		t.Errorf("%d fleets were admitted and %d refused", len(admitted), refused)
+	}
+}
+
+func TestAFleetWithAPlanIsPutBackOnALostList(t *testing.T) {
+	t.Parallel()
+	b := openBus(t)
+	streamtest.Publish(t, b, "baton.out.quiet.plan", "{}")
+	testenv.Must(t, admit(t.Context(), b, map[string]uint64{}, 1))
+	if admitted, err := Fleets(t.Context(), b); !slices.Equal(admitted, []string{"quiet"}) {
+		t.Errorf("admitted %q, with the error %v", admitted, err)
 	}
 }

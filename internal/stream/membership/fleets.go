@@ -4,8 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-
-	"github.com/nats-io/nats.go/jetstream"
+	"slices"
 
 	"github.com/baton-dispatch/baton/internal/stream"
 )
@@ -14,27 +13,81 @@ import (
 // all replicas agree on which fleets are within the limit.
 const fleetsSubject = "baton.state.fleets"
 
-// loadFleets returns the admitted fleets, and the sequence of their list.
-func loadFleets(ctx context.Context, b *stream.Bus) (names []string, sequence uint64, _ error) {
-	list, err := stream.LastMessage(ctx, b.State, fleetsSubject)
-	if err != nil || list.Sequence == 0 {
-		return nil, 0, err
-	}
-	if err := stream.CheckFormat("the list of fleets", stream.HeaderUint(list.Header, stream.FormatHeader)); err != nil {
-		return nil, 0, err
-	}
-	if err := json.Unmarshal(list.Data, &names); err != nil {
-		return nil, 0, fmt.Errorf("read the list of fleets: %w", err)
-	}
-	return names, list.Sequence, nil
+// fleetList is the admitted fleets in order, with the sequence of the message that holds them.
+type fleetList struct {
+	names    []string
+	sequence uint64
 }
 
-func saveFleets(ctx context.Context, b *stream.Bus, names []string, replaces uint64) error {
-	body, err := json.Marshal(names)
+// Fleets returns the admitted fleets, in order.
+func Fleets(ctx context.Context, b *stream.Bus) ([]string, error) {
+	list, err := loadFleets(ctx, b)
+	return list.names, err
+}
+
+// AddFleet admits a fleet, whatever the limit on their number.
+func AddFleet(ctx context.Context, b *stream.Bus, name string) error {
+	return editFleets(ctx, b, func(list *fleetList) { list.add(name) })
+}
+
+// DropFleet takes a fleet off the list. Admission puts it back if it has inputs or a plan.
+func DropFleet(ctx context.Context, b *stream.Bus, name string) error {
+	return editFleets(ctx, b, func(list *fleetList) {
+		list.names = slices.DeleteFunc(list.names, func(other string) bool { return other == name })
+	})
+}
+
+func editFleets(ctx context.Context, b *stream.Bus, edit func(*fleetList)) error {
+	for {
+		list, err := loadFleets(ctx, b)
+		if err != nil {
+			return err
+		}
+		edit(&list)
+		if err := list.save(ctx, b); !stream.IsSequenceConflict(err) || ctx.Err() != nil {
+			return err
+		}
+	}
+}
+
+func loadFleets(ctx context.Context, b *stream.Bus) (list fleetList, _ error) {
+	msg, err := stream.LastMessage(ctx, b.State, fleetsSubject)
+	if err != nil || msg.Sequence == 0 {
+		return list, err
+	}
+	if err := stream.CheckFormat("the list of fleets", stream.HeaderUint(msg.Header, stream.FormatHeader)); err != nil {
+		return list, err
+	}
+	if err := json.Unmarshal(msg.Data, &list.names); err != nil {
+		return list, fmt.Errorf("read the list of fleets: %w", err)
+	}
+	list.sequence = msg.Sequence
+	return list, nil
+}
+
+func (l *fleetList) has(name string) bool {
+	_, found := slices.BinarySearch(l.names, name)
+	return found
+}
+
+func (l *fleetList) add(name string) {
+	if at, found := slices.BinarySearch(l.names, name); !found {
+		l.names = slices.Insert(l.names, at, name)
+	}
+}
+
+// fitsWith reports whether the list would still fit in a message with one more fleet.
+func (l *fleetList) fitsWith(name string, maxBytes int) bool {
+	body, err := json.Marshal(append(slices.Clip(l.names), name))
+	return err == nil && len(body) <= maxBytes
+}
+
+func (l *fleetList) save(ctx context.Context, b *stream.Bus) error {
+	body, err := json.Marshal(l.names)
 	if err != nil {
 		return err
 	}
-	sequence, err := b.Publish(ctx, fleetsSubject, nil, body, jetstream.WithExpectLastSequencePerSubject(replaces))
+	sequence, err := b.Replace(ctx, b.State, fleetsSubject, nil, body, l.sequence)
 	if err != nil {
 		return err
 	}

@@ -128,10 +128,12 @@ func (m *Membership) heartbeat(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	fleets, _, err := loadFleets(ctx, m.bus)
+	fleets, err := Fleets(ctx, m.bus)
 	if err != nil {
 		return err
 	}
+	fleets = slices.DeleteFunc(fleets, func(fleet string) bool { return replicas[suspendedSubject(fleet)] > 0 })
+	maps.DeleteFunc(replicas, func(heartbeat string, _ uint64) bool { return strings.HasPrefix(heartbeat, suspendedPrefix) })
 	assigned := map[assignment]bool{}
 	for service := range m.services {
 		peers := []string{m.self}
@@ -154,20 +156,37 @@ func (m *Membership) leave(ctx context.Context) {
 	if !m.bus.JetStream.Conn().IsConnected() {
 		return
 	}
-	ctx, cancel := stream.RequestContext(ctx)
-	defer cancel()
-	handle, err := m.bus.JetStream.Stream(ctx, stream.ReplicaStream)
-	if err == nil {
-		err = handle.Purge(ctx, jetstream.WithPurgeSubject(m.self))
-	}
-	if err != nil {
+	if err := withdraw(ctx, m.bus, m.self); err != nil {
 		m.bus.Telemetry.Log.WarnContext(ctx, "could not remove this replica's heartbeat; its fleets move when it expires", "error", err)
 	}
-	requestRebalance(m.bus)
+}
+
+// withdraw removes a heartbeat, and tells the replicas.
+func withdraw(ctx context.Context, b *stream.Bus, heartbeat string) error {
+	defer requestRebalance(b)
+	ctx, cancel := stream.RequestContext(ctx)
+	defer cancel()
+	handle, err := b.JetStream.Stream(ctx, stream.ReplicaStream)
+	if err != nil {
+		return err
+	}
+	return handle.Purge(ctx, jetstream.WithPurgeSubject(heartbeat))
 }
 
 // requestRebalance ignores errors, because the next heartbeat rebalances anyway.
 func requestRebalance(b *stream.Bus) { _ = b.JetStream.Conn().Publish(rebalanceSubject, nil) }
+
+// Serving returns the fleets that a service runs on this replica, other than those that are failing.
+func (m *Membership) Serving(service string) (fleets []string) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	for a, w := range m.workers {
+		if a.service == service && w.recentError() == nil {
+			fleets = append(fleets, a.fleet)
+		}
+	}
+	return fleets
+}
 
 // Status returns a line for each failing worker of this replica, and an error if the
 // replica is not a member.

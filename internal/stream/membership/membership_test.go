@@ -66,7 +66,7 @@ func TestFleetsRebalanceAsReplicasJoinAndLeave(t *testing.T) {
 	for i := range fleets {
 		names = append(names, fmt.Sprint("f", i))
 	}
-	testenv.Must(t, saveFleets(t.Context(), b, names, 0))
+	testenv.Must(t, (&fleetList{names: names}).save(t.Context(), b))
 	// This replica died, and has its share until its heartbeat expires.
 	streamtest.Publish(t, b, replicaPrefix+"dead.service", "")
 

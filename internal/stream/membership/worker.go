@@ -3,10 +3,8 @@ package membership
 import (
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"math/rand/v2"
-	"runtime/debug"
 	"sync/atomic"
 	"time"
 
@@ -20,11 +18,11 @@ const (
 	// The backoff of a failing worker doubles between these bounds.
 	minBackoff = 25 * time.Millisecond
 	maxBackoff = 2 * time.Second
-	// newerFormatBackoff applies to data in a newer format, which only an operator can
-	// fix.
-	newerFormatBackoff = 5 * time.Second
+	// refusalBackoff applies to data that is damaged or in a newer format, which only an
+	// operator can fix.
+	refusalBackoff = 5 * time.Second
 	// healthyAfter is how long a worker must run without a failure to count as healthy.
-	healthyAfter = 2 * newerFormatBackoff
+	healthyAfter = 2 * refusalBackoff
 )
 
 // worker runs one service for one fleet and restarts it when it fails, without
@@ -50,7 +48,7 @@ func (w *worker) run(ctx context.Context) {
 	var errorLog stream.DedupLogger
 	for backoff := minBackoff; ; backoff = min(2*backoff, maxBackoff) {
 		start := time.Now()
-		err := w.attempt(ctx, log)
+		err := stream.Guard(ctx, w.tel.Log.With("service", w.service), w.fleet, func() error { return w.serve(ctx, w.fleet) })
 		if ctx.Err() != nil {
 			return
 		}
@@ -61,27 +59,20 @@ func (w *worker) run(ctx context.Context) {
 		if w.recentError() == nil {
 			backoff, errorLog = minBackoff, stream.DedupLogger{}
 		}
-		if errors.Is(err, fleet.ErrNewerFormat) {
-			backoff = newerFormatBackoff
-		}
 		w.lastFailure.Store(&failure{err, time.Now()})
-		errorLog.Log(ctx, log, "a fleet's worker failed and will restart", err)
+		w.tel.Metrics.WorkerFailed(w.fleet)
+		if errors.Is(err, fleet.ErrNewerFormat) || errors.Is(err, eventlog.ErrDamaged) {
+			backoff = refusalBackoff
+			errorLog.LogAt(ctx, log, slog.LevelError, "a fleet is not being served", err)
+		} else {
+			errorLog.Log(ctx, log, "a fleet's worker failed and will restart", err)
+		}
 		select {
 		case <-time.After(backoff/2 + rand.N(backoff/2)): // Jitter spreads out fleets that failed together.
 		case <-ctx.Done():
 			return
 		}
 	}
-}
-
-func (w *worker) attempt(ctx context.Context, log *slog.Logger) (err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("panic: %v", cause)
-			log.ErrorContext(ctx, "a service panicked", "error", err, "stack", string(debug.Stack()))
-		}
-	}()
-	return w.serve(ctx, w.fleet)
 }
 
 // recentError returns the worker's last error, if that is recent.

@@ -21,6 +21,7 @@ func BenchmarkVersion(b *testing.B) {
 			b.ReportAllocs()
 			for b.Loop() {
 				e.Sequence++
+				e.Mark.Sequence++
 				testenv.Must(b, sendAll(b, o, e))
 			}
 		})

@@ -5,7 +5,6 @@ package outbox
 import (
 	"context"
 	"encoding/json"
-	"fmt"
 
 	"github.com/baton-dispatch/baton/internal/stream"
 	"github.com/baton-dispatch/baton/internal/stream/eventlog"
@@ -22,9 +21,10 @@ import (
 type Outbox struct {
 	bus  *stream.Bus
 	name string
-	// sentThrough is the cause of the last plan message when the outbox was opened.
-	sentThrough uint64
-	lastPlan    model.PlanUpdate
+	// When the outbox was opened, planCause had caused the last plan message, and lastCause the
+	// last output of any kind.
+	planCause, lastCause eventlog.Mark
+	lastPlan             model.PlanUpdate
 
 	lastBySubject map[string]lastStored
 }
@@ -35,7 +35,14 @@ func Open(ctx context.Context, b *stream.Bus, name string) (*Outbox, error) {
 	if err != nil {
 		return nil, err
 	}
-	o := &Outbox{bus: b, name: name, sentThrough: lastStoredOf(plan).cause, lastBySubject: map[string]lastStored{subject.Plan(name): lastStoredOf(plan)}}
+	last, err := stream.LastMessage(ctx, b.Out, subject.Out(name))
+	if err != nil {
+		return nil, err
+	}
+	o := &Outbox{
+		bus: b, name: name, lastBySubject: map[string]lastStored{subject.Plan(name): lastStoredOf(plan)},
+		planCause: eventlog.ReadMark(plan.Header, stream.CauseHeader), lastCause: eventlog.ReadMark(last.Header, stream.CauseHeader),
+	}
 	_ = json.Unmarshal(plan.Data, &o.lastPlan) // There may be none.
 	return o, nil
 }
@@ -44,17 +51,20 @@ func Open(ctx context.Context, b *stream.Bus, name string) (*Outbox, error) {
 func (o *Outbox) LastPlan() *model.PlanUpdate { return &o.lastPlan }
 
 // AlreadySent reports whether an earlier owner sent all of an entry's outputs.
-func (o *Outbox) AlreadySent(e *eventlog.Entry) bool { return e.Sequence <= o.sentThrough }
+func (o *Outbox) AlreadySent(e *eventlog.Entry) bool { return o.planCause.Covers(e.Mark) }
 
 // DeadLetter keeps a copy of an entry that cannot be processed, for an operator.
 func (o *Outbox) DeadLetter(ctx context.Context, e *eventlog.Entry) error {
-	return o.bus.DeadLetter(ctx, o.name, e.Subject, e.Sequence, e.Body, e.Effect.Errors[0].Error())
+	return o.bus.DeadLetter(ctx, o.name, e.Subject, e.Mark.Position, e.Body, e.Effect.Errors[0].Error())
 }
 
 // SendRejection publishes an entry's validation errors.
 func (o *Outbox) SendRejection(ctx context.Context, e *eventlog.Entry) error {
-	body := model.Rejection{Subject: e.Subject, Sequence: e.Sequence, Errors: e.Effect.Errors}
-	return o.send(ctx, e, 1, func(int) output { return output{subject.Rejected(o.name), body, expiring} })
+	return o.send(ctx, e, 1, func(int) output { return output{subject.Rejected(o.name), rejectionOf(e), expiring} })
+}
+
+func rejectionOf(e *eventlog.Entry) model.Rejection {
+	return model.Rejection{Subject: e.Subject, Sequence: e.Mark.Position, Errors: e.Effect.Errors}
 }
 
 // SendChanges publishes an entry's routes and then its statuses.
@@ -71,7 +81,7 @@ func (o *Outbox) SendChanges(ctx context.Context, e *eventlog.Entry) error {
 		if statuses[i].Final {
 			keep = final
 		}
-		return output{subject.Demand(o.name, statuses[i].Demand), &statuses[i], keep}
+		return output{subject.Demand(o.name, statuses[i].Demand), statuses[i], keep}
 	})
 }
 
@@ -79,18 +89,4 @@ func (o *Outbox) SendChanges(ctx context.Context, e *eventlog.Entry) error {
 func (o *Outbox) SendPlan(ctx context.Context, e *eventlog.Entry) error {
 	o.lastPlan = *e.Effect.Plan
 	return o.send(ctx, e, 1, func(int) output { return output{subject.Plan(o.name), o.lastPlan, retained} })
-}
-
-// encodeTruncated leaves off the end of a route that is too long for one message.
-func encodeTruncated(output any, maxBytes int) ([]byte, error) {
-	body, err := json.Marshal(output)
-	if err != nil || len(body) <= maxBytes {
-		return body, err
-	}
-	if route, ok := output.(model.RouteUpdate); ok && len(route.Stops) > 1 {
-		keep := len(route.Stops) * maxBytes / len(body) * 9 / 10
-		route.Stops, route.MoreStops = route.Stops[:keep], route.MoreStops+len(route.Stops)-keep
-		return encodeTruncated(route, maxBytes)
-	}
-	return nil, fmt.Errorf("an output of %d bytes is over the server's max_payload", len(body))
 }

@@ -32,7 +32,7 @@ func openOutbox(tb testing.TB, b *stream.Bus) *Outbox {
 
 // version is an entry that changes the routes of the vehicles.
 func version(n uint64, vehicles ...string) *eventlog.Entry {
-	e := &eventlog.Entry{Event: fleet.Event{Sequence: n}, Effect: fleet.Effect{Plan: &model.PlanUpdate{Version: n}}}
+	e := &eventlog.Entry{Event: fleet.Event{Sequence: n}, Mark: eventlog.Mark{Sequence: n, Position: n}, Effect: fleet.Effect{Plan: &model.PlanUpdate{Version: n}}}
 	for _, id := range vehicles {
 		e.Effect.Routes = append(e.Effect.Routes, model.RouteUpdate{Version: n, Vehicle: id})
 	}

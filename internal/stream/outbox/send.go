@@ -52,7 +52,7 @@ type message struct {
 // acknowledge are tried again, so outputs that must be in order need separate calls.
 func (o *Outbox) send(ctx context.Context, e *eventlog.Entry, n int, outputAt func(int) output) error {
 	shared := nats.Header{}
-	stream.SetHeaderUint(shared, stream.CauseHeader, e.Sequence)
+	e.Mark.Write(shared, stream.CauseHeader)
 	telemetry.Inject(ctx, shared)
 	for first := 0; first < n; first += maxInFlight {
 		end := min(n, first+maxInFlight)
@@ -63,9 +63,9 @@ func (o *Outbox) send(ctx context.Context, e *eventlog.Entry, n int, outputAt fu
 				continue
 			}
 			var err error
-			if m.body, err = encodeTruncated(m.value, o.bus.MaxBodyBytes()); err != nil {
+			if m.body, err = encodeToFit(m.value, o.bus.MaxBodyBytes()); err != nil {
 				// A retry would fail the same way and block the fleet forever.
-				if err := o.bus.DeadLetter(ctx, o.name, m.subject, e.Sequence, nil, err.Error()); err != nil {
+				if err := o.bus.DeadLetter(ctx, o.name, m.subject, e.Mark.Position, nil, err.Error()); err != nil {
 					return err
 				}
 				continue

@@ -10,7 +10,6 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/klauspost/compress/s2"
 	"github.com/nats-io/nats.go"
 
 	"github.com/baton-dispatch/baton/internal/stream"
@@ -59,6 +58,12 @@ func Send(b *stream.Bus, fleet string, kind Kind, msg Message) error {
 		stream.SetHeaderUint(header, stream.FormatHeader, stream.Format)
 		if err := b.JetStream.Conn().PublishMsg(&nats.Msg{Subject: workSubject(fleet, kind), Header: header, Data: chunk}); err != nil {
 			return fmt.Errorf("send a %s message: %w", kind, err)
+		}
+		// The server drops a connection that falls 64 MB behind, and all fleets share this one.
+		if i+1 < len(chunks) {
+			if err := b.JetStream.Conn().Flush(); err != nil {
+				return fmt.Errorf("send a %s message: %w", kind, err)
+			}
 		}
 	}
 	return nil
@@ -132,7 +137,7 @@ func (a *assembly) add(msg *nats.Msg) (body []byte, complete bool, err error) {
 	if number < count {
 		return nil, false, nil
 	}
-	body, err = s2.Decode(nil, a.data)
+	body, err = stream.Decompress(a.data)
 	*a = assembly{}
 	return body, err == nil, err
 }
