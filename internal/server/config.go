@@ -47,14 +47,14 @@ type Config struct {
 	Listen      string `group:"Embedded NATS, used without --nats" env:"BATON_LISTEN" default:"127.0.0.1:4222" placeholder:"ADDR" help:"Address for apps and dispatchers (${default})."`
 	ListenToken string `group:"Embedded NATS, used without --nats" env:"BATON_LISTEN_TOKEN" placeholder:"TOKEN" help:"Token that clients must give."`
 	Data        string `group:"Embedded NATS, used without --nats" env:"BATON_DATA" default:"baton-data" placeholder:"DIR" help:"Folder of the streams (${default})."`
-	Fsync       bool   `group:"Embedded NATS, used without --nats" env:"BATON_FSYNC" help:"Sync each message to disk before acknowledging it, not every second."`
+	Fsync       *bool  `group:"Embedded NATS, used without --nats" env:"BATON_FSYNC" negatable:"no-fsync" help:"Sync each input to disk before acknowledging it (on). Without that, a power cut can lose one second of input."`
 
 	Replicas        int   `group:"Streams" env:"BATON_REPLICAS" placeholder:"N" help:"Copies of each stream in a NATS cluster (1, or as the streams are)."`
 	MaxLogBytes     int64 `group:"Streams" env:"BATON_MAX_LOG_BYTES" placeholder:"N" help:"Size at which the log refuses inputs until it is trimmed; -1 for none (none, or as the stream is)."`
 	MaxFleets       int   `group:"Streams" env:"BATON_MAX_FLEETS" placeholder:"N" help:"Most fleets (1000)."`
 	CheckpointEvery int   `group:"Streams" env:"BATON_CHECKPOINT_EVERY" placeholder:"N" help:"Most entries of a fleet's log between checkpoints (1000)."`
 
-	Redis     string `group:"Redis" env:"BATON_REDIS" placeholder:"URL" help:"Cache of fronts, as redis:// or rediss:// with any user and password. Without it they are kept in memory."`
+	Redis     string `group:"Redis" env:"BATON_REDIS" placeholder:"URL" help:"Cache of fronts, as redis:// or rediss:// with any user and password, or redis+sentinel:// or redis+cluster://. Without it they are kept in memory."`
 	RedisCA   string `group:"Redis" name:"redis-ca" env:"BATON_REDIS_CA" placeholder:"FILE" help:"Certificate authority by which to trust Redis. It turns TLS on."`
 	RedisCert string `group:"Redis" env:"BATON_REDIS_CERT" placeholder:"FILE" help:"Client certificate for Redis."`
 	RedisKey  string `group:"Redis" env:"BATON_REDIS_KEY" placeholder:"FILE" help:"Key of that certificate."`
@@ -84,6 +84,15 @@ func (c *Config) runs(service string) bool {
 	return len(c.Only) == 0 || slices.Contains(c.Only, service)
 }
 
+// syncs reports whether the embedded server syncs each input. A temporary folder does not
+// outlive a power cut, so it gains nothing.
+func (c *Config) syncs() bool {
+	if c.Fsync != nil {
+		return *c.Fsync
+	}
+	return c.Data != ""
+}
+
 func (c *Config) validate() error {
 	for _, service := range c.Only {
 		if !slices.Contains(serviceNames, service) {
@@ -108,7 +117,7 @@ func (c *Config) validate() error {
 		return errors.New("--replicas needs a cluster: give --nats")
 	case embedded && c.NATS != stream.ConnectOptions{}:
 		return errors.New("--nats-creds, --nats-ca, --nats-cert and --nats-key need --nats")
-	case !embedded && (c.Fsync || c.ListenToken != ""):
+	case !embedded && (c.Fsync != nil && *c.Fsync || c.ListenToken != ""):
 		return errors.New("--fsync and --listen-token are for the embedded server; with --nats, set them in the server's configuration")
 	case (c.NATS.Cert == "") != (c.NATS.Key == ""):
 		return errors.New("--nats-cert and --nats-key go together")

@@ -62,7 +62,7 @@ func TestTwoServersShareNeitherFolderNorPort(t *testing.T) {
 
 func TestTheEmbeddedServerAsksForItsToken(t *testing.T) {
 	t.Parallel()
-	s := start(t, server.Config{ListenToken: "secret", Fsync: true})
+	s := start(t, server.Config{ListenToken: "secret", Fsync: new(true)})
 	if _, err := nats.Connect(s.NATSURL()); !errors.Is(err, nats.ErrAuthorization) {
 		t.Errorf("with no token the error is %v", err)
 	}

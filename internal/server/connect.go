@@ -14,7 +14,7 @@ import (
 )
 
 func (c *Config) storage() stream.Storage {
-	return stream.Storage{Replicas: c.Replicas, MaxLogBytes: c.MaxLogBytes}
+	return stream.Storage{Replicas: c.Replicas, MaxLogBytes: c.MaxLogBytes, UnsyncedOutputs: c.NATS.URL == ""}
 }
 
 // connect opens the bus, on the embedded server if no other is named.

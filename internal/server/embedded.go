@@ -3,21 +3,26 @@ package server
 import (
 	"context"
 	"fmt"
-	"log/slog"
+	"math"
 	"net"
-	"os"
-	"path/filepath"
 	"strconv"
+	"sync/atomic"
 	"time"
 
-	"github.com/gofrs/flock"
 	natsserver "github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
 )
 
-// syncInterval bounds the acknowledged input that a power cut can lose. A crash of the
-// process loses none, because a message is written before it is acknowledged.
+// syncInterval bounds what a power cut can take from a stream that is not synced at each message.
 const syncInterval = time.Second
+
+// embeddedNATS is the NATS server inside the process. It can be restarted under Baton's own
+// connection, which then reconnects.
+type embeddedNATS struct {
+	options natsserver.Options
+	log     *natsLog
+	running atomic.Pointer[natsserver.Server]
+}
 
 func parsePort(text string) (int, error) {
 	port, err := strconv.ParseUint(text, 10, 16)
@@ -25,90 +30,77 @@ func parsePort(text string) (int, error) {
 }
 
 // startEmbeddedNATS starts a NATS server, and returns the options with which to reach it.
+// Other processes cannot until [embeddedNATS.listen].
 func (s *Server) startEmbeddedNATS(ctx context.Context) ([]nats.Option, error) {
 	dir, err := s.lockDataDir()
 	if err != nil {
 		return nil, err
+	}
+	if err := unsyncOutputs(dir); err != nil {
+		return nil, fmt.Errorf("--data: %w", err)
 	}
 	host, portText, _ := net.SplitHostPort(s.config.Listen) // The address has been checked.
 	port, _ := parsePort(portText)
 	if port == 0 {
 		port = natsserver.RANDOM_PORT
 	}
-	embedded, err := natsserver.NewServer(&natsserver.Options{
-		ServerName: "baton", Host: host, Port: port, Authorization: s.config.ListenToken, NoSigs: true,
-		JetStream: true, StoreDir: dir, SyncInterval: syncInterval, SyncAlways: s.config.Fsync,
-	})
-	if err != nil {
-		return nil, fmt.Errorf("start the embedded NATS server: %w", err)
+	s.embedded = &embeddedNATS{
+		log: &natsLog{log: s.tel.Log.With("component", "nats"), fatal: make(chan error, 1)},
+		options: natsserver.Options{
+			ServerName: "baton", Host: host, Port: port, DontListen: true, Authorization: s.config.ListenToken, NoSigs: true,
+			JetStream: true, StoreDir: dir, SyncInterval: syncInterval, SyncAlways: s.config.syncs(),
+			// The default is a share of the space that is free at the start, and stays so when more is freed.
+			JetStreamMaxStore: math.MaxInt64 / 2,
+		},
 	}
-	log := &natsLog{log: s.tel.Log.With("component", "nats"), fatal: make(chan error, 1)}
-	embedded.SetLogger(log, false, false)
-	embedded.Start()
 	s.onClose(func() error {
-		embedded.Shutdown()
-		embedded.WaitForShutdown()
+		s.embedded.stop()
 		return nil
 	})
-	for !embedded.ReadyForConnections(10 * time.Millisecond) {
+	return []nats.Option{nats.InProcessServer(s.embedded), nats.Token(s.config.ListenToken)}, s.embedded.start(ctx)
+}
+
+// InProcessConn implements [nats.InProcessConnProvider].
+func (e *embeddedNATS) InProcessConn() (net.Conn, error) { return e.running.Load().InProcessConn() }
+
+func (e *embeddedNATS) start(ctx context.Context) error {
+	if err := checkRoom(e.options.StoreDir); err != nil {
+		return fmt.Errorf("--data: %w", err)
+	}
+	running, err := natsserver.NewServer(e.options.Clone())
+	if err != nil {
+		return fmt.Errorf("start the embedded NATS server: %w", err)
+	}
+	running.SetLogger(e.log, false, false)
+	running.Start()
+	e.running.Store(running)
+	for !running.ReadyForConnections(10 * time.Millisecond) {
 		select {
-		case err := <-log.fatal:
-			return nil, fmt.Errorf("start the embedded NATS server (see --listen and --data): %w", err)
+		case err := <-e.log.fatal:
+			return fmt.Errorf("start the embedded NATS server (see --data): %w", err)
 		case <-ctx.Done():
-			return nil, ctx.Err()
+			return ctx.Err()
 		default:
 		}
 	}
-	s.natsURL = "nats://" + embedded.Addr().String()
-	return []nats.Option{nats.InProcessServer(embedded), nats.Token(s.config.ListenToken)}, nil
+	return nil
 }
 
-// lockDataDir locks the data directory, which two servers at once would corrupt.
-func (s *Server) lockDataDir() (dir string, err error) {
-	if dir = s.config.Data; dir == "" {
-		if dir, err = os.MkdirTemp("", "baton-"); err != nil {
-			return "", err
-		}
-		s.onClose(func() error { return os.RemoveAll(dir) })
+// listen lets clients in, and returns their URL. A restart keeps the port.
+func (e *embeddedNATS) listen() (string, error) {
+	running := e.running.Load()
+	running.AcceptLoop(make(chan struct{}))
+	address, ok := running.Addr().(*net.TCPAddr)
+	if !ok {
+		return "", fmt.Errorf("start the embedded NATS server (see --listen): %w", e.log.lastFatal())
 	}
-	if err := os.MkdirAll(dir, 0o700); err != nil {
-		return "", fmt.Errorf("--data: %w", err)
-	}
-	lock := flock.New(filepath.Join(dir, "lock"))
-	if locked, err := lock.TryLock(); err != nil {
-		return "", fmt.Errorf("--data: %w", err)
-	} else if !locked {
-		return "", fmt.Errorf("--data: another baton serve is using %s", dir)
-	}
-	s.onClose(lock.Close)
-	return dir, nil
+	e.options.Port = address.Port
+	return "nats://" + address.String(), nil
 }
 
-// natsLog forwards the embedded server's log. It drops debug lines and traces, which
-// hold whole messages.
-type natsLog struct {
-	log   *slog.Logger
-	fatal chan error
-}
-
-func (l *natsLog) Tracef(string, ...any) {}
-func (l *natsLog) Debugf(string, ...any) {}
-
-func (l *natsLog) Noticef(format string, args ...any) {
-	l.log.Debug("notice from the embedded server", "text", fmt.Sprintf(format, args...))
-}
-
-func (l *natsLog) Warnf(format string, args ...any) {
-	l.log.Warn("warning from the embedded server", "text", fmt.Sprintf(format, args...))
-}
-
-func (l *natsLog) Errorf(format string, args ...any) {
-	l.log.Error("error from the embedded server", "text", fmt.Sprintf(format, args...))
-}
-
-func (l *natsLog) Fatalf(format string, args ...any) {
-	select {
-	case l.fatal <- fmt.Errorf(format, args...):
-	default:
+func (e *embeddedNATS) stop() {
+	if running := e.running.Load(); running != nil {
+		running.Shutdown()
+		running.WaitForShutdown()
 	}
 }

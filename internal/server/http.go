@@ -34,7 +34,7 @@ func (s *Server) listen(ctx context.Context) (*http.ServeMux, error) {
 		return nil, fmt.Errorf("--http: %w", err)
 	}
 	mux := http.NewServeMux()
-	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "alive") })
+	mux.HandleFunc("GET /healthz", s.serveLiveness)
 	mux.HandleFunc("GET /readyz", s.serveReadiness)
 	mux.Handle("GET /metrics", s.tel.Handler())
 	// There is no write timeout, since the console's feeds stay open.
@@ -46,6 +46,15 @@ func (s *Server) listen(ctx context.Context) (*http.ServeMux, error) {
 	s.onClose(httpServer.Close)
 	s.httpURL = "http://" + listener.Addr().String()
 	return mux, nil
+}
+
+// serveLiveness fails only when restarting the process may help.
+func (s *Server) serveLiveness(w http.ResponseWriter, _ *http.Request) {
+	if cause := s.dead.Load(); cause != nil {
+		http.Error(w, "not alive: "+(*cause).Error(), http.StatusServiceUnavailable)
+		return
+	}
+	fmt.Fprintln(w, "alive")
 }
 
 // serveReadiness reports whether this replica can take fleets and plan them. It lists

@@ -34,7 +34,11 @@ type Server struct {
 	config           Config
 	tel              *telemetry.Telemetry
 	natsURL, httpURL string
+	// embedded is nil if NATS runs elsewhere.
+	embedded *embeddedNATS
 
+	// dead holds the error after which only a restart of the process may help.
+	dead atomic.Pointer[error]
 	// readiness is nil before the services have started and while they drain.
 	readiness atomic.Pointer[readiness]
 	// closers run in reverse.
@@ -102,10 +106,11 @@ func (s *Server) start(ctx context.Context) error {
 	}
 
 	optimizerConfig.Bus = b
+	publishers := &publisher.Service{Bus: b, Logs: logs, Telemetry: s.tel, CheckpointEvery: cmp.Or(s.config.CheckpointEvery, defaultCheckpointEvery)}
 	services := map[string]membership.ServeFunc{
 		ingest.Name:    (&ingest.Service{Bus: b, Logs: logs, Telemetry: s.tel}).Serve,
 		optimizer.Name: optimizer.New(optimizerConfig).Serve,
-		publisher.Name: (&publisher.Service{Bus: b, Logs: logs, Telemetry: s.tel, CheckpointEvery: cmp.Or(s.config.CheckpointEvery, defaultCheckpointEvery)}).Serve,
+		publisher.Name: publishers.Serve,
 	}
 	for _, name := range serviceNames {
 		if !s.config.runs(name) {
@@ -126,6 +131,13 @@ func (s *Server) start(ctx context.Context) error {
 	running.Go(func() { members.Run(runCtx) })
 	if err := members.WaitJoined(ctx, startTimeout); err != nil {
 		return err
+	}
+	if s.embedded != nil {
+		awaitOutputs(ctx, members, publishers)
+		if s.natsURL, err = s.embedded.listen(); err != nil {
+			return err
+		}
+		running.Go(func() { s.watchStore(runCtx, b) })
 	}
 	s.readiness.Store(&readiness{b, members})
 	return nil
