@@ -19,6 +19,7 @@ import (
 type commands struct {
 	Serve    serveCommand    `cmd:"" help:"Run the services, which read inputs from NATS and publish plans."`
 	Snapshot snapshotCommand `cmd:"" help:"Print a live fleet as a problem to solve."`
+	Fleets   fleetsCommand   `cmd:"" help:"List, back up, restore and remove fleets."`
 	Solve    solveCommand    `cmd:"" help:"Plan one problem and print the result."`
 	Verify   verifyCommand   `cmd:"" help:"Check a result against its problem."`
 	Demo     demoCommand     `cmd:"" help:"Serve a synthetic city with simulated drivers. It needs no setup."`
