@@ -194,3 +194,61 @@ func TestAnImprovementIsRepairedForAnAnswerThatOvertookIt(t *testing.T) {
 	r.wantOn("a", "near")
 	r.wantOn("b", "van-0")
 }
+
+func TestTheLeastLateVehicleIsFoundWhenNoneIsOnTime(t *testing.T) {
+	r := newRoad(t, 20, engine.Limits{Batch: 20, Candidates: 1})
+	for i := range 15 {
+		full := ride(fmt.Sprint(i), 1000*float64(i), -30_000)
+		full.Load, full.Vehicles, full.Pickup.Window.To = model.Load{"seats": 3}, []string{fmt.Sprint("van-", i)}, now
+		r.book(full)
+		r.answer()
+	}
+	urgent := ride("urgent", 0, 30_000)
+	urgent.Pickup.Window.To = now.Add(time.Minute)
+	r.book(urgent)
+	r.answer()
+	r.wantOn("urgent", "van-15")
+}
+
+func TestAnAnswerPassesOverVehiclesThatTransfersTieTogether(t *testing.T) {
+	for linked, want := range map[int]string{1: "van-2", 2: "van-0"} {
+		r := newRoad(t, 3, engine.Limits{Batch: 10, Candidates: 3, Linked: linked})
+		// Only a relay of three vans is in time for their shifts.
+		setup := model.Setup{Settings: &model.FleetSettings{Settings: model.Settings{MaxDelayS: new(0.0)}, LockHorizonS: new(0.0)}}
+		for i, x := range []float64{0, -10_000, -20_000} {
+			v := van([]string{"van-0", "van-1", "relay"}[i], x)
+			v.End, v.MaxDurationS = new(at(x)), new(2600.0)
+			setup.Vehicles = append(setup.Vehicles, v)
+			setup.Sites = append(setup.Sites, model.Site{ID: fmt.Sprint("hub-", i), X: &x, Y: new(0.0), Transfer: &model.Transfer{}})
+		}
+		far := ride("far", 0, -30_000)
+		far.Vehicles = []string{"van-0", "van-1", "relay"}
+		r.send(fleet.Setup, setup)
+		r.book(far)
+		r.answer()
+		if legs := len(r.statuses["far"].Legs); legs != 3 {
+			t.Fatalf("the relay has %d legs", legs)
+		}
+		r.book(ride("along", 0, -500))
+		r.answer()
+		r.wantOn("along", want)
+	}
+}
+
+func TestARepairKeepsTheGroupsThatStillGain(t *testing.T) {
+	r := newRoad(t, 0, engine.DefaultLimits)
+	r.send(fleet.Setup, model.Setup{Vehicles: []model.Vehicle{van("west", -100_000), van("east", 100_000)}})
+	r.book(ride("a", -101_000, -101_500), ride("b", 101_000, 150_000))
+	r.answer()
+	r.send(fleet.Setup, model.Setup{Vehicles: []model.Vehicle{van("near-a", -101_000), van("near-b", 101_000)}})
+	r.answer()
+	s := r.search()
+	// These make the search's plan for b much worse, and touch its plan for a.
+	withB, beforeA := ride("with-b", 101_000, 150_000), ride("before-a", -100_000, -100_010)
+	withB.Vehicles = []string{"east"}
+	r.book(withB, beforeA)
+	r.answer()
+	r.improve(s)
+	r.wantOn("a", "near-a")
+	r.wantOn("b", "east")
+}
