@@ -73,8 +73,10 @@ func (a *accounts) checkOneName(t *testing.T) {
 		if info, err := consumer.Info(t.Context()); err != nil || info.Config.Durable != "billing" || info.AckFloor.Consumer != 1 {
 			t.Errorf("after one acknowledgement, %s has %+v, %v", user, info, err)
 		}
-		if names := ask(t, a.login(t, user), "$JS.API.CONSUMER.NAMES.BATON_OUT", ""); strings.Count(names, "billing") != 1 {
-			t.Errorf("%s has the names %s", user, names)
+		for call, own := range map[string]string{"NAMES": "billing", "LIST": `"durable_name":"billing"`} {
+			if list := ask(t, a.login(t, user), "$JS.API.CONSUMER."+call+".BATON_OUT", ""); strings.Count(list, own) != 1 || strings.Contains(list, "~") {
+				t.Errorf("%s for %s: %s", call, user, list)
+			}
 		}
 		testenv.Must(t, stream.DeleteConsumer(t.Context(), "billing"))
 	}

@@ -133,7 +133,7 @@ func (f forbidden) check(t *testing.T, conn *nats.Conn) {
 	}
 	for _, call := range []string{
 		"STREAM.PURGE.BATON_OUT", "STREAM.MSG.GET.BATON_OUT", "DIRECT.GET.BATON_OUT", "STREAM.CREATE.MINE", "STREAM.LIST", "STREAM.INFO.BATON_LOG",
-		"CONSUMER.LIST.BATON_OUT", "CONSUMER.MSG.NEXT.BATON_LOG.c", "CONSUMER.MSG.NEXT.BATON_GATE.other.dispatcher.API.INFO",
+		"CONSUMER.LIST.BATON_LOG", "CONSUMER.MSG.NEXT.BATON_LOG.c", "CONSUMER.MSG.NEXT.BATON_GATE.other.dispatcher.API.INFO",
 	} {
 		checkForbidden(t, conn, "$JS.API."+call, "{}")
 	}

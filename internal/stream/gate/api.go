@@ -41,6 +41,8 @@ func (g *gate) call(ctx context.Context, u user, call string, body []byte) (repl
 		return request[json.RawMessage](ctx, g, fmt.Sprintf(server.JSApiConsumerDeleteT, subject.OutStream, u.storedName(name)), nil)
 	case "CONSUMER.NAMES":
 		return g.consumerNames(ctx, u, body)
+	case "CONSUMER.LIST":
+		return g.consumerList(ctx, u, body)
 	default:
 		return nil, u.forbid("call $JS.API." + call)
 	}

@@ -91,27 +91,48 @@ func (g *gate) consumerInfo(ctx context.Context, u user, name string) (*server.J
 	return reply, err
 }
 
-// consumerNames returns a page of the names of the user's consumers.
-func (g *gate) consumerNames(ctx context.Context, u user, body []byte) (*server.JSApiConsumerNamesResponse, error) {
+// ownPage returns the names of the user's consumers on the page that a request asks for.
+func (g *gate) ownPage(ctx context.Context, u user, body []byte, limit int) (names []string, page server.ApiPaged, err error) {
 	var query server.JSApiConsumersRequest
 	if err := decode(body, &query); err != nil {
-		return nil, err
+		return nil, page, err
 	}
 	outputs, err := g.js.Stream(ctx, subject.OutStream)
 	if err != nil {
-		return nil, err
+		return nil, page, err
 	}
-	names := []string{}
 	all := outputs.ConsumerNames(ctx)
+	names = []string{}
 	for stored := range all.Name() {
 		if name, own := strings.CutPrefix(stored, u.namePrefix()); own {
 			names = append(names, name)
 		}
 	}
-	offset := min(max(query.Offset, 0), len(names))
+	page = server.ApiPaged{Total: len(names), Offset: min(max(query.Offset, 0), len(names)), Limit: limit}
+	return names[page.Offset:min(page.Offset+limit, len(names))], page, all.Err()
+}
+
+func (g *gate) consumerNames(ctx context.Context, u user, body []byte) (*server.JSApiConsumerNamesResponse, error) {
+	names, page, err := g.ownPage(ctx, u, body, server.JSApiNamesLimit)
 	return &server.JSApiConsumerNamesResponse{
-		ApiResponse: server.ApiResponse{Type: server.JSApiConsumerNamesResponseType},
-		ApiPaged:    server.ApiPaged{Total: len(names), Offset: offset, Limit: server.JSApiNamesLimit},
-		Consumers:   names[offset:min(offset+server.JSApiNamesLimit, len(names))],
-	}, all.Err()
+		ApiResponse: server.ApiResponse{Type: server.JSApiConsumerNamesResponseType}, ApiPaged: page, Consumers: names,
+	}, err
+}
+
+func (g *gate) consumerList(ctx context.Context, u user, body []byte) (*server.JSApiConsumerListResponse, error) {
+	names, page, err := g.ownPage(ctx, u, body, server.JSApiListLimit)
+	if err != nil {
+		return nil, err
+	}
+	list := &server.JSApiConsumerListResponse{ApiResponse: server.ApiResponse{Type: server.JSApiConsumerListResponseType}, ApiPaged: page}
+	for _, name := range names {
+		reply, err := g.consumerInfo(ctx, u, name)
+		if err != nil {
+			return nil, err
+		}
+		if reply.ConsumerInfo != nil { // Or it has just been deleted.
+			list.Consumers = append(list.Consumers, reply.ConsumerInfo)
+		}
+	}
+	return list, nil
 }

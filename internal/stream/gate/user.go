@@ -85,7 +85,7 @@ func (u user) mayAcknowledge(request string) bool {
 	// The first format begins with the stream and the consumer, and has this many tokens.
 	// The second has a domain and an account before them.
 	length, known := map[string]int{"ACK": 7, "FC": 3}[kind]
-	if len(tokens) > length {
+	if known && len(tokens) > length {
 		tokens = tokens[2:]
 	}
 	return known && len(tokens) >= length && tokens[0] == subject.OutStream && strings.HasPrefix(tokens[1], u.namePrefix())
