@@ -16,6 +16,15 @@ type Health struct {
 	Silent, OutOfService int
 }
 
+// AnswerPatience is how long a booking may have no status before the fleet counts as stalled. It
+// allows for the fleet's move from a dead replica.
+const AnswerPatience = 10 * time.Second
+
+// UnansweredFor returns how long the oldest unanswered demand has waited, or 0 if there is none.
+func (h Health) UnansweredFor(now time.Time) time.Duration {
+	return max(now.Sub(cmp.Or(h.OldestUnanswered, now)), 0)
+}
+
 // Health reads a few flags of each vehicle and open demand. Call it for a scrape or on a
 // timer, and not for each event.
 func (s *State) Health() (h Health) {

@@ -50,6 +50,8 @@ type worker struct {
 	sentAt     time.Time
 	lastTick   time.Time
 	rebalancer fleet.Rebalancer
+	// stalled says that bookings were last logged as going unanswered.
+	stalled bool
 }
 
 // Serve works for one fleet until ctx ends or NATS fails.
@@ -65,6 +67,7 @@ func (s *Service) Serve(ctx context.Context, name string) error {
 	}
 	defer resends.Close()
 	w := &worker{Service: s, name: name, follower: follower}
+	healthDue := time.Tick(healthInterval)
 	for ctx.Err() == nil {
 		if err := w.sendDue(ctx); err != nil {
 			return err
@@ -78,6 +81,8 @@ func (s *Service) Serve(ctx context.Context, name string) error {
 		case <-resends.C:
 			follower.State.ResendAll()
 			w.sentAt = time.Time{}
+		case <-healthDue:
+			w.reportHealth(ctx)
 		case <-w.nextDue():
 		case <-ctx.Done():
 		}

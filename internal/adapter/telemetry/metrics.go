@@ -18,6 +18,7 @@ import (
 // which would multiply their buckets by the number of fleets.
 type Metrics struct {
 	registry *prometheus.Registry
+	health   healthMetrics
 
 	demandToPlan prometheus.Histogram
 	phase        *prometheus.HistogramVec
@@ -36,36 +37,39 @@ func newMetrics() *Metrics {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	add := promauto.With(registry)
-	gauge := func(name, help string, labels ...string) *prometheus.GaugeVec {
-		return add.NewGaugeVec(prometheus.GaugeOpts{Name: name, Help: help}, append([]string{"fleet"}, labels...))
-	}
-	counter := func(name, help string, labels ...string) *prometheus.CounterVec {
-		return add.NewCounterVec(prometheus.CounterOpts{Name: name, Help: help}, append([]string{"fleet"}, labels...))
-	}
 	return &Metrics{
 		registry: registry,
+		health:   newHealthMetrics(add),
 		demandToPlan: add.NewHistogram(prometheus.HistogramOpts{Name: "baton_demand_to_plan_seconds",
 			Help: "Time from the storing of a demand to the publishing of its first status.", Buckets: secondsBuckets}),
 		phase: add.NewHistogramVec(prometheus.HistogramOpts{Name: "baton_phase_seconds",
 			Help: "Time spent in each phase of a round.", Buckets: secondsBuckets}, []string{"phase"}),
-		backlog:        gauge("baton_backlog_messages", "Messages that a service has yet to handle.", "service"),
-		unassigned:     gauge("baton_unassigned_demands", "Open demands that the current plan leaves out."),
-		objective:      gauge("baton_plan_objective", "Objectives of the current plan.", "objective"),
-		version:        gauge("baton_plan_version", "Version of the current plan."),
-		repositioned:   gauge("baton_repositioned_meters", "Distance driven toward reposition stops since the fleet was set up."),
-		inputs:         counter("baton_inputs_total", "Input messages received.", "kind"),
-		rejected:       counter("baton_rejected_total", "Errors found in inputs."),
-		warmStarts:     counter("baton_warm_starts_total", "Reads of the front cache.", "result"),
-		stale:          counter("baton_stale_proposals_total", "Proposals that later events made wholly or partly stale."),
-		searches:       counter("baton_searches_total", "Quanta of search."),
-		gains:          counter("baton_search_gain_meters_total", "Score that each part of the hybrid method gained on the plans that searches started from.", "part"),
-		cacheFailures:  counter("baton_cache_write_failures_total", "Fronts that could not be cached."),
-		panics:         counter("baton_solver_panics_total", "Solves that panicked."),
-		unverified:     counter("baton_failed_verifications_total", "Plans that failed verification and were not published."),
-		storageFaults:  counter("baton_storage_faults_total", "Damaged checkpoints, and stored outputs that disagreed with the log."),
-		workerFailures: counter("baton_worker_failures_total", "Times that a service failed for a fleet and began again."),
-		setAside:       counter("baton_set_aside_total", "Messages that could never be processed."),
+		backlog:        fleetGauge(add, "baton_backlog_messages", "Messages that a service has yet to handle.", "service"),
+		unassigned:     fleetGauge(add, "baton_unassigned_demands", "Open demands that the current plan leaves out."),
+		objective:      fleetGauge(add, "baton_plan_objective", "Objectives of the current plan.", "objective"),
+		version:        fleetGauge(add, "baton_plan_version", "Version of the current plan."),
+		repositioned:   fleetGauge(add, "baton_repositioned_meters", "Distance driven toward reposition stops since the fleet was set up."),
+		inputs:         fleetCounter(add, "baton_inputs_total", "Input messages received.", "kind"),
+		rejected:       fleetCounter(add, "baton_rejected_total", "Errors found in inputs."),
+		warmStarts:     fleetCounter(add, "baton_warm_starts_total", "Reads of the front cache.", "result"),
+		stale:          fleetCounter(add, "baton_stale_proposals_total", "Proposals that later events made wholly or partly stale."),
+		searches:       fleetCounter(add, "baton_searches_total", "Quanta of search."),
+		gains:          fleetCounter(add, "baton_search_gain_meters_total", "Score that each part of the hybrid method gained on the plans that searches started from.", "part"),
+		cacheFailures:  fleetCounter(add, "baton_cache_write_failures_total", "Fronts that could not be cached."),
+		panics:         fleetCounter(add, "baton_solver_panics_total", "Solves that panicked."),
+		unverified:     fleetCounter(add, "baton_failed_verifications_total", "Plans that failed verification and were not published."),
+		storageFaults:  fleetCounter(add, "baton_storage_faults_total", "Damaged checkpoints, and stored outputs that disagreed with the log."),
+		workerFailures: fleetCounter(add, "baton_worker_failures_total", "Times that a service failed for a fleet and began again."),
+		setAside:       fleetCounter(add, "baton_set_aside_total", "Messages that could never be processed."),
 	}
+}
+
+func fleetGauge(add promauto.Factory, name, help string, labels ...string) *prometheus.GaugeVec {
+	return add.NewGaugeVec(prometheus.GaugeOpts{Name: name, Help: help}, append([]string{"fleet"}, labels...))
+}
+
+func fleetCounter(add promauto.Factory, name, help string, labels ...string) *prometheus.CounterVec {
+	return add.NewCounterVec(prometheus.CounterOpts{Name: name, Help: help}, append([]string{"fleet"}, labels...))
 }
 
 // observe attaches a sampled trace as an exemplar, which leads from a slow
@@ -165,6 +169,7 @@ func (m *Metrics) WorkerFailed(fleet string) { m.workerFailures.WithLabelValues(
 func (m *Metrics) Plan(fleet string, plan *model.PlanUpdate, unassigned int) {
 	fleet, o := label(fleet), &plan.Objectives
 	m.initCounters(fleet)
+	m.health.initOutcomes(fleet)
 	m.version.WithLabelValues(fleet).Set(float64(plan.Version))
 	m.repositioned.WithLabelValues(fleet).Set(plan.RepositionedM)
 	m.unassigned.WithLabelValues(fleet).Set(float64(unassigned))
@@ -179,6 +184,7 @@ func (m *Metrics) Plan(fleet string, plan *model.PlanUpdate, unassigned int) {
 
 // DeleteFleet drops a fleet's gauges, which would go stale once another replica has it.
 func (m *Metrics) DeleteFleet(fleet string) {
+	m.health.deleteFleet(fleet)
 	for _, gauge := range []*prometheus.GaugeVec{m.backlog, m.unassigned, m.objective, m.version, m.repositioned} {
 		gauge.DeletePartialMatch(prometheus.Labels{"fleet": label(fleet)})
 	}
