@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,6 +10,7 @@ import (
 	"os"
 
 	"github.com/baton-dispatch/baton/internal/adapter/osrm"
+	"github.com/baton-dispatch/baton/internal/adapter/roads"
 	"github.com/baton-dispatch/baton/internal/adapter/textfile"
 	"github.com/baton-dispatch/baton/pkg/model"
 )
@@ -20,19 +22,47 @@ const stdinPath = "-"
 type inputFlags struct {
 	Encoding string `help:"Code page of a file that is not Unicode, such as windows-1252." placeholder:"NAME"`
 
-	Roads osrm.Options `embed:""`
+	OSRM  osrm.Options  `embed:""`
+	Roads roads.Options `embed:""`
 }
 
-// loadRoadTimes attaches road times to a problem with the osrm travel model, and returns nil
-// for other models. If the server fails, it warns and uses estimates. Having no server is an
+// openRoads prepares the extract that some options name, or returns nil if they name none.
+func openRoads(ctx context.Context, term *terminal, options roads.Options) (*roads.Network, error) {
+	network, err := roads.Open(ctx, options, func(news string) { fmt.Fprintln(term.err, "baton:", news) })
+	if err != nil && ctx.Err() == nil {
+		return nil, usageError{err}
+	}
+	return network, err
+}
+
+// attachRoads gives a problem the roads of --roads, if it asks for those or names no model.
+func (f *inputFlags) attachRoads(ctx context.Context, term *terminal, p *model.Problem) error {
+	switch travel := &p.Travel; {
+	case f.Roads.File == "" && travel.Model == model.RoadsModel:
+		return usageError{roads.ErrNoExtract}
+	case f.Roads.File == "":
+		return nil
+	case travel.Model != model.RoadsModel && !travel.Unspecified():
+		fmt.Fprintf(term.err, "baton: --roads is not used, since the problem's travel is %s\n", cmp.Or(travel.Model, model.Haversine))
+		return nil
+	}
+	network, err := openRoads(ctx, term, f.Roads)
+	if err == nil {
+		p.Travel.Model, p.Travel.Roads = model.RoadsModel, network.Table(p)
+	}
+	return err
+}
+
+// loadRoadTimes attaches road times to a problem that needs them. It returns them under the osrm
+// model, and else nil. If the server fails, it warns and uses estimates. Having no server is an
 // error unless allowNoServer is set.
 func (f *inputFlags) loadRoadTimes(ctx context.Context, term *terminal, p *model.Problem, allowNoServer bool) (*osrm.Table, error) {
-	client, err := osrm.New(f.Roads)
+	client, err := osrm.New(f.OSRM)
 	if err != nil {
 		return nil, usageError{err}
 	}
-	if p.Travel.Model != model.OSRM {
-		return nil, nil
+	if err := f.attachRoads(ctx, term, p); err != nil || p.Travel.Model != model.OSRM {
+		return nil, err
 	}
 	table, err := client.Table(ctx, "", p)
 	switch {

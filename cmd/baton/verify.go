@@ -39,7 +39,7 @@ func (c *verifyCommand) Run(ctx context.Context, term *terminal) error {
 		return err
 	}
 	if err := verify.Result(problem, result); err != nil {
-		if estimated && c.Roads.URL != "" {
+		if estimated && c.OSRM.URL != "" {
 			err = fmt.Errorf("%w; it was planned on estimated road times, so omit --osrm to check it against those", err)
 		}
 		return fmt.Errorf("the result does not verify: %w", err)

@@ -148,7 +148,7 @@ func (p *Place) check() Errors {
 func (t *Travel) check() (e Errors) {
 	oneOf(&e, "model", t.Model, Haversine, Euclidean, MatrixModel, OSRM)
 	optional(&e, "detour", t.Detour, factors)
-	if t.Detour != nil && (t.Model == Euclidean || t.Model == MatrixModel) {
+	if t.Detour != nil && (t.Model == Euclidean || t.Model == MatrixModel || t.Model == RoadsModel) {
 		e.addf("detour", CodeConflict, "does not apply to the %s model", t.Model)
 	}
 	matrix := func(path string, m Matrix, values valueRange) {
@@ -220,6 +220,7 @@ func (v *Vehicle) check() (e Errors) {
 	e.time("new_work_until", v.NewWorkUntil)
 	optional(&e, "speed_kmh", v.SpeedKmh, speeds)
 	optional(&e, "speed_factor", v.SpeedFactor, factors)
+	oneOf(&e, "profile", v.Profile, Car, Bike)
 	e.ids("skills", v.Skills, maxSkills)
 	e.number("fixed_cost", v.FixedCost, metres)
 	e.number("return_cost", v.ReturnCost, metres)
@@ -244,6 +245,7 @@ func (d *Demand) check() (e Errors) {
 	e.ids("requires", d.Requires, maxRequires)
 	e.ids("tags", d.Tags, maxTags)
 	optional(&e, "max_ride_s", d.MaxRideS, seconds)
+	optional(&e, "max_detour_s", d.MaxDetourS, seconds)
 	e.time("picked_up_at", d.PickedUpAt)
 	e.number("priority", float64(d.Priority), priorities)
 	optional(&e, "max_transfers", d.MaxTransfers, transfers)

@@ -118,8 +118,10 @@ type Vehicle struct {
 	NewWorkUntil time.Time `json:"new_work_until,omitzero"`
 	// SpeedKmh is the speed under the geometric travel models (default 30).
 	SpeedKmh *float64 `json:"speed_kmh,omitempty"`
-	// SpeedFactor divides matrix and OSRM durations (default 1).
+	// SpeedFactor divides the durations of the matrix, osrm and roads models (default 1).
 	SpeedFactor *float64 `json:"speed_factor,omitempty"`
+	// Profile is the kind of vehicle under the roads model (default car).
+	Profile Profile `json:"profile,omitempty"`
 	// Skills are what the vehicle offers to demands that require them.
 	Skills []string `json:"skills,omitempty"`
 	// FixedCost is the cost of using the vehicle, in metres.
@@ -165,6 +167,9 @@ type Demand struct {
 	// MaxRideS is the longest time from the end of pickup service to the start of
 	// delivery, across transfers.
 	MaxRideS *float64 `json:"max_ride_s,omitempty"`
+	// MaxDetourS limits the ride too: to this much more than the direct drive of the
+	// slowest vehicle that could carry the demand.
+	MaxDetourS *float64 `json:"max_detour_s,omitempty"`
 	// PickedUpAt is when the ride began. On a demand that is neither aboard nor
 	// stored, it marks a load that must be picked up again, as after a breakdown.
 	PickedUpAt time.Time `json:"picked_up_at,omitzero"`

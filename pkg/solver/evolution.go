@@ -69,9 +69,13 @@ func (e *evolution) startWorkers(threads int) {
 // precompute builds the tables that pay off in a search of this length.
 func (e *evolution) precompute() {
 	// The table has 16 bytes for each pair of places, and a step looks at some hundreds.
-	const mostPlaces, arcsPerStep = 1500, 100
+	const mostPlaces = 1500
+	arcsPerStep := 100.0
+	if e.in.Problem.Travel.Model == model.RoadsModel {
+		arcsPerStep = 10 // A leg costs far more the first time than when it is asked for again.
+	}
 	if places := e.in.Travel.Places(); places <= mostPlaces && float64(places*places) < arcsPerStep*e.budget.expectedSteps() {
-		e.in.Travel.PrecomputeMatrix()
+		e.in.PrecomputeMatrix()
 	}
 	for _, worker := range e.workers {
 		if e.stepsPerDemand(1) > 10 {

@@ -49,7 +49,7 @@ func eachLoop(tb testing.TB, run func(name string, step func())) {
 		if err != nil {
 			tb.Fatal(err)
 		}
-		in.Travel.PrecomputeMatrix()
+		in.PrecomputeMatrix()
 		step := func() { s.Step(search.StepOptions{Temperature: 300}) }
 		for range 2000 {
 			step()

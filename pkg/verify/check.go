@@ -2,6 +2,7 @@ package verify
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"sync"
@@ -57,7 +58,8 @@ type vehicle struct {
 
 type demand struct {
 	*model.Demand
-	load model.Load
+	load       model.Load
+	rideLimitS float64
 	// carrier is the vehicle that has the demand aboard at the start.
 	carrier *vehicle
 	// currentSteps are the demand's steps in the vehicles' current plans.
@@ -76,8 +78,8 @@ type demand struct {
 type leg struct{ from, to *stop }
 
 func newCheck(p *model.Problem, plan *model.Plan) (*check, error) {
-	if p.Travel.Model == model.OSRM && p.Travel.Roads == nil {
-		return nil, errors.New("the osrm model needs road times, and the problem has none")
+	if p.Travel.Model.UsesRoads() && p.Travel.Roads == nil {
+		return nil, fmt.Errorf("the %s model needs road times, and the problem has none", p.Travel.Model)
 	}
 	c := &check{
 		problem:     p,
@@ -111,6 +113,7 @@ func newCheck(p *model.Problem, plan *model.Plan) (*check, error) {
 		d.committed = d.underWay() || d.promised() ||
 			slices.ContainsFunc(d.currentSteps, func(step model.Step) bool { return step.Locked })
 	}
+	c.limitRides()
 	return c, nil
 }
 

@@ -27,8 +27,8 @@ func (c *check) travel(v *vehicle, a, b location) (metres, secs float64) {
 	switch t.Model {
 	case model.MatrixModel:
 		metres, secs = t.DistancesM[a.site.row][b.site.row], t.DurationsS[a.site.row][b.site.row]/v.Factor()
-	case model.OSRM:
-		metres, secs = t.Roads.Leg(t.Roads.Index(*a.at.Lat, *a.at.Lon), t.Roads.Index(*b.at.Lat, *b.at.Lon))
+	case model.OSRM, model.RoadsModel:
+		metres, secs = t.RoadLeg(v.Profile, t.Roads.Index(*a.at.Lat, *a.at.Lon), t.Roads.Index(*b.at.Lat, *b.at.Lon))
 		secs /= v.Factor()
 	case model.Euclidean:
 		metres = math.Hypot(*a.at.X-*b.at.X, *a.at.Y-*b.at.Y)

@@ -1,7 +1,7 @@
 package instance
 
 import (
-	"errors"
+	"fmt"
 	"maps"
 	"slices"
 	"time"
@@ -28,8 +28,8 @@ type compiler struct {
 
 // Compile indexes a valid problem.
 func Compile(p *model.Problem) (*Instance, error) {
-	if p.Travel.Model == model.OSRM && p.Travel.Roads == nil {
-		return nil, errors.New("travel.model is osrm, and no road times were given")
+	if p.Travel.Model.UsesRoads() && p.Travel.Roads == nil {
+		return nil, fmt.Errorf("travel.model is %s, and no road times were given", p.Travel.Model)
 	}
 	c := compiler{
 		Instance: &Instance{
@@ -51,10 +51,12 @@ func Compile(p *model.Problem) (*Instance, error) {
 		c.ReassignCost = *c.settings.ReassignCost
 	}
 	c.Policy = c.settings.Policy
+	c.Travel.profiles = profilesOf(p)
 	c.indexDimensions()
 	c.indexSites()
 	c.indexVehicles()
 	c.indexDemands()
+	c.assignTravel()
 	c.restrictVehicles()
 	c.indexTags()
 	c.rankDemands()

@@ -32,7 +32,8 @@ type Instance struct {
 	Hubs     []Hub
 	// Waypoints are the stops with no demand that vehicles' plans hold.
 	Waypoints []Stop
-	Travel    *Travel
+	// Travel has the best arcs of any vehicle, for estimates. Routes are timed by Vehicle.Travel.
+	Travel *Travel
 	// Dimensions names the entries of every load, capacity and storage.
 	Dimensions []string
 	// MaxLegs is the most legs that any demand's journey can have.
@@ -53,6 +54,8 @@ type Instance struct {
 	TimePrices   []TimePrice
 
 	demandIndex, vehicleIndex, hubIndex map[string]int32
+	// profileTravel holds the distinct values of Vehicle.Travel.
+	profileTravel []*Travel
 }
 
 // Fits reports whether a load is within a capacity in every dimension.

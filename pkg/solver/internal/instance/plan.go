@@ -78,7 +78,7 @@ func (in *Instance) route(v int, stops []ScheduledStop, o *model.Objectives) mod
 			Arrival: in.timeAt(s.Arrival), Start: in.timeAt(s.Start), Departure: in.timeAt(s.Departure),
 		}
 		if i > 0 {
-			metres := in.Travel.Metres(stops[i-1].Loc, s.Loc)
+			metres := in.Vehicles[v].Travel.Metres(stops[i-1].Loc, s.Loc)
 			stop.DistanceM = thousandths(metres)
 			o.DistanceM += metres
 			o.Cost += metres * in.Vehicles[v].CostPerMetre

@@ -18,15 +18,17 @@ type Arc struct{ Cost, Time float64 }
 // cost. Of two routes of equal length, the one that visits fewer places is then cheaper.
 const VisitCost = 0.005
 
-// Travel gives the arcs between an instance's places. Until PrecomputeMatrix is called it
+// Travel gives the arcs between an instance's places. Until [Instance.PrecomputeMatrix] is called it
 // computes each on demand, so a short solve pays only for the arcs that it uses.
 type Travel struct {
 	source *model.Travel
-	// points are the places of the geometric models: in the plane, or on the unit sphere.
+	// points are the places in the plane, or on the unit sphere. A matrix has none.
 	points []point
-	// rows are the places of the other models, as their matrix or roads know them.
-	rows   []int
-	places []model.Place
+	// rows are the places as their matrix or roads know them. The geometric models have none.
+	rows []int
+	// profiles are those whose roads it takes. With several, each arc has the best of all.
+	profiles []model.Profile
+	places   []model.Place
 	// returnCosts gives, by place, the cost of the arc to OpenEnd.
 	returnCosts []float64
 	// scale turns half the angle between two points on the sphere into metres.
@@ -40,8 +42,10 @@ type point struct{ x, y, z float64 }
 func newTravel(source *model.Travel, places int) *Travel {
 	t := &Travel{source: source, places: make([]model.Place, 1, places+1), returnCosts: make([]float64, 1, places+1)}
 	switch source.Model {
-	case model.MatrixModel, model.OSRM:
+	case model.MatrixModel:
 		t.rows = make([]int, 1, places+1)
+	case model.OSRM, model.RoadsModel:
+		t.rows, t.points, t.scale = make([]int, 1, places+1), make([]point, 1, places+1), 2*model.EarthRadiusM
 	case model.Euclidean:
 		t.points = make([]point, 1, places+1)
 	default:
@@ -56,14 +60,15 @@ func (t *Travel) add(place model.Place, site int) int32 {
 	switch t.source.Model {
 	case model.MatrixModel:
 		t.rows = append(t.rows, site)
-	case model.OSRM:
+	case model.OSRM, model.RoadsModel:
 		t.rows = append(t.rows, t.source.Roads.Index(*place.Lat, *place.Lon))
-	case model.Euclidean:
-		t.points = append(t.points, point{x: *place.X, y: *place.Y})
+		fallthrough
 	default:
 		sinLat, cosLat := math.Sincos(*place.Lat * math.Pi / 180)
 		sinLon, cosLon := math.Sincos(*place.Lon * math.Pi / 180)
 		t.points = append(t.points, point{cosLat * cosLon, cosLat * sinLon, sinLat})
+	case model.Euclidean:
+		t.points = append(t.points, point{x: *place.X, y: *place.Y})
 	}
 	t.places, t.returnCosts = append(t.places, place), append(t.returnCosts, 0)
 	return int32(len(t.places) - 1)
@@ -73,7 +78,7 @@ func (t *Travel) add(place model.Place, site int) int32 {
 func (t *Travel) Places() int { return len(t.places) }
 
 // Geometric reports whether arcs are symmetric and obey the triangle inequality.
-func (t *Travel) Geometric() bool { return t.points != nil }
+func (t *Travel) Geometric() bool { return t.rows == nil }
 
 // Arc returns the way between two places.
 func (t *Travel) Arc(from, to int32) Arc {
@@ -107,7 +112,8 @@ func (t *Travel) Lengths(from int32, to []int32, lengths []float32) {
 type Projection struct{ East, North float64 }
 
 // Project maps a place so that no way between two places is shorter than the straight
-// line between their projections. Where travel is not geometric, all are at the origin.
+// line between their projections, but for a road's distance from its place. Under a matrix, all
+// are at the origin.
 func (t *Travel) Project(place int32) Projection {
 	if t.points == nil {
 		return Projection{}
@@ -142,7 +148,7 @@ func (t *Travel) compute(from, to int32) Arc {
 	if from == OpenEnd || to == OpenEnd {
 		return Arc{Cost: t.returnCosts[max(from, to)]}
 	}
-	if t.points == nil {
+	if t.rows != nil {
 		return t.lookUp(t.rows[from], t.rows[to])
 	}
 	a, b := &t.points[from], &t.points[to]
@@ -165,8 +171,8 @@ func arcsine(x float64) float64 {
 
 func (t *Travel) lookUp(from, to int) Arc {
 	var metres, seconds float64
-	if t.source.Model == model.OSRM {
-		metres, seconds = t.source.Roads.Leg(from, to)
+	if t.source.Model != model.MatrixModel {
+		metres, seconds = t.roadLeg(from, to)
 	} else {
 		metres, seconds = t.source.DistancesM[from][to], t.source.DurationsS[from][to]
 	}
@@ -176,9 +182,7 @@ func (t *Travel) lookUp(from, to int) Arc {
 	return newArc(metres, seconds)
 }
 
-// PrecomputeMatrix works out every arc at once, which pays in a search that is long for
-// its number of places. It changes no answer, and must not run beside other calls.
-func (t *Travel) PrecomputeMatrix() {
+func (t *Travel) precomputeMatrix() {
 	n := len(t.places)
 	out := make([]Arc, n*n)
 	in := out

@@ -13,6 +13,8 @@ type Vehicle struct {
 	// route is over on arrival.
 	Start, End Stop
 	Capacity   []float64
+	// Travel has the arcs of the vehicle's profile.
+	Travel *Travel
 	// Pace turns an Arc's Time into this vehicle's seconds.
 	Pace float64
 	// CostPerMetre turns an Arc's Cost into this vehicle's cost. It is positive.
@@ -65,10 +67,11 @@ func (c *compiler) indexVehicles() {
 			v.Pace = 3.6 / given.Speed()
 		}
 		// An idle vehicle with no end, or no way to it, stays put.
-		if arc := c.Travel.Arc(v.Start.Loc, v.End.Loc); given.End == nil {
+		travel := c.Travel.only(profileOf(c.Problem, given))
+		if arc := travel.Arc(v.Start.Loc, v.End.Loc); given.End == nil {
 			v.IdleCost = given.ReturnCost * v.CostPerMetre
 		} else if !math.IsInf(arc.Cost, 1) {
-			v.IdleCost, v.idleMetres = v.Cost(arc), c.Travel.Metres(v.Start.Loc, v.End.Loc)
+			v.IdleCost, v.idleMetres = v.Cost(arc), travel.Metres(v.Start.Loc, v.End.Loc)
 		}
 		c.Vehicles[i], c.BestPace = v, min(c.BestPace, v.Pace)
 	}
@@ -81,12 +84,13 @@ func (c *compiler) classifyVehicles() {
 		start, end                            Stop
 		pace, perMetre, duration, fixed, idle float64
 		eligibility                           int
+		travel                                *Travel
 	}
 	alike, eligibility := map[traits][]int32{}, c.eligibilityClasses()
 	for i := range c.Vehicles {
 		v, given := &c.Vehicles[i], &c.Problem.Vehicles[i]
 		if len(given.Onboard)+len(given.Plan) == 0 {
-			key := traits{v.Start, v.End, v.Pace, v.CostPerMetre, v.MaxDuration, v.FixedCost, v.IdleCost, eligibility[i]}
+			key := traits{v.Start, v.End, v.Pace, v.CostPerMetre, v.MaxDuration, v.FixedCost, v.IdleCost, eligibility[i], v.Travel}
 			if twin := slices.IndexFunc(alike[key], func(w int32) bool { return slices.Equal(v.Capacity, c.Vehicles[w].Capacity) }); twin >= 0 {
 				v.Class = c.Vehicles[alike[key][twin]].Class
 				continue

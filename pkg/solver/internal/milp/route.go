@@ -21,7 +21,7 @@ func (f *formulation) addRoute(t *tour) {
 	into, outOf := map[*node]highs.Expr{}, map[*node]highs.Expr{}
 	for _, from := range append([]*node{t.first}, t.stops...) {
 		for _, to := range append([]*node{t.last}, t.stops...) {
-			way := f.in.Travel.Arc(from.Loc, to.Loc)
+			way := t.Travel.Arc(from.Loc, to.Loc)
 			seconds := t.Seconds(way)
 			if math.IsInf(seconds, 1) || from.Finish(t.early[from])+seconds > t.late[to] || !f.follows(t, from, to) {
 				continue

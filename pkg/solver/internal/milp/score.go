@@ -97,7 +97,7 @@ func (s *scope) score(routes [][]instance.ScheduledStop) (sum score) {
 			sum[delay] += forDemand + forSite
 			sum[cost] += s.in.TimeCost(&stop.Stop, stop.Start)
 			if i > 0 {
-				sum[cost] += s.in.Vehicles[v].Cost(s.in.Travel.Arc(route[i-1].Loc, stop.Loc)) + s.in.Penalty(&stop.Stop, v)
+				sum[cost] += s.in.Vehicles[v].Cost(s.in.Vehicles[v].Travel.Arc(route[i-1].Loc, stop.Loc)) + s.in.Penalty(&stop.Stop, v)
 			}
 		}
 	}

@@ -127,9 +127,11 @@ func (s *scope) quickest() map[[2]int32]float64 {
 // Postponed pickups keep within it: closing up a time after the last opening in
 // which nothing happens makes no wait and no ride longer.
 func (s *scope) horizon() float64 {
-	var pace, opening, total float64
-	for _, v := range s.Vehicles {
-		pace = max(pace, s.in.Vehicles[v].Pace)
+	var opening, total float64
+	paces := map[*instance.Travel]float64{}
+	for _, i := range s.Vehicles {
+		v := &s.in.Vehicles[i]
+		paces[v.Travel] = max(paces[v.Travel], v.Pace)
 	}
 	places, counted := s.places(), map[instance.Stop]bool{}
 	for _, stop := range s.stops() {
@@ -139,12 +141,14 @@ func (s *scope) horizon() float64 {
 		}
 		counted[stop] = stop.Kind != instance.End
 		var slowest float64
-		for _, from := range places {
-			if time := s.in.Travel.Arc(from, stop.Loc).Time; !math.IsInf(time, 1) {
-				slowest = max(slowest, time)
+		for travel, pace := range paces {
+			for _, from := range places {
+				if time := travel.Arc(from, stop.Loc).Time; !math.IsInf(time, 1) {
+					slowest = max(slowest, pace*time)
+				}
 			}
 		}
-		total += pace*slowest + stop.Service
+		total += slowest + stop.Service
 	}
 	return opening + total + 1
 }

@@ -82,7 +82,8 @@ func (e *Editor) newNode(stop *instance.Stop, vehicle int32) Node {
 
 // setArc computes the arc to node i from the one before.
 func (e *Editor) setArc(vehicle int32, nodes []Node, i int) {
-	v, arc := &e.in.Vehicles[vehicle], e.in.Travel.Arc(nodes[i-1].Loc, nodes[i].Loc)
+	v := &e.in.Vehicles[vehicle]
+	arc := v.Travel.Arc(nodes[i-1].Loc, nodes[i].Loc)
 	nodes[i].arcCost, nodes[i].arcSeconds = v.Cost(arc), v.Seconds(arc)
 }
 

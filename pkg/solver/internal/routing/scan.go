@@ -12,6 +12,9 @@ import (
 func (e *Editor) scan(vehicle int32, first int, cost float64) {
 	s, route, v := &e.scanner, &e.Routes[vehicle], &e.in.Vehicles[vehicle]
 	nodes, from := route.Nodes, &s.load
+	if v.Travel != s.travel {
+		s.useTravel(v.Travel)
+	}
 	if route.Idle() {
 		cost += v.FixedCost + s.delayCost(&v.Start, v.Start.Earliest)
 	}
@@ -26,7 +29,7 @@ func (e *Editor) scan(vehicle int32, first int, cost float64) {
 		return
 	}
 	cost += e.in.Penalty(from, vehicle)
-	hasMatrix := e.in.Travel.HasMatrix()
+	hasMatrix := s.travel.HasMatrix()
 	if !hasMatrix {
 		e.fillRows(nodes[first:], from, s.intoLoad, s.outOfLoad)
 	}
@@ -147,7 +150,7 @@ func (s *scanner) minDetours(v *instance.Vehicle, nodes []Node, first int) []flo
 // be refused, so capacity counts only where it would keep another from boarding.
 func (e *Editor) scanAboard(vehicle int32, cost float64) {
 	s, route, v := &e.scanner, &e.Routes[vehicle], &e.in.Vehicles[vehicle]
-	if !e.in.Travel.HasMatrix() {
+	if !s.travel.HasMatrix() {
 		e.fillRows(route.Nodes, &s.unload, s.intoUnload, s.outOfUnload)
 	}
 	free := s.capacityFor(route)

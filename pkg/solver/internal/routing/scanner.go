@@ -35,7 +35,9 @@ type scanner struct {
 	metric bool
 	demand *instance.Demand
 	// flags are the rules that bear on the demand.
-	flags  flags
+	flags flags
+	// travel is that of the vehicle being scanned, and gives direct and the rows below.
+	travel *instance.Travel
 	direct instance.Arc
 	// timePrice is the demand's, and rideFrom the time up to which earlier legs have paid for its ride.
 	timePrice *instance.TimePrice
@@ -68,19 +70,24 @@ type scanner struct {
 
 // setLeg sets the leg to scan for. from is nil if it is aboard.
 func (e *Editor) setLeg(from, to *instance.Stop) {
-	s, travel := &e.scanner, e.in.Travel
+	s := &e.scanner
 	s.unload, s.aboard, s.demand, s.arriveBy = *to, from == nil, &e.in.Demands[to.Demand], instance.Unbounded
 	s.load, s.flags = *to, e.demandFlags[to.Demand]
 	if from != nil {
 		s.load = *from
 	}
-	s.direct = travel.Arc(s.load.Loc, to.Loc)
 	s.timePrice = &e.in.TimePrices[to.Demand]
 	s.rideFrom = s.timePrice.RideFrom
 	s.pass++
+	s.travel = nil
+}
+
+// useTravel readies the leg's arcs for the vehicles of one profile.
+func (s *scanner) useTravel(travel *instance.Travel) {
+	s.travel, s.direct = travel, travel.Arc(s.load.Loc, s.unload.Loc)
 	if travel.HasMatrix() {
 		s.intoLoad, s.outOfLoad = travel.Rows(s.load.Loc)
-		s.intoUnload, s.outOfUnload = travel.Rows(to.Loc)
+		s.intoUnload, s.outOfUnload = travel.Rows(s.unload.Loc)
 		return
 	}
 	for i := 0; i < len(s.buffers) && s.buffers[i] == nil; i++ {
@@ -95,7 +102,7 @@ func (e *Editor) setLeg(from, to *instance.Stop) {
 // fillRows computes the arcs into and out of a stop, for those of some nodes that could be
 // next to it.
 func (e *Editor) fillRows(nodes []Node, stop *instance.Stop, to, outOf []instance.Arc) {
-	travel := e.in.Travel
+	travel := e.scanner.travel
 	for i := range nodes {
 		loc := nodes[i].Loc
 		to[loc] = travel.Arc(loc, stop.Loc)

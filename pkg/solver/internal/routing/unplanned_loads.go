@@ -25,7 +25,7 @@ func (e *Editor) checkUnplannedLoads(vehicle int32) bool {
 		if e.in.IsNewWork(&node.Stop) {
 			continue
 		}
-		forced := max(departure+v.Seconds(e.in.Travel.Arc(loc, node.Loc)), e.readyAt(node))
+		forced := max(departure+v.Seconds(v.Travel.Arc(loc, node.Loc)), e.readyAt(node))
 		over := node.Start > e.in.GivenLatest(int(vehicle), &node.Stop)+epsilon ||
 			node.Kind == instance.End && node.Start-nodes[0].Departure > v.Given.Duration+epsilon
 		if over && node.Start > forced+instance.Tolerance {

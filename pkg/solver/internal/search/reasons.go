@@ -51,7 +51,7 @@ func (n *Neighbours) diagnose(demand int32) (model.Reason, string) {
 	case d.OutsideArea:
 		return model.Unreachable, n.in.OutsideAreaMessage(demand)
 	case !n.reachable(demand, able):
-		return model.Unreachable, "no vehicle has a way to it, on to its delivery and from there to its own end"
+		return model.Unreachable, unreachableMessage(d, &n.in.Vehicles[able[0]])
 	case !slices.ContainsFunc(able, d.Allows):
 		return model.NoTime, "the vehicles that could serve it take no new work by then: their shifts are over, or they are silent"
 	case !n.fitsAlone(demand, able):
@@ -75,13 +75,26 @@ func (n *Neighbours) capacityMessage(demand int32, eligible []int32) string {
 	return "no one vehicle has room for every dimension of its load"
 }
 
+func unreachableMessage(d *instance.Demand, v *instance.Vehicle) string {
+	if why := v.WhyUnreachable(d.Pickup.Loc); why != "" && d.Aboard == none {
+		return "its pickup " + why
+	}
+	if why := v.WhyUnreachable(d.Delivery.Loc); why != "" {
+		return "its delivery " + why
+	}
+	return "no vehicle has a way to it, on to its delivery and from there to its own end"
+}
+
 // reachable reports whether there are ways from some vehicle's start to the
 // demand, on through any hubs to its delivery, and to some vehicle's end.
 func (n *Neighbours) reachable(demand int32, able []int32) bool {
-	way := func(from, to int32) bool { return !math.IsInf(n.in.Travel.Arc(from, to).Cost, 1) }
+	drives := func(v, from, to int32) bool { return !math.IsInf(n.in.Vehicles[v].Travel.Arc(from, to).Cost, 1) }
+	way := func(from, to int32) bool {
+		return slices.ContainsFunc(able, func(v int32) bool { return drives(v, from, to) })
+	}
 	first, last := n.tasks[2*demand].loc, n.tasks[2*demand+1].loc
-	if !slices.ContainsFunc(able, func(v int32) bool { return way(n.in.Vehicles[v].Start.Loc, first) }) ||
-		!slices.ContainsFunc(able, func(v int32) bool { return way(last, n.in.Vehicles[v].End.Loc) }) {
+	if !slices.ContainsFunc(able, func(v int32) bool { return drives(v, n.in.Vehicles[v].Start.Loc, first) }) ||
+		!slices.ContainsFunc(able, func(v int32) bool { return drives(v, last, n.in.Vehicles[v].End.Loc) }) {
 		return false
 	}
 	reached := []int32{first}
