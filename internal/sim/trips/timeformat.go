@@ -53,6 +53,9 @@ func inferTimeFormat(t *table, c *timeColumn, options *Options) (string, error) 
 		return "", nil
 	case options.TimeFormat != "":
 		return options.TimeFormat, nil
+	case mayHaveThousands(numbers):
+		marked := slices.IndexFunc(t.rows, func(r row) bool { return thousands.MatchString(normalizeCell(r.text(c.field))) })
+		return "", t.rows[marked].errorIn(c.field, "could have decimals or a mark for thousands; write it without the mark, or pass --time-format if they are decimals")
 	case inSeconds.MatchString(heading):
 		return formatSeconds, nil
 	case inMinutes.MatchString(heading):
@@ -89,6 +92,12 @@ func bareNumbers(t *table, field string) (numbers []string, first *row) {
 		return nil, nil
 	}
 	return numbers, first
+}
+
+// mayHaveThousands reports whether some numbers have a point or comma, and each could mark thousands.
+func mayHaveThousands(numbers []string) bool {
+	return slices.ContainsFunc(numbers, thousands.MatchString) &&
+		!slices.ContainsFunc(numbers, func(n string) bool { return strings.ContainsAny(n, ".,") && !thousands.MatchString(n) })
 }
 
 // couldBeClocks reports whether all numbers are times of day. Small counts often are by chance, so
