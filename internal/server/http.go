@@ -26,6 +26,14 @@ type readiness struct {
 	members *membership.Membership
 }
 
+// check returns a line for each failing fleet, and an error if the replica is not ready.
+func (r *readiness) check(ctx context.Context) (failing []string, err error) {
+	ctx, cancel := context.WithTimeout(ctx, readinessTimeout)
+	defer cancel()
+	failing, heartbeatErr := r.members.Status()
+	return failing, cmp.Or(r.bus.CheckReady(ctx), heartbeatErr)
+}
+
 // listen opens the HTTP port. It runs before connecting, so that probes can tell a
 // slow start from a dead process.
 func (s *Server) listen(ctx context.Context) (*http.ServeMux, error) {
@@ -66,10 +74,8 @@ func (s *Server) serveReadiness(w http.ResponseWriter, r *http.Request) {
 		http.Error(w, "not ready: starting or stopping", http.StatusServiceUnavailable)
 		return
 	}
-	ctx, cancel := context.WithTimeout(r.Context(), readinessTimeout)
-	defer cancel()
-	failing, heartbeatErr := ready.members.Status()
-	if err := cmp.Or(ready.bus.CheckReady(ctx), heartbeatErr); err != nil {
+	failing, err := ready.check(r.Context())
+	if err != nil {
 		http.Error(w, "not ready: "+err.Error(), http.StatusServiceUnavailable)
 		return
 	}
@@ -80,9 +86,11 @@ func (s *Server) serveReadiness(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
-func (s *Server) mountConsole(ctx context.Context, mux *http.ServeMux, js jetstream.JetStream, logs *eventlog.Store) error {
+func (s *Server) mountConsole(ctx context.Context, mux *http.ServeMux, js jetstream.JetStream, logs *eventlog.Store, census *census) error {
 	problems := &problemCache{logs: logs, byFleet: map[string]*cachedProblem{}}
-	handler, err := console.New(ctx, console.Config{Options: s.config.Console, JetStream: js, Snapshot: problems.get, Log: s.tel.Log})
+	handler, err := console.New(ctx, console.Config{
+		Options: s.config.Console, JetStream: js, Snapshot: problems.get, MissingServices: census.missingServices, Log: s.tel.Log,
+	})
 	if err == nil {
 		mux.Handle("/", handler)
 	}

@@ -5,8 +5,8 @@ import (
 	"sync"
 	"time"
 
+	"github.com/baton-dispatch/baton/internal/adapter/console"
 	"github.com/baton-dispatch/baton/internal/stream/eventlog"
-	"github.com/baton-dispatch/baton/pkg/model"
 )
 
 const (
@@ -27,12 +27,12 @@ type problemCache struct {
 }
 
 type cachedProblem struct {
-	once    sync.Once
-	problem *model.Problem
-	err     error
+	once     sync.Once
+	snapshot console.Snapshot
+	err      error
 }
 
-func (v *problemCache) get(ctx context.Context, fleet string) (*model.Problem, error) {
+func (v *problemCache) get(ctx context.Context, fleet string) (console.Snapshot, error) {
 	v.mu.Lock()
 	entry := v.byFleet[fleet]
 	if entry == nil {
@@ -44,12 +44,21 @@ func (v *problemCache) get(ctx context.Context, fleet string) (*model.Problem, e
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), problemTimeout)
 		defer cancel()
 		start := time.Now()
-		entry.problem, entry.err = v.logs.Problem(ctx, fleet)
+		entry.snapshot, entry.err = v.load(ctx, fleet)
 		time.AfterFunc(max(minProblemTTL, problemTTLFactor*time.Since(start)), func() {
 			v.mu.Lock()
 			defer v.mu.Unlock()
 			delete(v.byFleet, fleet)
 		})
 	})
-	return entry.problem, entry.err
+	return entry.snapshot, entry.err
+}
+
+func (v *problemCache) load(ctx context.Context, fleet string) (console.Snapshot, error) {
+	f, err := v.logs.Load(ctx, fleet)
+	if err != nil {
+		return console.Snapshot{}, err
+	}
+	now := time.Now()
+	return console.Snapshot{Problem: f.State.Snapshot(now).Problem, UnansweredFor: f.State.Health().UnansweredFor(now)}, nil
 }

@@ -101,7 +101,8 @@ func (s *Server) start(ctx context.Context) error {
 		return awaitDrain(&running)
 	})
 	logs := eventlog.NewStore(b)
-	if err := s.mountConsole(runCtx, mux, js, logs); err != nil {
+	census := newCensus(s.tel)
+	if err := s.mountConsole(runCtx, mux, js, logs, census); err != nil {
 		return ConfigError{err}
 	}
 
@@ -139,7 +140,9 @@ func (s *Server) start(ctx context.Context) error {
 		}
 		running.Go(func() { s.watchStore(runCtx, b) })
 	}
-	s.readiness.Store(&readiness{b, members})
+	ready := &readiness{b, members}
+	running.Go(func() { census.run(runCtx, ready) })
+	s.readiness.Store(ready)
 	return nil
 }
 

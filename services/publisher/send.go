@@ -71,6 +71,7 @@ func (w *worker) publishVersion(ctx context.Context, e *eventlog.Entry) error {
 		telemetry.Fail(span, err)
 		return err
 	}
+	w.Telemetry.Metrics.Outcomes(w.name, e.Effect.Statuses)
 	for i := range e.Effect.Statuses {
 		id := e.Effect.Statuses[i].Demand
 		if bookedAt, ok := w.bookedAt[id]; ok {

@@ -37,10 +37,18 @@ type Options struct {
 type Config struct {
 	Options
 	JetStream jetstream.JetStream
-	// Snapshot returns a fleet's current problem. It supplies what the outputs lack: the hubs,
-	// the idle vehicles and the fleet's time.
-	Snapshot func(ctx context.Context, fleet string) (*model.Problem, error)
-	Log      *slog.Logger
+	Snapshot  func(ctx context.Context, fleet string) (Snapshot, error)
+	// MissingServices names the services that no replica runs. It must not block.
+	MissingServices func() []string
+	Log             *slog.Logger
+}
+
+// Snapshot is what the outputs lack of a fleet's current state.
+type Snapshot struct {
+	// Problem has the hubs, the idle vehicles and the fleet's time.
+	Problem *model.Problem
+	// UnansweredFor is how long the oldest booking with no status has waited.
+	UnansweredFor time.Duration
 }
 
 type console struct {
@@ -66,6 +74,7 @@ func New(ctx context.Context, config Config) (http.Handler, error) {
 	mux.HandleFunc("GET /console/{folder}/{file}", serveAsset)
 	mux.HandleFunc("GET /console/fleets", c.serveJSON(c.fleets))
 	mux.HandleFunc("GET /console/demand", c.serveJSON(c.status))
+	mux.HandleFunc("GET /console/absence", c.serveAbsence)
 	mux.HandleFunc("GET /console/feed", c.serveFeed)
 	return withSecurityChecks(mux, config.Hosts, policy), nil
 }
@@ -83,9 +92,13 @@ func (c *console) serveJSON(read func(context.Context, jetstream.Stream, *http.R
 			c.unavailable(w, r, err)
 			return
 		}
-		w.Header().Set("Content-Type", "application/json")
-		_ = json.NewEncoder(w).Encode(answer)
+		writeJSON(w, answer)
 	}
+}
+
+func writeJSON(w http.ResponseWriter, answer any) {
+	w.Header().Set("Content-Type", "application/json")
+	_ = json.NewEncoder(w).Encode(answer) // Fails only if the browser has disconnected.
 }
 
 func (c *console) unavailable(w http.ResponseWriter, r *http.Request, err error) {

@@ -1,6 +1,7 @@
 package console
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -57,7 +58,12 @@ func (c *console) serveFeed(w http.ResponseWriter, r *http.Request) {
 	frames := time.NewTicker(frameInterval)
 	defer frames.Stop()
 	// End the feed when NATS is disconnected, so that the page stops showing "Live".
-	for c.JetStream.Conn().IsConnected() && send(w, buffer.flush()) == nil {
+	for c.JetStream.Conn().IsConnected() {
+		next := buffer.flush()
+		next.Stall = cmp.Or(c.absence(), next.Stall)
+		if send(w, next) != nil {
+			return
+		}
 		select {
 		case <-frames.C:
 		case <-outputs.Closed():
@@ -94,12 +100,13 @@ func (c *console) pollSnapshots(ctx context.Context, fleet string, buffer *frame
 	for {
 		began := time.Now()
 		attempt, cancel := context.WithTimeout(ctx, ioTimeout)
-		problem, err := c.Snapshot(attempt, fleet)
+		snapshot, err := c.Snapshot(attempt, fleet)
 		cancel()
+		buffer.setStall(describeStall(snapshot, err))
 		if err != nil {
 			c.Log.DebugContext(ctx, "the console has no snapshot", "fleet", fleet, "error", err)
 		} else {
-			buffer.setView(newFleetView(problem))
+			buffer.setView(newFleetView(snapshot.Problem))
 		}
 		select {
 		case <-time.After(min(max(viewInterval, viewBackoffFactor*time.Since(began)), time.Minute)):

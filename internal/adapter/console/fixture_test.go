@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"log/slog"
 	"net/http/httptest"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -94,6 +95,9 @@ type testConsole struct {
 	js jetstream.JetStream
 	// shutDown ends the context that the console was given.
 	shutDown func()
+	// The test sets these, and the console reads them.
+	noOptimizer   atomic.Bool
+	unansweredFor atomic.Int64
 }
 
 func newTestConsole(t *testing.T, options Options) *testConsole {
@@ -104,10 +108,16 @@ func newTestConsole(t *testing.T, options Options) *testConsole {
 	testenv.Must(t, err)
 
 	ctx, cancel := context.WithCancel(t.Context())
-	snapshot := func(context.Context, string) (*model.Problem, error) { return transferReport().Problem, nil }
-	handler, err := New(ctx, Config{Options: options, JetStream: js, Snapshot: snapshot, Log: slog.New(slog.DiscardHandler)})
+	s := &testConsole{t: t, js: js, shutDown: cancel}
+	handler, err := New(ctx, Config{
+		Options: options, JetStream: js, Log: slog.New(slog.DiscardHandler),
+		Snapshot: func(context.Context, string) (Snapshot, error) {
+			return Snapshot{transferReport().Problem, time.Duration(s.unansweredFor.Load())}, nil
+		},
+		MissingServices: func() []string { return map[bool][]string{true: {"optimizer"}}[s.noOptimizer.Load()] },
+	})
 	testenv.Must(t, err)
-	s := &testConsole{httptest.NewServer(handler), t, js, cancel}
+	s.Server = httptest.NewServer(handler)
 	t.Cleanup(s.Close)
 	return s
 }

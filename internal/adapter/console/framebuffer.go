@@ -23,6 +23,8 @@ type frame struct {
 	Routes  []json.RawMessage `json:"routes,omitempty"`
 	Plans   []json.RawMessage `json:"plans,omitempty"`
 	Demands *demandSummary    `json:"tally,omitempty"`
+	// Stall says why the fleet is not being planned. It is in every frame while that lasts.
+	Stall string `json:"stall,omitempty"`
 }
 
 // demandSummary is sent in place of the statuses, which are too many.
@@ -53,6 +55,7 @@ type frameBuffer struct {
 	open                           map[string]model.State
 	unassigned                     []statusSummary
 	demandsChanged                 bool
+	stall                          string
 }
 
 func newFrameBuffer() *frameBuffer {
@@ -98,11 +101,17 @@ func (d *frameBuffer) setView(s *fleetView) {
 	d.view = s
 }
 
+func (d *frameBuffer) setStall(cause string) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.stall = cause
+}
+
 // flush returns the buffered changes as a frame, and clears them.
 func (d *frameBuffer) flush() frame {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	f := frame{View: d.view, Routes: slices.Collect(maps.Values(d.committedRoutes)), Plans: d.plans}
+	f := frame{View: d.view, Routes: slices.Collect(maps.Values(d.committedRoutes)), Plans: d.plans, Stall: d.stall}
 	if d.demandsChanged {
 		f.Demands = &demandSummary{Open: map[model.State]int{}, Unassigned: append([]statusSummary{}, d.unassigned...)}
 		slices.Reverse(f.Demands.Unassigned)

@@ -78,6 +78,9 @@ func testLive(browser context.Context, t *testing.T) {
 	s := newTestConsole(t, Options{})
 	page := openTab(browser, t, s.URL)
 	page.waitForText("#link", "Waiting for a fleet")
+	s.noOptimizer.Store(true)
+	page.waitForText("#link", "No optimizer is running")
+	s.noOptimizer.Store(false)
 	s.publishTransferPlan()
 	page.waitForText("#link", "Live")
 	page.waitForText("#picker", town)
@@ -101,6 +104,14 @@ func testLive(browser context.Context, t *testing.T) {
 	page.waitForText("#found", "spareRepositioning")
 	s.publish(subject.Plan(town), model.PlanUpdate{Version: 4, At: eight.Add(time.Hour)})
 	page.waitForText("#found", "spareIdle")
+
+	s.noOptimizer.Store(true)
+	s.unansweredFor.Store(int64(time.Minute))
+	page.waitForText("#link", "No optimizer is running")
+	s.noOptimizer.Store(false)
+	page.waitForText("#link", "A booking has waited 1m0s")
+	s.unansweredFor.Store(0)
+	page.waitForText("#link", "Live")
 }
 
 func openFile(browser context.Context, t *testing.T, report *Report) *tab {

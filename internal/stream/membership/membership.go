@@ -49,6 +49,8 @@ type Membership struct {
 	workers map[assignment]*worker
 	// heartbeatErr is the error of the last heartbeat, or nil.
 	heartbeatErr error
+	// replicas counts those of each service, as of the last heartbeat that succeeded.
+	replicas map[string]int
 }
 
 // New returns the membership of a process that runs the named services.
@@ -134,14 +136,10 @@ func (m *Membership) heartbeat(ctx context.Context) error {
 	}
 	fleets = slices.DeleteFunc(fleets, func(fleet string) bool { return replicas[suspendedSubject(fleet)] > 0 })
 	maps.DeleteFunc(replicas, func(heartbeat string, _ uint64) bool { return strings.HasPrefix(heartbeat, suspendedPrefix) })
+	replicasOf := m.groupByService(replicas)
 	assigned := map[assignment]bool{}
 	for service := range m.services {
-		peers := []string{m.self}
-		for replica := range replicas {
-			if slices.Contains(strings.Split(replica, "."), service) {
-				peers = append(peers, replica)
-			}
-		}
+		peers := append([]string{m.self}, replicasOf[service]...)
 		for _, fleet := range fleets {
 			if owner(peers, fleet) == m.self {
 				assigned[assignment{service, fleet}] = true

@@ -51,7 +51,9 @@ export class Live {
     /** @type {string[] | undefined} */
     const names = await get("console/fleets").catch(() => undefined);
     if (!this.#name && names?.length) this.#choose(names[0]);
-    if (!this.#name) showConnection(names ? "Waiting for a fleet" : "Reconnecting", false);
+    /** @type {string} */
+    const absence = this.#name ? "" : await get("console/absence").catch(() => "");
+    if (!this.#name) showConnection(absence || (names ? "Waiting for a fleet" : "Reconnecting"), absence ? "bad" : "hub");
     if (names) {
       const all = [...new Set([...names, this.#name])].filter(Boolean);
       updateChildren(this.#picker, ...all.map((name) => new Option(name, name)));
@@ -74,7 +76,7 @@ export class Live {
     clearTimeout(this.#reconnect);
     if (document.hidden || !this.#name) return;
     document.title = `${this.#name} · Baton`;
-    showConnection("Connecting", false);
+    showConnection("Connecting", "hub");
     const feed = (this.#feed = new EventSource(`console/feed?${new URLSearchParams({ fleet: this.#name })}`));
     /** @param {number} ms */
     const reconnectIn = (ms) => {
@@ -85,7 +87,7 @@ export class Live {
     feed.onmessage = ({ data }) => {
       reconnectIn(FEED_TIMEOUT_MS);
       /** @type {Frame} */
-      const frame = JSON.parse(data);
+      const { stall, ...frame } = JSON.parse(data);
       // A new feed starts with all current routes, so drop the routes from the old feed.
       if (fresh && frame.plans) {
         fresh = false;
@@ -93,11 +95,12 @@ export class Live {
         this.#clock = new Clock();
       }
       this.#receive(frame);
-      showConnection(fresh ? "Waiting for a plan" : "Live", !fresh);
+      if (stall) showConnection(stall, "bad");
+      else showConnection(fresh ? "Waiting for a plan" : "Live", fresh ? "hub" : "good");
     };
     feed.onerror = () => {
       feed.close();
-      showConnection("Reconnecting", false);
+      showConnection("Reconnecting", "hub");
       reconnectIn(RETRY_MS);
     };
   }
@@ -147,9 +150,9 @@ async function get(address) {
 
 /**
  * @param {string} state
- * @param {boolean} isLive
+ * @param {"good" | "hub" | "bad"} colour
  */
-function showConnection(state, isLive) {
-  byId("link").className = isLive ? "pill good" : "pill hub";
+function showConnection(state, colour) {
+  byId("link").className = `pill ${colour}`;
   updateChildren(byId("link"), new Text(state));
 }

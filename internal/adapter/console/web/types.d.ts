@@ -58,7 +58,7 @@ interface FleetView { now?: string; hubs: (Place & { id: string })[]; vehicles: 
 
 interface DemandSummary { open: Record<string, number>; unassigned: { demand: string; reason: string }[] }
 
-interface Frame { scene?: FleetView; routes?: Route[]; plans?: PlanUpdate[]; tally?: DemandSummary }
+interface Frame { scene?: FleetView; routes?: Route[]; plans?: PlanUpdate[]; tally?: DemandSummary; stall?: string }
 
 interface Task extends Place { window?: { from?: string; to?: string } }
 
