@@ -21,7 +21,7 @@ type profile struct {
 	// barriers gives the seconds that it takes to pass each kind. Any other kind blocks the way,
 	// unless its tags allow the vehicle.
 	barriers map[string]float32
-	// signalS and stopSignS are mean waits.
+	// signalS and stopSignS are mean waits in light traffic. A junction often has several signal nodes.
 	signalS, stopSignS float32
 	turns              turnTimes
 }
@@ -55,13 +55,13 @@ var profiles = [profileCount]*profile{
 		classes: [classes]classRule{
 			Motorway:     {85, 105, 0, open},
 			Trunk:        {65, 85, 0, open},
-			Primary:      {54, 70, 0, open},
-			Secondary:    {47, 58, 0.03, open},
-			Tertiary:     {39, 48, 0.06, open},
-			Unclassified: {33, 40, 0.1, open},
-			Residential:  {28, 32, 0.1, open},
+			Primary:      {56, 72, 0, open},
+			Secondary:    {48, 60, 0.12, open},
+			Tertiary:     {40, 50, 0.25, open},
+			Unclassified: {34, 40, 0.35, open},
+			Residential:  {29, 34, 0.4, open},
 			LivingStreet: {12, 12, 0.5, open},
-			Service:      {18, 22, 0.5, open},
+			Service:      {18, 22, 0.6, open},
 			Track:        {12, 12, 1, destination},
 			Cycleway:     {10, 10, 1, closed},
 			Path:         {10, 10, 1, closed},
@@ -73,8 +73,8 @@ var profiles = [profileCount]*profile{
 			"no": 0, "entrance": 0, "arch": 0, "cattle_grid": 0, "height_restrictor": 0, "sally_port": 0, "kerb": 0,
 			"toll_booth": 15, "gate": 30, "lift_gate": 30, "swing_gate": 30, "sliding_gate": 30, "bump_gate": 30, "border_control": 120,
 		},
-		signalS: 7, stopSignS: 3,
-		turns: turnTimes{nearSide: 3, farSide: 6, uTurn: 25, giveWay: 3},
+		signalS: 2, stopSignS: 3,
+		turns: turnTimes{nearSide: 3, farSide: 6, uTurn: 25, giveWay: 2},
 	}),
 	bikeProfile: withKeys(profile{
 		name: model.Bike, modes: []string{"bicycle", "vehicle"},

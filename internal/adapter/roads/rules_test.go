@@ -105,18 +105,18 @@ func TestSpeeds(t *testing.T) {
 		tags            string
 		carKmh, bikeKmh float64
 	}{
-		{"highway=primary", 70, 18},
-		{"highway=primary,maxspeed=50", 46, 18},
-		{"highway=primary,maxspeed=30 mph", 44.4, 18},
-		{"highway=primary,maxspeed=20mph", 29.6, 18},
-		{"highway=primary,maxspeed=DE:zone30", 27.6, 18},
-		{"highway=primary,maxspeed=FR:urban", 46, 18},
-		{"highway=primary,maxspeed=signals", 70, 18},
-		{"highway=primary,maxspeed=0", 70, 18},
-		{"highway=primary,maxspeed=90,maxspeed:forward=10", 9.2, 9.2},
+		{"highway=primary", 72, 18},
+		{"highway=primary,maxspeed=50", 47.5, 18},
+		{"highway=primary,maxspeed=30 mph", 45.9, 18},
+		{"highway=primary,maxspeed=20mph", 30.6, 18},
+		{"highway=primary,maxspeed=DE:zone30", 28.5, 18},
+		{"highway=primary,maxspeed=FR:urban", 47.5, 18},
+		{"highway=primary,maxspeed=signals", 72, 18},
+		{"highway=primary,maxspeed=0", 72, 18},
+		{"highway=primary,maxspeed=90,maxspeed:forward=10", 9.5, 9.5},
 		{"highway=unclassified,maxspeed=GB:nsl_single", 54, 18},
 		{"highway=tertiary,surface=gravel", 30, 12},
-		{"highway=residential,bicycle=dismount", 32, 5},
+		{"highway=residential,bicycle=dismount", 34, 5},
 	} {
 		m := &roadstest.Map{}
 		m.Way(c.tags, xy{0, 0}, xy{1000, 0})
@@ -133,7 +133,7 @@ func TestAMainRoadIsSlowerInTown(t *testing.T) {
 	m := &roadstest.Map{}
 	m.Grid(street, 12, 120)
 	m.Way("highway=primary", xy{0, 600}, xy{0, 660}, xy{500, 660}, xy{1000, 660})
-	if metres, seconds := leg(m.Open(t).Table(nil), model.Car, xy{60, 660}, xy{900, 660}); math.Abs(3.6*metres/seconds-54) > 0.1 {
+	if metres, seconds := leg(m.Open(t).Table(nil), model.Car, xy{60, 660}, xy{900, 660}); math.Abs(3.6*metres/seconds-56) > 0.1 {
 		t.Errorf("a car does %.1f km/h", 3.6*metres/seconds)
 	}
 }
@@ -201,7 +201,7 @@ func TestJunctionsTakeTimeAndTheTurnAcrossTrafficTakesMost(t *testing.T) {
 		}
 		straight, near, far := seconds(xy{0, 100}), seconds(xy{100 * side, 0}), seconds(xy{-100 * side, 0})
 		m.Tag(centre, "highway=traffic_signals")
-		for name, lost := range map[string][2]float64{"near side": {near - straight, 3}, "far side": {far - straight, 6}, "signals": {seconds(xy{0, 100}) - straight, 7}} {
+		for name, lost := range map[string][2]float64{"near side": {near - straight, 3}, "far side": {far - straight, 6}, "signals": {seconds(xy{0, 100}) - straight, 2}} {
 			if math.Abs(lost[0]-lost[1]) > 0.1 {
 				t.Errorf("side %v: %s takes %.1f s, want %v", side, name, lost[0], lost[1])
 			}

@@ -13,7 +13,7 @@ import (
 
 const (
 	// shareOfLimit is the mean speed between junctions, as a share of the limit.
-	shareOfLimit = 0.92
+	shareOfLimit = 0.95
 	// maxOverUsual bounds the speed of a road whose limit is far above what its class is driven
 	// at, as on a country lane under the national limit.
 	maxOverUsual = 1.35

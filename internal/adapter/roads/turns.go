@@ -15,6 +15,9 @@ const (
 	servicePenaltyS = 20
 	// uTurnPenaltyS makes going round a block the better way to turn back.
 	uTurnPenaltyS = 90
+	// junctionDislike is the share by which time lost at junctions counts for more, since drivers
+	// prefer a simple way to one that is a few seconds quicker.
+	junctionDislike = 1
 	// boardingS is the mean wait for a ferry, whose timetable is not known.
 	boardingS = 300
 	// A change of heading up to straightDegrees is no turn.
@@ -89,7 +92,8 @@ func (b *builder) turn(from, to uint32) hierarchy.Weight {
 	before, after := b.wayOf(from), b.wayOf(to)
 	seconds, penalty := float64(b.obstacle(b.head(from)).seconds[from%2]), 0.0
 	if len(b.exits[b.head(from)]) > 2 {
-		seconds += b.junctionS(from, to)
+		junctionS := b.junctionS(from, to)
+		seconds, penalty = seconds+junctionS, junctionS*junctionDislike
 	}
 	if after.class == Ferry && before.class != Ferry {
 		seconds += boardingS
