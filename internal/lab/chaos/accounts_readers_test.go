@@ -46,6 +46,13 @@ func TestReadersUnderTheDeployedAccounts(t *testing.T) {
 			t.Errorf("got %v, %v", msg, err)
 		}
 	})
+	t.Run("a server that hides the reply subject is named", func(t *testing.T) {
+		// Within Baton's account, as on an older server, a pull has no header with its reply subject.
+		conn := server.login(t, "baton")
+		const pull = "$JS.API.CONSUMER.MSG.NEXT.BATON_GATE.city.app.API.CONSUMER.MSG.NEXT.BATON_OUT.c"
+		testenv.Must(t, conn.PublishRequest(pull, subscribedInbox(t, conn), nil))
+		testenv.Eventually(t, "the log to name the version", func() bool { return strings.Contains(server.service.Log(), "need NATS 2.15.3") })
+	})
 	t.Run("a follower outlives Baton", func(t *testing.T) {
 		server.service.Kill()
 		testenv.Must(t, server.service.Start())

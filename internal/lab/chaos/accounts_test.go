@@ -34,7 +34,9 @@ func startAccounts(t *testing.T) *accounts {
 	shipped, err := os.ReadFile(deployed + "nats.conf")
 	testenv.Must(t, err)
 	open := strings.TrimSuffix(string(shipped), "}\n")
-	town := strings.NewReplacer("city", "town", "CITY", "TOWN").Replace(open[strings.Index(open, "  CITY_APP {"):])
+	const first = "  CITY_APP {"
+	_, rest, _ := strings.Cut(open, first)
+	town := strings.NewReplacer("city", "town", "CITY", "TOWN").Replace(first + rest)
 	config := filepath.Join(t.TempDir(), "nats.conf")
 	testenv.Must(t, os.WriteFile(config, []byte(open+town+"}\n"), 0o600))
 
