@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"sync"
-	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
 
@@ -47,7 +46,7 @@ func (c *Client) Follow(ctx context.Context, handlers Handlers) (stop func(), er
 	ctx, cancel := context.WithCancel(ctx)
 	f := &follower{handlers: handlers, tracker: planTracker{routes: Routes{}}}
 	for _, filter := range c.filters(&handlers) {
-		if err := c.consume(ctx, filter, f); err != nil {
+		if err := (&reader{client: c, filter: filter, follower: f}).start(ctx); err != nil {
 			cancel()
 			return nil, fmt.Errorf("follow %s: %w", filter, err)
 		}
@@ -73,47 +72,6 @@ func (c *Client) filters(h *Handlers) []string {
 		filters = append(filters, subject.Rejected(c.fleet))
 	}
 	return filters
-}
-
-func (c *Client) consume(ctx context.Context, filter string, f *follower) error {
-	var consumer jetstream.Consumer
-	err := c.retry(ctx, func(ctx context.Context) (err error) {
-		consumer, err = c.js.OrderedConsumer(ctx, subject.OutStream, jetstream.OrderedConsumerConfig{
-			FilterSubjects:    []string{filter},
-			DeliverPolicy:     jetstream.DeliverLastPerSubjectPolicy,
-			InactiveThreshold: 30 * time.Second,
-		})
-		return err
-	})
-	if err != nil {
-		return err
-	}
-	retained := consumer.CachedInfo().NumPending
-	running, err := consumer.Consume(
-		func(msg jetstream.Msg) {
-			f.call(ctx, func() error {
-				if retained > 0 {
-					retained--
-					// Retained messages may expire unread, so the count alone is not
-					// enough.
-					if meta, err := msg.Metadata(); err != nil || meta.NumPending == 0 {
-						retained = 0
-					}
-				}
-				return f.receive(msg, retained == 0)
-			})
-		},
-		// Missed heartbeats reveal a consumer that was lost with its server.
-		jetstream.PullHeartbeat(time.Second),
-		jetstream.ConsumeErrHandler(func(_ jetstream.ConsumeContext, err error) {
-			// The consumer is locked here, and a handler may be about to wait on it.
-			go f.call(ctx, func() error { return err })
-		}))
-	if err != nil {
-		return err
-	}
-	context.AfterFunc(ctx, running.Stop)
-	return nil
 }
 
 // follower joins the messages of one or two consumers into one series of calls.
