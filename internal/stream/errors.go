@@ -34,6 +34,16 @@ func IsSequenceConflict(err error) bool {
 	return hasCode(err, jetstream.JSErrCodeStreamWrongLastSequence) || hasCode(err, codeWrongReplicatedSequence)
 }
 
+// conflictingSequence returns the last sequence that a sequence conflict names, if it names one.
+func conflictingSequence(err error) (sequence uint64, _ bool) {
+	api, ok := errors.AsType[*jetstream.APIError](err)
+	if !ok || api.ErrorCode != jetstream.JSErrCodeStreamWrongLastSequence {
+		return 0, false
+	}
+	_, err = fmt.Sscanf(api.Description, "wrong last sequence: %d", &sequence)
+	return sequence, err == nil
+}
+
 // IsStoreFailed reports whether a stream could not store a message, as when it is full.
 func IsStoreFailed(err error) bool { return hasCode(err, codeStoreFailed) }
 

@@ -32,7 +32,16 @@ func (b *Bus) PublishAsync(subject string, header nats.Header, body []byte, opts
 // Replace stores a message if the last on its subject still has the given sequence, which is 0
 // if [LastMessage] found none. Otherwise the error is a sequence conflict.
 func (b *Bus) Replace(ctx context.Context, handle jetstream.Stream, subject string, header nats.Header, body []byte, replaces uint64) (uint64, error) {
-	return b.Publish(ctx, subject, header, body, jetstream.WithExpectLastSequencePerSubject(replaces))
+	sequence, err := b.Publish(ctx, subject, header, body, jetstream.WithExpectLastSequencePerSubject(replaces))
+	actual, conflict := conflictingSequence(err)
+	if !conflict || actual <= replaces {
+		return sequence, err
+	}
+	// A damaged message cannot be read, and yet counts as its subject's last.
+	if last, readErr := LastMessage(ctx, handle, subject); readErr != nil || last.Sequence > replaces {
+		return 0, err
+	}
+	return b.Publish(ctx, subject, header, body, jetstream.WithExpectLastSequencePerSubject(actual))
 }
 
 // LastMessage returns the last message that a filter matches. If there is none, it

@@ -48,7 +48,7 @@ func (w *worker) checkOutputs(ctx context.Context) error {
 	w.repair.requested = true
 	w.Telemetry.Metrics.StorageFault(w.name)
 	w.Telemetry.Log.ErrorContext(ctx, "the store has lost data, so all routes and statuses are sent again from the log", "fleet", w.name)
-	return outbox.RequestResync(ctx, w.Bus, w.Logs, w.name)
+	return outbox.RequestResync(ctx, w.Bus, w.Logs, w.name, 0)
 }
 
 // holdBack reports whether an entry's outputs must wait for a resync. To the resync that ends

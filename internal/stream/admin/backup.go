@@ -16,8 +16,13 @@ import (
 	"github.com/baton-dispatch/baton/internal/stream/outbox"
 )
 
-// backupFormat is the version of a backup's own layout. Each checkpoint in it has another.
-const backupFormat = 1
+const (
+	// backupFormat is the version of a backup's own layout. Each checkpoint in it has another.
+	backupFormat = 1
+	// minEntryInterval is less than any log takes for an entry. A restored fleet skips as many
+	// versions as could have been sent since its backup, so that dispatchers see them grow.
+	minEntryInterval = 10 * time.Microsecond
+)
 
 // ErrExists means that a restore would overwrite a fleet.
 var ErrExists = errors.New("it exists already")
@@ -108,20 +113,21 @@ func (f *Fleets) Restore(ctx context.Context, backup *Backup, replace bool) erro
 			return fmt.Errorf("fleet %q: %w", name, ErrExists)
 		}
 	}
+	skipped := uint64(max(0, time.Since(backup.TakenAt)/minEntryInterval))
 	for i := range backup.Fleets {
 		image := &backup.Fleets[i]
-		if err := f.whileSuspended(ctx, image.Fleet, func() error { return f.install(ctx, image) }); err != nil {
+		if err := f.whileSuspended(ctx, image.Fleet, func() error { return f.install(ctx, image, image.Mark.Sequence+skipped) }); err != nil {
 			return fmt.Errorf("fleet %q: %w", image.Fleet, err)
 		}
 	}
 	return nil
 }
 
-func (f *Fleets) install(ctx context.Context, image *eventlog.Image) error {
+func (f *Fleets) install(ctx context.Context, image *eventlog.Image, floor uint64) error {
 	if err := f.logs.Install(ctx, image); err != nil {
 		return err
 	}
-	if err := outbox.RequestResync(ctx, f.bus, f.logs, image.Fleet); err != nil {
+	if err := outbox.RequestResync(ctx, f.bus, f.logs, image.Fleet, floor); err != nil {
 		return err
 	}
 	return membership.AddFleet(ctx, f.bus, image.Fleet)

@@ -62,12 +62,9 @@ func (o *Outbox) SendLateRejection(ctx context.Context, e, resync *eventlog.Entr
 }
 
 // RequestResync appends the entry that makes a fleet's outputs agree with its log, at a version
-// above any that is stored.
-func RequestResync(ctx context.Context, b *stream.Bus, logs *eventlog.Store, name string) error {
-	var (
-		floor             uint64
-		vehicles, demands []string
-	)
+// above floor and above any that is stored.
+func RequestResync(ctx context.Context, b *stream.Bus, logs *eventlog.Store, name string, floor uint64) error {
+	var vehicles, demands []string
 	err := survey(ctx, b, name, func(output subject.Name, header nats.Header) {
 		floor = max(floor, stream.HeaderUint(header, stream.CauseHeader))
 		if output.Kind == subject.KindVehicle {
