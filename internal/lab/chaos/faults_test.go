@@ -17,7 +17,21 @@ import (
 // damage that earlier ones left.
 func TestFaults(t *testing.T) {
 	t.Parallel()
-	runFaults(t, trial.Faults()...)
+	runFaults(t, trial.ClusterFaults()...)
+}
+
+func TestDiskFaults(t *testing.T) {
+	t.Parallel()
+	for _, drill := range trial.Drills() {
+		t.Run(drill.Name, func(t *testing.T) {
+			t.Parallel()
+			dir := t.TempDir()
+			t.Cleanup(func() { checkLogs(t, dir) })
+			recovery, err := drill.Run(t.Context(), trial.Options{Binary: testenv.Binary(t), Dir: dir})
+			testenv.Must(t, err)
+			t.Log("planning went on after", recovery)
+		})
+	}
 }
 
 func TestOutageOutlastsClientReconnects(t *testing.T) {

@@ -20,6 +20,17 @@ type injector func(*Trial, context.Context) (recovery time.Duration, _ error)
 
 // Faults lists every fault but [LongOutage].
 func Faults() []Fault {
+	faults := ClusterFaults()
+	for _, drill := range Drills() {
+		faults = append(faults, Fault{drill.Name, func(t *Trial, ctx context.Context) (time.Duration, error) {
+			return drill.Run(ctx, Options{Binary: t.binary, Dir: t.dir, Seed: t.random.Uint64()})
+		}})
+	}
+	return faults
+}
+
+// ClusterFaults lists the faults that are not [Drills].
+func ClusterFaults() []Fault {
 	var faults []Fault
 	for _, role := range roles {
 		faults = append(faults,
@@ -35,6 +46,9 @@ func Faults() []Fault {
 		Fault{"cluster killed", (*Trial).killCluster},
 		Fault{"log full", (*Trial).fillLog},
 		Fault{"unprocessable message", (*Trial).sendPoisonMessages},
+		Fault{"oversized answers", (*Trial).provokeOversizedOutputs},
+		Fault{"fleet removed", (*Trial).removeFleet},
+		Fault{"Redis refuses writes", (*Trial).refuseCacheWrites},
 		Fault{"Redis down", (*Trial).killRedis},
 		Fault{"Redis slow", (*Trial).freezeRedis},
 		Fault{"Redis flushed", cacheFault("miss", (*Trial).flushCache)},

@@ -3,6 +3,8 @@ package trial
 import (
 	"context"
 	"errors"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/redis/go-redis/v9"
@@ -66,6 +68,20 @@ func (t *Trial) killRedis(ctx context.Context) (time.Duration, error) {
 // freezeRedis simulates the slowest possible Redis: it accepts commands and never answers.
 func (t *Trial) freezeRedis(ctx context.Context) (time.Duration, error) {
 	return t.withoutCache(ctx, "unavailable", t.redis.Pause, t.redis.Resume)
+}
+
+// refuseCacheWrites leaves Redis no memory, and requires that an optimizer logs and counts it.
+func (t *Trial) refuseCacheWrites(ctx context.Context) (time.Duration, error) {
+	cache := redis.NewClient(&redis.Options{Addr: t.redis.Addr, ReadTimeout: chaos.WaitTimeout})
+	defer cache.Close()
+	return t.injectAndHeal(ctx, func() error { return cache.ConfigSet(ctx, "maxmemory", "1").Err() }, func() error {
+		err := chaos.Until(ctx, "a refused write to be logged and counted", func() bool {
+			return slices.ContainsFunc(t.replicas[optimizer], func(replica *chaos.Service) bool {
+				return strings.Contains(replica.LastLog(), "OOM") && replica.Metric(ctx, "baton_cache_write_failures_total") > 0
+			})
+		})
+		return errors.Join(err, cache.ConfigSet(ctx, "maxmemory", "0").Err())
+	})
 }
 
 // cacheFault changes the cache's contents. Meanwhile it denies EVAL, which optimizers use to

@@ -38,6 +38,8 @@ type fleet struct {
 
 func vehicleID(i int) string { return fmt.Sprint("van-", i) }
 
+func demandID(n int) string { return fmt.Sprint("d", n) }
+
 func (f *fleet) place() model.Place {
 	return model.Place{Lat: new(47.6 + 0.05*f.random.Float64()), Lon: new(6.8 + 0.05*f.random.Float64())}
 }
@@ -54,7 +56,7 @@ func (f *fleet) setup(ctx context.Context) error {
 // demand generates a demand that only the given vehicles may serve.
 func (f *fleet) demand(vehicles ...int) model.Demand {
 	f.demands++
-	d := model.Demand{ID: fmt.Sprint("d", f.demands), Pickup: model.Task{Place: f.place()}, Delivery: model.Task{Place: f.place()}}
+	d := model.Demand{ID: demandID(f.demands), Pickup: model.Task{Place: f.place()}, Delivery: model.Task{Place: f.place()}}
 	for _, i := range vehicles {
 		d.Vehicles = append(d.Vehicles, vehicleID(i))
 	}
