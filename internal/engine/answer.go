@@ -28,6 +28,8 @@ type Answer struct {
 	Proposal *fleet.Proposal
 	// Backlog counts the demands and vehicles that were waiting, with those that it leaves.
 	Backlog int
+	// Skipped is why a route could not be planned, if it stays as it is while the others change.
+	Skipped error
 
 	retimed []fleet.StaleVehicle
 }
@@ -67,15 +69,16 @@ func (e *Engine) Answer(ctx context.Context, wall time.Time, limit time.Duration
 	if limit > 0 {
 		options.Time = limit
 	}
-	p, err := e.solveWidening(ctx, wall, part, batch, options)
+	p, err := e.solveWidening(ctx, wall, part, batch, options, answer)
 	if err != nil {
 		return nil, err
 	}
 	// A demand that a plan took off its route, or had no time for, is waiting again.
 	refused := setOf(backlog.Refused)
-	p.Unfinished = answer.Backlog > len(batch)+len(answer.retimed) ||
+	p.Unfinished = answer.Backlog > len(batch)+len(answer.retimed) || len(p.Obstacles) > 0 ||
 		slices.ContainsFunc(p.Plan.Unassigned, func(u model.Unassigned) bool { return u.Untried && !refused[u.Demand] })
 	answer.Proposal, _ = e.Trim(p, math.MaxInt)
+	e.unaccepted = answer.Proposal != nil
 	e.newest = append(e.newest, batch...)
 	e.newest = e.newest[max(0, len(e.newest)-limits.Batch):]
 	return answer, nil
@@ -83,15 +86,18 @@ func (e *Engine) Answer(ctx context.Context, wall time.Time, limit time.Duration
 
 // solveWidening solves a part. If that refuses a demand or adds delay, it solves again with
 // more vehicles.
-func (e *Engine) solveWidening(ctx context.Context, wall time.Time, part *fleet.Part, batch []string, options solver.Options) (*fleet.Proposal, error) {
-	inBatch := setOf(batch)
+func (e *Engine) solveWidening(ctx context.Context, wall time.Time, part *fleet.Part, batch []string, options solver.Options, answer *Answer) (*fleet.Proposal, error) {
+	inBatch, solve := setOf(batch), e.config.Solve
+	if e.unaccepted { // The publisher may have found that the last answer breaks a rule.
+		solve = verifying(solve)
+	}
 	for widened := false; ; widened = true {
-		snapshot := e.snapshot(ctx, part, wall)
-		result, err := e.config.Solve(ctx, snapshot.Problem, options)
+		found, err := solveIsolating(ctx, solve, e.snapshot(ctx, part, wall), options)
 		if err != nil {
 			return nil, err
 		}
-		p := e.propose(snapshot, result, func(id string) bool { return inBatch[id] || part.HasAllVehicles() })
+		answer.Skipped = found.skipped
+		p := e.propose(found, func(id string) bool { return inBatch[id] || part.HasAllVehicles() })
 		before, _ := part.Size()
 		if !widened {
 			e.widen(part, batch, p.Plan)
@@ -118,6 +124,7 @@ func (e *Engine) widen(part *fleet.Part, batch []string, plan *model.Plan) {
 
 // Accepted tells the engine that the publisher refused nothing of an answer.
 func (e *Engine) Accepted(a *Answer) {
+	e.unaccepted = false
 	for _, v := range a.retimed {
 		e.retimed[v.ID] = v.Since
 	}

@@ -62,6 +62,8 @@ type Engine struct {
 
 	// retimed holds, for each stale vehicle that has had a new schedule, the event that made it stale.
 	retimed map[string]uint64
+	// unaccepted says that the last answer has not been accepted.
+	unaccepted bool
 	// newest lists the demands that have been answered and not yet searched around.
 	newest []string
 	focus  focus
@@ -103,12 +105,13 @@ func firstOnly(options solver.Options) solver.Options {
 	return options
 }
 
-// propose turns a result into a proposal. Only the demands for which final is true may be refused.
-func (e *Engine) propose(snapshot *fleet.Snapshot, result *model.Result, final func(demand string) bool) *fleet.Proposal {
-	plan := &result.Front[result.Chosen]
+// propose turns a solution into a proposal. Only the demands for which final is true may be
+// refused, and none while obstacles keep vehicles out that will soon be back.
+func (e *Engine) propose(s solution, final func(demand string) bool) *fleet.Proposal {
+	plan := &s.result.Front[s.result.Chosen]
 	for i := range plan.Unassigned {
 		u := &plan.Unassigned[i]
-		u.Untried = u.Untried || !final(u.Demand)
+		u.Untried = u.Untried || !final(u.Demand) || len(s.obstacles) > 0
 	}
-	return &fleet.Proposal{Snapshot: *snapshot, Plan: plan, Front: e.front, Chosen: e.chosen}
+	return &fleet.Proposal{Snapshot: *s.snapshot, Plan: plan, Obstacles: s.obstacles, Front: e.front, Chosen: e.chosen}
 }

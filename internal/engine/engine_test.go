@@ -24,6 +24,7 @@ type road struct {
 	t        *testing.T
 	state    *fleet.State
 	statuses map[string]model.Status
+	routes   map[string]model.RouteUpdate
 	// largest is the most vehicles that a solve has had.
 	largest int
 }
@@ -36,7 +37,7 @@ func ride(id string, from, to float64) model.Demand {
 
 func newRoad(t *testing.T, vans int, limits engine.Limits) *road {
 	t.Helper()
-	r := &road{t: t, state: fleet.New("road"), statuses: map[string]model.Status{}}
+	r := &road{t: t, state: fleet.New("road"), statuses: map[string]model.Status{}, routes: map[string]model.RouteUpdate{}}
 	r.Engine = engine.New(engine.Config{
 		Solver: solver.Options{Iterations: 300, Threads: 1}, Limits: limits,
 		Solve: func(ctx context.Context, p *model.Problem, options solver.Options) (*model.Result, error) {
@@ -65,6 +66,9 @@ func (r *road) send(kind fleet.Kind, message any) {
 	}
 	for _, status := range effect.Statuses {
 		r.statuses[status.Demand] = status
+	}
+	for _, route := range effect.Routes {
+		r.routes[route.Vehicle] = route
 	}
 	changes, err := r.state.Changes()
 	testenv.Must(r.t, err)

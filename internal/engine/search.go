@@ -22,10 +22,13 @@ type Search struct {
 	Result *model.Result
 	// TooLarge says that the configured method could not take the problem, so hybrid did.
 	TooLarge bool
+	// Skipped is like [Answer.Skipped].
+	Skipped error
 
 	wall     time.Time
 	snapshot *fleet.Snapshot
-	solve    func(context.Context, *model.Problem, solver.Options) (*model.Result, error)
+	solve    solveFunc
+	found    solution
 	// proposal holds what is left to propose. It is nil until the first improvement.
 	proposal *fleet.Proposal
 	rebased  bool
@@ -60,7 +63,8 @@ func (e *Engine) NewSearch(ctx context.Context, wall time.Time, onPhase func(sol
 // Run searches until its time is up or ctx ends. It does not use the engine, so it may run
 // beside it.
 func (s *Search) Run(ctx context.Context) (err error) {
-	s.Result, err = s.solve(ctx, s.snapshot.Problem, s.Options)
+	s.found, err = solveIsolating(ctx, s.solve, s.snapshot, s.Options)
+	s.Result, s.Skipped = s.found.result, s.found.skipped
 	if errors.Is(err, solver.ErrTooLarge) && s.Options.Method != solver.Hybrid {
 		s.Options.Method, s.TooLarge = solver.Hybrid, true
 		return s.Run(ctx)
@@ -103,7 +107,7 @@ func (e *Engine) Improvement(ctx context.Context, s *Search, wall time.Time) (*f
 		if s.Options.Method == solver.Paper {
 			e.focus.warm = s.Population()
 		}
-		s.proposal = e.improvementOf(s.snapshot, s.Result)
+		s.proposal = e.improvementOf(s.found)
 	}
 	if s.rebased || !e.Aged(s, wall) {
 		trimmed, conflicts := e.Trim(s.proposal, e.config.Limits.Routes)
@@ -121,15 +125,15 @@ func (e *Engine) Improvement(ctx context.Context, s *Search, wall time.Time) (*f
 	return e.Improvement(ctx, s, wall)
 }
 
-func (e *Engine) improvementOf(snapshot *fleet.Snapshot, result *model.Result) *fleet.Proposal {
+func (e *Engine) improvementOf(s solution) *fleet.Proposal {
 	// A demand that an improvement leaves out has made way for one that matters more.
 	planned := map[string]bool{}
-	for i := range snapshot.Problem.Vehicles {
-		for _, step := range snapshot.Problem.Vehicles[i].Plan {
+	for i := range s.snapshot.Problem.Vehicles {
+		for _, step := range s.snapshot.Problem.Vehicles[i].Plan {
 			planned[step.Demand] = true
 		}
 	}
-	p := e.propose(snapshot, result, func(id string) bool { return planned[id] })
+	p := e.propose(s, func(id string) bool { return planned[id] })
 	p.Improvement = true
 	return p
 }
@@ -187,6 +191,6 @@ func (e *Engine) rebase(ctx context.Context, s *Search, wall time.Time) (bool, e
 	if slices.ContainsFunc(result.Front[result.Chosen].Unassigned, func(u model.Unassigned) bool { return !refused[u.Demand] }) {
 		return false, nil
 	}
-	s.proposal, s.rebased = e.improvementOf(snapshot, result), true
+	s.proposal, s.rebased = e.improvementOf(solution{snapshot: snapshot, result: result}), true
 	return true, nil
 }

@@ -29,7 +29,8 @@ func (m *Mirror) Backlog() (b Backlog) {
 	for d := range m.s.openDemands {
 		switch {
 		case len(d.assignees) > 0 && (d.Carrier == "" || d.EditedSeq <= d.AssignedSeq || d.hasItinerary()):
-		case d.Unassigned != nil:
+		case d.CutOff:
+		case d.Unassigned != nil && d.Carrier == "":
 			b.Refused = append(b.Refused, d.ID)
 		default:
 			waiting = append(waiting, d)

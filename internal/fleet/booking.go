@@ -2,13 +2,11 @@ package fleet
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/json"
 	"maps"
 	"math"
 	"slices"
 	"sync"
-	"time"
 
 	"github.com/baton-dispatch/baton/pkg/model"
 )
@@ -50,6 +48,9 @@ func (s *State) upsertDemand(given model.Demand, slowest func() *vehicle) model.
 		if d.Digest == sum {
 			return nil
 		}
+		if errs := append(s.checkRegion(&given, d.pickedUp()), s.checkRoomForEdit(d, &given)...); errs != nil {
+			return errs
+		}
 		return s.editDemand(d, s.withLimits(given, d.BookedAt, slowest), sum)
 	}
 	switch finished := s.Finished.find(given.ID); {
@@ -65,6 +66,9 @@ func (s *State) upsertDemand(given model.Demand, slowest func() *vehicle) model.
 	}
 	if len(s.demandByID) >= model.MaxDemands {
 		return overLimit("", "a fleet's open demands", model.MaxDemands)
+	}
+	if errs := append(s.checkRegion(&given, s.declaredOn[given.ID] != nil), s.checkRoom(&given)...); errs != nil {
+		return errs
 	}
 	d := &demand{Demand: s.withLimits(given, s.Now, slowest), Digest: sum, BookedAt: s.Now}
 	s.addDemand(d)
@@ -83,6 +87,7 @@ func (s *State) addDemand(d *demand) {
 	s.noteDemand(d)
 	s.Reinstatable = slices.DeleteFunc(s.Reinstatable, func(r reinstatable) bool { return r.Demand.ID == d.ID })
 	s.Demands, s.demandByID[d.ID] = append(s.Demands, d), d
+	s.names.add(&d.Demand, 1)
 	s.requestReplan()
 }
 
@@ -114,8 +119,10 @@ func (s *State) editDemand(d *demand, next model.Demand, sum uint64) model.Error
 	d.Priority = next.Priority
 	if !sameJSON(next, d.Demand) {
 		s.withdraw(d)
+		s.names.add(&d.Demand, -1)
+		s.names.add(&next, 1)
 		d.Demand, d.EditedSeq, d.Unassigned, d.StatusHash = next, s.AppliedSeq, nil, 0
-		d.ReceivedAt = s.changes.storedAt
+		d.ReceivedAt, d.CutOff, d.Cause, d.ExcusedUntil = s.changes.storedAt, false, "", 0
 	}
 	d.Digest = sum
 	s.noteDemand(d)
@@ -159,48 +166,4 @@ func (s *State) slowest() *vehicle {
 		speed, factor = min(speed, v.Speed()), min(factor, v.Factor())
 	}
 	return &vehicle{Vehicle: model.Vehicle{SpeedKmh: &speed, SpeedFactor: &factor}}
-}
-
-// markUnassigned records that a plan could not serve a demand. Later plans retry it.
-func (s *State) markUnassigned(d *demand, cause model.Unassigned) {
-	d.Unassigned, d.PromisedPickup, d.PromisedDelivery = &cause, time.Time{}, time.Time{}
-	s.NextExpiry = min(cmp.Or(s.NextExpiry, never), s.deadline(d))
-	s.touchDemand(d)
-}
-
-// deadline returns when to stop retrying an unassigned demand.
-func (s *State) deadline(d *demand) instant {
-	if d.Stored {
-		return never // it occupies storage until it is collected or cancelled
-	}
-	if d.pickedUp() {
-		return d.MovedAt + retention
-	}
-	due := min(cmp.Or(instantOf(d.Pickup.Window.To), never), cmp.Or(instantOf(d.Delivery.Window.To), never))
-	if due == never {
-		return max(d.BookedAt, instantOf(d.Pickup.Window.From)) + retention
-	}
-	if grace := d.DelayLimitS(&s.Settings.Settings); !math.IsInf(grace, 1) {
-		return due + fromSeconds(grace)
-	}
-	return due
-}
-
-// expire finishes the unassigned demands whose deadline has passed.
-func (s *State) expire() {
-	if s.NextExpiry == 0 || s.Now < s.NextExpiry {
-		return
-	}
-	s.NextExpiry = 0
-	for d := range s.openDemands {
-		if d.Unassigned == nil || len(d.assignees) > 0 {
-			continue
-		}
-		if deadline := s.deadline(d); deadline > s.Now {
-			s.NextExpiry = min(cmp.Or(s.NextExpiry, never), deadline)
-		} else {
-			status, _ := s.status(d)
-			s.finish(d, expired, status)
-		}
-	}
 }

@@ -48,5 +48,6 @@ func Restore(data []byte) (*State, error) {
 	}
 	s.noteFormat(c.Format)
 	s.rebuildIndexes()
+	s.shedExcess()
 	return s, nil
 }

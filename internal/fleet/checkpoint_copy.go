@@ -22,7 +22,7 @@ func (s *State) Freeze() *Frozen {
 		p.Reinstatable[i].Demand.detach()
 	}
 	p.Finished = tombstones{queue: slices.Clone(p.Finished.queue)}
-	p.Choice.Front = slices.Clone(p.Choice.Front)
+	p.Choice.Front, p.Shed = slices.Clone(p.Choice.Front), slices.Clone(p.Shed)
 	p.Forecast.Zones, p.Forecast.byKey = copyEach(p.Forecast.Zones, func(*zone) {}), nil
 	p.Forecast.Centres = slices.Clone(p.Forecast.Centres)
 	return &Frozen{p}

@@ -1,6 +1,7 @@
 package fleet
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/baton-dispatch/baton/pkg/model"
@@ -28,6 +29,12 @@ type demand struct {
 	Late bool `json:"late,omitempty"`
 	// Unassigned is why the last plan could not serve it, or nil.
 	Unassigned *model.Unassigned `json:"left,omitempty"`
+	// CutOff says that it is aboard with no way to its delivery, and so is left out of snapshots.
+	CutOff bool `json:"cut_off,omitempty"`
+	// Cause is the last thing that upset its journey.
+	Cause model.Cause `json:"cause,omitempty"`
+	// ExcusedUntil is how late it may be served, since its vehicle fell silent.
+	ExcusedUntil instant `json:"excused,omitempty"`
 
 	// EditedSeq is the last event that changed the work to be done. AssignedSeq is the
 	// event that put the demand on a route.
@@ -50,6 +57,11 @@ func (d *demand) awaitingPickup() bool { return d.Carrier == "" && !d.Stored }
 
 // stranded reports whether the demand was picked up and is now stuck on its way.
 func (d *demand) stranded() bool { return d.pickedUp() && (d.awaitingPickup() || d.Unassigned != nil) }
+
+// due returns the earliest end of the demand's windows, or never.
+func (d *demand) due() instant {
+	return min(cmp.Or(instantOf(d.Pickup.Window.To), never), cmp.Or(instantOf(d.Delivery.Window.To), never))
+}
 
 // hub returns the site where the demand is stored, if it is.
 func (d *demand) hub() string {

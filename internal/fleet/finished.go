@@ -115,6 +115,7 @@ func (s *State) finish(d *demand, result outcome, status model.Status) {
 	d.finished = true
 	s.noteDemand(d)
 	delete(s.demandByID, d.ID)
+	s.names.add(&d.Demand, -1)
 	if d.AssignedSeq != 0 && !d.pickedUp() {
 		s.Reinstatable = append(s.Reinstatable, reinstatable{demand{Demand: d.Demand, Digest: d.Digest, BookedAt: d.BookedAt}, s.Now})
 	}
@@ -130,7 +131,7 @@ func (s *State) emitFinalStatus(id string, status model.Status) {
 // dropOldDemands drops the finished demands that are past their retention.
 func (s *State) dropOldDemands() {
 	s.Finished.trim(s.Now - retention)
-	for len(s.Reinstatable) > 0 && s.Reinstatable[0].At < s.Now-reinstateWindow {
+	for len(s.Reinstatable) > maxReinstatable || len(s.Reinstatable) > 0 && s.Reinstatable[0].At < s.Now-reinstateWindow {
 		s.Reinstatable = s.Reinstatable[1:]
 	}
 	if len(s.Demands) > len(s.demandByID)*5/4 {

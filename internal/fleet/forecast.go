@@ -86,7 +86,7 @@ func (f *forecast) expectsDemand(now instant) bool {
 // observeBooking adds a new demand to the forecast, if an idle vehicle nearby would have helped it.
 func (s *State) observeBooking(d *demand) {
 	ready := cmp.Or(instantOf(d.Pickup.Window.From), instantOf(d.Delivery.Window.From))
-	if !s.rebalancing() || ready > s.Now+shortNotice || d.Vehicles != nil || s.declaredOn[d.ID] != nil {
+	if !s.rebalancing() || ready > s.Now+shortNotice || d.Vehicles != nil || s.declaredOn[d.ID] != nil || !s.inArea(d) {
 		return
 	}
 	f, place, needs := &s.Forecast, s.resolve(d.Pickup.Place), s.needsOf(&d.Demand)

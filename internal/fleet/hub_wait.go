@@ -129,7 +129,8 @@ func (s *State) updateHubWaits() (changed bool) {
 		r := s.hubWaitOf(v)
 		if len(r.collects)+len(r.uncollected) == 0 {
 			s.startDrive(v, s.site(v.WaitingAtHub).Place(), s.Now)
-			v.WaitingAtHub = ""
+			v.WaitingAtHub, v.Watch.DueAt = "", 0
+			s.expectReport(v, false)
 		}
 		for _, d := range r.uncollected {
 			changed = s.takeBack(v, d) || changed

@@ -28,7 +28,7 @@ func (s *State) unload(d *demand, place model.Place, at instant) {
 	if v := s.vehicleByID[d.Carrier]; v != nil {
 		leg := &d.Legs[len(d.Legs)-1]
 		leg.To, leg.Arrival = s.resolve(place), at.time()
-		v.Aboard = without(v.Aboard, d.ID)
+		v.Aboard, d.Unassigned, d.CutOff = without(v.Aboard, d.ID), nil, false
 		s.noteVehicle(v)
 	}
 	s.unindexStored(d)
@@ -48,14 +48,15 @@ func (s *State) store(d *demand, site string, at instant) {
 	// Clip forces a copy, since snapshots share the old slice.
 	d.Via = append(slices.Clip(d.Via), site)
 	if s.site(site).Transfer == nil {
-		s.strand(d, model.Place{Site: site}, at)
+		s.strand(d, model.Place{Site: site}, at, model.CauseHubClosed)
 		return
 	}
 	d.Stored, s.storedAt[site] = true, append(s.storedAt[site], d)
 }
 
 // strand leaves a demand at a place from which it must be picked up again.
-func (s *State) strand(d *demand, place model.Place, at instant) {
+func (s *State) strand(d *demand, place model.Place, at instant, cause model.Cause) {
+	s.blame(d, cause)
 	s.withdraw(d)
 	s.unload(d, place, at)
 	d.Pickup.Place, d.Pickup.Window, d.EditedSeq = unresolve(place), model.Window{}, s.AppliedSeq

@@ -31,7 +31,7 @@ type proposedMove struct {
 }
 
 func (v *vehicle) idle() bool {
-	return !v.OutOfService && v.WaitingAtHub == "" && len(v.Aboard)+len(v.Route.demandStops()) == 0
+	return !v.OutOfService && !v.silent() && v.WaitingAtHub == "" && !v.hasWork()
 }
 
 // applyMoves starts the moves of the vehicles that are still idle.

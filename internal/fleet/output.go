@@ -8,12 +8,8 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-const (
-	// timeTolerance is how far rounding may separate two times that should be equal.
-	timeTolerance = 20 * second / 1000
-	// lateTolerance is the lateness up to which a stop is not flagged as late.
-	lateTolerance = second
-)
+// timeTolerance is how far rounding may separate two times that should be equal.
+const timeTolerance = 20 * second / 1000
 
 // buildEffect builds the current event's outputs and resets its changes.
 func (s *State) buildEffect() Effect {
@@ -31,7 +27,7 @@ func (s *State) buildEffect() Effect {
 		}
 		if status, known := s.status(d); known && statusHash(&status) != d.StatusHash {
 			d.StatusHash, effect.Statuses = statusHash(&status), append(effect.Statuses, status)
-			d.ToldLate = status.Late
+			d.ToldLate, d.Cause = status.Late, cmp.Or(d.Cause, status.Cause)
 		}
 	}
 	s.changes = eventChanges{}
@@ -58,6 +54,7 @@ func (s *State) buildEffect() Effect {
 // locked.
 func (s *State) routeUpdate(v *vehicle) model.RouteUpdate {
 	update := model.RouteUpdate{Fleet: s.Name, Version: s.AppliedSeq, Vehicle: v.ID, Stops: []model.Stop{}}
+	v.addCondition(&update)
 	from, _ := s.estimatePosition(v, s.Now)
 	if s.onMatrix() && s.Now < v.Drive.Arrive {
 		from = v.Drive.From
@@ -89,6 +86,20 @@ func (s *State) routeUpdate(v *vehicle) model.RouteUpdate {
 	return update
 }
 
+func (v *vehicle) addCondition(update *model.RouteUpdate) {
+	switch {
+	case v.OutOfService:
+		update.Condition, update.Since, update.LastPlace = model.ConditionOutOfService, v.Breakdown.At.time(), new(v.Breakdown.Place)
+	case v.silent():
+		update.Condition, update.Since = model.ConditionSilent, v.Watch.SilentSince.time()
+		if v.LastPosition.Place != (model.Place{}) {
+			update.LastPlace = new(v.LastPosition.Place)
+		}
+	case v.NoWayToEnd && len(v.Route) > 0:
+		update.Condition = model.ConditionNoWayToEnd
+	}
+}
+
 // status returns a demand's progress and planned itinerary. It returns false for a
 // demand that is only waiting for the next plan.
 func (s *State) status(d *demand) (status model.Status, known bool) {
@@ -96,7 +107,10 @@ func (s *State) status(d *demand) (status model.Status, known bool) {
 	status.Legs = slices.Clone(d.Legs)
 	refs, complete := d.itinerary()
 	if complete {
-		s.addItinerary(&status, d, refs)
+		s.addItinerary(&status, refs)
+		status.Late = status.Late || s.willBeLate(d, refs)
+	} else {
+		status.Late = status.Late || s.alreadyLate(d)
 	}
 	switch {
 	case d.Carrier != "":
@@ -113,16 +127,18 @@ func (s *State) status(d *demand) (status model.Status, known bool) {
 	}
 	if d.Unassigned != nil {
 		status.Reason, status.Message = d.Unassigned.Reason, d.Unassigned.Message
-		if d.pickedUp() {
+		if d.pickedUp() && d.Carrier == "" {
 			status.Reason, status.Message = model.Stranded, "stranded on its way: "+d.Unassigned.Message
 		}
+	}
+	if status.Late || status.Stranded || d.Unassigned != nil && d.Cause != "" {
+		status.Cause = d.cause()
 	}
 	return status, true
 }
 
 // addItinerary adds a demand's planned legs and ETAs to its status.
-func (s *State) addItinerary(status *model.Status, d *demand, refs []stopRef) {
-	rideStart := instantOf(d.PickedUpAt)
+func (s *State) addItinerary(status *model.Status, refs []stopRef) {
 	for _, c := range refs {
 		st, place := c.stop(), s.placeOf(c.vehicle, c.stop())
 		if st.loads() {
@@ -134,27 +150,17 @@ func (s *State) addItinerary(status *model.Status, d *demand, refs []stopRef) {
 		switch st.Type {
 		case model.Pickup:
 			status.PickupETA = st.Start.time()
-			status.Late = status.Late || st.Start.lateness(d.Pickup.Window.To) > lateTolerance
-			if rideStart == 0 {
-				rideStart = st.Start + fromSeconds(d.Pickup.ServiceS)
-			}
 		case model.Delivery:
 			status.DeliveryETA = st.Start.time()
-			status.Late = status.Late || d.deliveryLate(rideStart, st.Start)
 		default:
 		}
 	}
 }
 
-// deliveryLate reports whether a delivery is past its window or its ride limit.
-func (d *demand) deliveryLate(rideStart, delivered instant) bool {
-	return delivered.lateness(d.Delivery.Window.To) > lateTolerance || delivered-rideStart > fromSeconds(d.RideLimitS())+lateTolerance
-}
-
 // statusHash hashes the fields of a status whose change is worth publishing, with
 // times to the second.
 func statusHash(status *model.Status) uint64 {
-	text := strconv.AppendBool([]byte(string(status.State)+string(status.Reason)), status.Late)
+	text := strconv.AppendBool([]byte(string(status.State)+string(status.Reason)+string(status.Cause)), status.Late)
 	text = strconv.AppendInt(text, status.PickupETA.Unix(), 10)
 	text = strconv.AppendInt(text, status.DeliveryETA.Unix(), 10)
 	for _, leg := range status.Legs {

@@ -208,16 +208,16 @@ func (p *Part) Snapshot() *Snapshot {
 		}
 		snapshot.freeStorage[site.ID] = free
 	}
-	snapshot.Problem.Sites = s.sitesWith(snapshot.freeStorage)
+	snapshot.Problem.Sites = withStorage(s.Sites, snapshot.freeStorage)
 	return snapshot
 }
 
-// sitesWith returns the sites, with some hubs' storage replaced.
-func (s *State) sitesWith(storage map[string]model.Load) []model.Site {
+// withStorage returns the sites, with some hubs' storage replaced.
+func withStorage(sites []model.Site, storage map[string]model.Load) []model.Site {
 	if len(storage) == 0 {
-		return s.Sites
+		return sites
 	}
-	sites := slices.Clone(s.Sites)
+	sites = slices.Clone(sites)
 	for i := range sites {
 		if free, ok := storage[sites[i].ID]; ok && sites[i].Transfer != nil {
 			hub := *sites[i].Transfer

@@ -19,6 +19,7 @@ type planRecord struct {
 	ReviewedSeq uint64             `json:"reviewed"`
 	Groups      []routeGroup       `json:"groups,omitempty"`
 	Unassigned  []model.Unassigned `json:"unassigned,omitempty"`
+	Obstacles   []Obstacle         `json:"obstacles,omitempty"`
 	// Refused counts the groups that the review already found stale.
 	Refused int         `json:"refused,omitempty"`
 	Choice  frontChoice `json:"choice"`
@@ -86,6 +87,9 @@ func (s *State) applyPlan(rec *planRecord) {
 			s.markUnassigned(d, u)
 		}
 	}
+	for _, o := range rec.Obstacles {
+		s.applyObstacle(o, rec.Basis)
+	}
 	s.Choice = rec.Choice
 	if rec.Improvement {
 		return
@@ -110,7 +114,7 @@ func (s *State) assign(v *vehicle, o proposedRoute) {
 		if d.AssignedSeq == 0 || d.Unassigned != nil || d.AssignedSeq < d.EditedSeq {
 			d.AssignedSeq = s.AppliedSeq
 		}
-		d.Unassigned = nil
+		d.Unassigned, d.CutOff = nil, false
 		if st.Type == model.Pickup && d.PromisedPickup.IsZero() {
 			d.PromisedPickup = st.Start.time()
 		}
@@ -123,10 +127,8 @@ func (s *State) assign(v *vehicle, o proposedRoute) {
 		from, _ := s.estimatePosition(v, s.Now)
 		s.learnPace(v, from, s.placeOf(v, &o.Route[0]), o.Route[0].Arrival-o.Departure)
 	}
-	v.Departure, v.HasWorked = o.Departure, true
-	if v.FirstDeparture == 0 || v.FirstDeparture > s.Now {
-		v.FirstDeparture = o.Departure
-	}
+	v.Departure = o.Departure
+	v.noteDeparture(o.Departure, s.Now)
 	s.setRoute(v, o.Route)
 	if d := &v.Drive; len(v.Route) > 0 && d.Arrive <= s.Now && d.Arrive < v.Route[0].Arrival {
 		// The vehicle is already at its first stop. That does not put it ahead of

@@ -3,6 +3,7 @@ package fleet
 import (
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/baton-dispatch/baton/pkg/model"
 )
@@ -12,35 +13,33 @@ func (s *State) applyProgress(body []byte) {
 	if s.addDecodeError(err) {
 		return
 	}
+	items = slices.DeleteFunc(items, func(item model.Item[model.Report]) bool { return s.addErrors(s.checkReport(&item)) })
 	for i := range items {
-		item := &items[i]
-		if s.addErrors(item.Errors) || s.addErrors(s.scope().CheckReport(&item.Value).Under(item.Path)) {
-			continue
-		}
-		if v := s.vehicleByID[item.ID]; v != nil {
-			s.applyReport(v, &item.Value, item.Path)
-		} else {
-			s.addError(item.Path+".vehicle", model.CodeUnknownID, "there is no vehicle %q", item.ID)
-		}
+		s.learnClock(s.vehicleByID[items[i].ID], &items[i].Value)
+	}
+	for i := range items {
+		s.applyReport(s.vehicleByID[items[i].ID], &items[i].Value, items[i].Path)
 	}
 }
 
-// reportTime returns when a report was made, and advances an event clock to it. On the
-// wall clock, a time in the future is clamped to now.
-func (s *State) reportTime(r *model.Report) instant {
-	at := instantOf(r.At)
-	if at == 0 {
-		return s.Now
+func (s *State) checkReport(item *model.Item[model.Report]) model.Errors {
+	if item.Errors != nil {
+		return item.Errors
 	}
-	if s.ClockUnset || s.onEventClock() && at > s.Now {
-		s.Now, s.ClockUnset = at, false
+	scope := s.scope()
+	if !s.onEventClock() {
+		scope.Now = time.Time{} // No phone's clock is so fast that its stops should be lost.
 	}
-	return min(at, s.Now)
+	errs := scope.CheckReport(&item.Value).Under(item.Path)
+	if errs == nil && s.vehicleByID[item.ID] == nil {
+		return model.Errors{{Path: item.Path + ".vehicle", Code: model.CodeUnknownID, Message: fmt.Sprintf("there is no vehicle %q", item.ID)}}
+	}
+	return errs
 }
 
 func (s *State) applyReport(v *vehicle, r *model.Report, path string) {
 	s.noteVehicle(v)
-	at := s.reportTime(r)
+	at := s.reportTime(v, r)
 	var place model.Place
 	advanced := false
 	for i, done := range r.Done {
@@ -48,12 +47,10 @@ func (s *State) applyReport(v *vehicle, r *model.Report, path string) {
 			place, advanced = where, true
 		}
 	}
-	if r.Site != "" || r.Place != (model.Place{}) && !s.onMatrix() {
-		place = s.resolve(r.Place)
-	}
+	place = s.reportedPlace(v, position{r.Place, at}, place, path)
 	moved := place != (model.Place{}) && (at > v.LastPosition.At || at == v.LastPosition.At && !sameJSON(place, v.LastPosition.Place))
 	if moved {
-		v.LastPosition = position{place, at}
+		v.LastPosition, v.Doubted = position{place, at}, position{}
 	}
 	if moved || advanced {
 		s.updateDrive(v, advanced)
@@ -68,6 +65,25 @@ func (s *State) applyReport(v *vehicle, r *model.Report, path string) {
 		s.setStatus(v, r.Status == model.OutOfService, place, at)
 	}
 	s.strandAboard(v)
+	s.hear(v, r)
+}
+
+// reportedPlace returns where a report puts its vehicle: at its position if that can be believed,
+// and else at the last stop that it finishes, if any.
+func (s *State) reportedPlace(v *vehicle, given position, lastStop model.Place, path string) model.Place {
+	switch none := (model.Place{}); {
+	case given.Place.Site != "":
+		return s.resolve(given.Place)
+	case given.Place == none || s.onMatrix():
+		return lastStop
+	case lastStop != none && s.straightM(lastStop, given.Place) <= maxFixErrorM:
+		return given.Place
+	}
+	if doubt := s.doubtPosition(v, given); doubt != "" {
+		s.addError(path, model.CodeInvalid, "the position is ignored, and the rest of the report is applied: %s", doubt)
+		return lastStop
+	}
+	return given.Place
 }
 
 func (s *State) checkDemandKnown(id, path string) bool {
@@ -90,8 +106,11 @@ func (s *State) updateDrive(v *vehicle, advanced bool) {
 		v.Drive.Arrive = min(v.Drive.Arrive, before.Arrive)
 		v.Drive.Leave = min(v.Drive.Leave, v.Drive.Arrive)
 	}
-	switch {
-	case v.lag(s.Now).abs() > driftTolerance:
+	switch lag := v.lag(s.Now); {
+	case lag > driftTolerance:
+		v.DelayedSeq = s.AppliedSeq
+		s.markStale(v)
+	case lag < -driftTolerance:
 		s.markStale(v)
 	case advanced, s.NextExpiry != 0:
 		s.requestReplan()
@@ -105,12 +124,14 @@ func (s *State) setStatus(v *vehicle, out bool, place model.Place, at instant) {
 		return
 	}
 	v.OutOfService, v.EditedSeq = out, s.AppliedSeq
+	s.touchVehicle(v)
 	s.requestReplan()
 	if out {
 		if place == (model.Place{}) {
 			place, _ = s.estimatePosition(v, at)
 		}
 		v.Breakdown, v.WaitingAtHub = position{s.startPlace(v, place), at}, ""
+		s.blameRoute(v, model.CauseBreakdown)
 		s.withdrawWhere(v, func(*stop) bool { return true })
 		s.setRoute(v, nil)
 		s.startDrive(v, place, at)
@@ -122,7 +143,7 @@ func (s *State) setStatus(v *vehicle, out bool, place model.Place, at instant) {
 func (s *State) strandAboard(v *vehicle) {
 	for _, id := range slices.Clone(v.Aboard) {
 		if d := s.demandByID[id]; v.OutOfService || d.MovedAt < v.Breakdown.At {
-			s.strand(d, v.Breakdown.Place, v.Breakdown.At)
+			s.strand(d, v.Breakdown.Place, v.Breakdown.At, model.CauseBreakdown)
 		}
 	}
 }

@@ -51,6 +51,7 @@ func (s *State) applyDone(v *vehicle, given model.Done, at instant, path string)
 	if next := v.Route; len(next) > 1 && next[0].sameStep(st) {
 		s.learnPace(v, place, s.placeOf(v, &next[1]), next[1].Arrival-next[0].Departure)
 	}
+	v.noteService(at, s.Now)
 	s.performImplied(v, d, refs, st, at)
 	s.perform(v, d, &st, at)
 	if st.Type == model.Drop && d.Stored && d.Kind == model.Goods && at >= v.LastPosition.At && !v.OutOfService {
@@ -58,13 +59,17 @@ func (s *State) applyDone(v *vehicle, given model.Done, at instant, path string)
 	}
 	s.prune(d, st.Type == model.Delivery)
 	if st.Type == model.Delivery {
-		started := at - fromSeconds(d.Delivery.ServiceS)
-		s.finish(d, delivered, model.Status{
-			State: model.StateDelivered, Legs: d.Legs, PickupETA: d.PickedUpAt, DeliveryETA: at.time(),
-			Late: d.Late || d.deliveryLate(instantOf(d.PickedUpAt), started),
-		})
+		s.finish(d, delivered, d.deliveredStatus(at))
 	}
 	return place, true
+}
+
+func (d *demand) deliveredStatus(at instant) model.Status {
+	status := model.Status{State: model.StateDelivered, Legs: d.Legs, PickupETA: d.PickedUpAt, DeliveryETA: at.time()}
+	if d.Late || d.deliveryLate(instantOf(d.PickedUpAt), at-fromSeconds(d.Delivery.ServiceS)) {
+		status.Late, status.Cause = true, cmp.Or(d.Cause, model.CauseDelay)
+	}
+	return status
 }
 
 // inferHub returns the site of a drop or collect that was reported without one.

@@ -16,6 +16,8 @@ type Proposal struct {
 	Improvement bool
 	// Unfinished says that an answer leaves more to plan.
 	Unfinished bool
+	// Obstacles kept some routes from being planned. The snapshot is without those routes.
+	Obstacles []Obstacle
 	// Front holds the objectives of each plan that the search last offered for some part.
 	Front  []model.Objectives
 	Chosen int
@@ -49,6 +51,6 @@ func (s *State) DecodeProposal(data []byte) (*Proposal, error) {
 	if p.Problem == nil || p.Plan == nil {
 		return nil, errors.New("read a proposal: it lacks its problem or its plan")
 	}
-	p.Problem.Travel, p.Problem.Sites, p.Problem.Settings.Area = s.Travel, s.sitesWith(in.FreeStorage), s.Settings.Area
+	p.Problem.Travel, p.Problem.Sites, p.Problem.Settings.Area = s.Travel, withStorage(s.Sites, in.FreeStorage), s.Settings.Area
 	return p, nil
 }

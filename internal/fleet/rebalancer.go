@@ -102,7 +102,7 @@ func (s *State) supplierOf(v *vehicle, now instant) (supplier, bool) {
 	free = max(free, instantOf(v.Shift.From))
 	work := v.Route.demandStops()
 	switch {
-	case v.OutOfService:
+	case v.OutOfService || v.silent():
 		return supplier{}, false
 	case v.Move != nil:
 		at = v.Move.To
@@ -112,7 +112,7 @@ func (s *State) supplierOf(v *vehicle, now instant) (supplier, bool) {
 	}
 	// A vehicle that belongs at its end, or whose driving is limited or paid for, is left alone.
 	movable := v.idle() && v.Move == nil && free <= now && now-v.MovedAt >= minRest &&
-		(v.End == nil || !v.Shift.To.IsZero()) && v.MaxDurationS == nil && (v.FixedCost == 0 || v.HasWorked)
+		(v.End == nil || !v.Shift.To.IsZero()) && v.MaxDurationS == nil && (v.FixedCost == 0 || v.calledOut(now))
 	return supplier{vehicle: v, at: at, movable: movable}, free <= now+soonIdle && s.canStay(v, at, free+minRest)
 }
 

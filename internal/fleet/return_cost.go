@@ -107,7 +107,7 @@ func (s *State) refreshCentres() {
 func (s *State) busyShare() float64 {
 	var onDuty, busy float64
 	for _, v := range s.Vehicles {
-		if v.available(s.Now) && instantOf(v.Shift.From) <= s.Now {
+		if s.available(v, s.Now) && instantOf(v.Shift.From) <= s.Now {
 			onDuty++
 			if !v.idle() || v.Move != nil {
 				busy++

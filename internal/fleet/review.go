@@ -36,7 +36,7 @@ func (s *State) Review(p *Proposal) Verdict {
 // review also returns the vehicles of the groups that it refuses.
 func (s *State) review(p *Proposal) (rec planRecord, conflicts []string) {
 	rec = planRecord{
-		Format: recordFormat, Basis: p.Basis, ReviewedSeq: s.AppliedSeq, Improvement: p.Improvement, Unfinished: p.Unfinished,
+		Format: recordFormat, Basis: p.Basis, ReviewedSeq: s.AppliedSeq, Improvement: p.Improvement, Unfinished: p.Unfinished, Obstacles: p.Obstacles,
 		Choice: frontChoice{Front: p.Front, Chosen: p.Chosen, Estimated: p.Plan.Estimated, OfPart: true},
 	}
 	rerouted := func(o proposedRoute) bool { return s.vehicleByID[o.Vehicle].RoutedSeq > p.Basis.Sequence }
@@ -52,7 +52,7 @@ func (s *State) review(p *Proposal) (rec planRecord, conflicts []string) {
 		}
 	}
 	for _, u := range p.Plan.Unassigned {
-		if d := s.demandByID[u.Demand]; d != nil && !u.Untried && (d.Unassigned == nil || d.Unassigned.Reason != u.Reason) {
+		if d := s.demandByID[u.Demand]; d != nil && !u.Untried && d.isNews(u) {
 			rec.Unassigned = append(rec.Unassigned, u)
 		}
 	}
@@ -61,7 +61,7 @@ func (s *State) review(p *Proposal) (rec planRecord, conflicts []string) {
 
 // worthRecording reports whether a record changes the fleet, or settles its inputs.
 func (s *State) worthRecording(rec *planRecord) bool {
-	return len(rec.Groups)+len(rec.Unassigned) > 0 || !rec.Improvement && s.Pending() && rec.Basis.Sequence > s.PlannedSeq
+	return len(rec.Groups)+len(rec.Unassigned)+len(rec.Obstacles) > 0 || !rec.Improvement && s.Pending() && rec.Basis.Sequence > s.PlannedSeq
 }
 
 // changedGroups returns the routes of a proposal that differ from the current ones,
@@ -191,6 +191,7 @@ func (s *State) worthSending(g routeGroup, basis Basis) bool {
 		before, after := s.routeObjectives(v, from, v.Route), s.routeObjectives(v, from, o.Route)
 		savedM += before.Cost - after.Cost + s.timeCost(v.Route, v.lag(now), now) - s.timeCost(o.Route, 0, now)
 		savedM += s.returnCosts.ofRoute(v, from, v.Route) - s.returnCosts.ofRoute(v, from, o.Route)
+		savedM -= v.paidCost(now) * float64(before.Vehicles-after.Vehicles)
 		savedS += before.TotalDelayS - after.TotalDelayS
 	}
 	return !rearranged || savedS >= driftTolerance.seconds() || savedM >= max(minGainM, *s.inForce.ReassignCost*float64(moves))

@@ -10,6 +10,7 @@ import (
 var (
 	defaultLockHorizonS = new(120.0)
 	defaultReassignCost = new(300.0)
+	defaultMaxSilenceS  = new(600.0)
 )
 
 // pooling holds the prices of a passenger's time in a fleet with no preset.
@@ -24,6 +25,7 @@ func (s *State) resolveSettings() {
 	s.inForce = given.InForce()
 	s.inForce.LockHorizonS = cmp.Or(s.inForce.LockHorizonS, defaultLockHorizonS)
 	s.inForce.ReassignCost = cmp.Or(s.inForce.ReassignCost, defaultReassignCost)
+	s.inForce.MaxSilenceS = cmp.Or(s.inForce.MaxSilenceS, defaultMaxSilenceS)
 	for _, v := range s.Vehicles {
 		v.timeCost = nil
 	}
@@ -33,7 +35,7 @@ func (s *State) resolveSettings() {
 // format 1 was planned for distance alone, and stays so until it is given a preset.
 func (s *State) noteFormat(format int) {
 	if format == 1 && !s.FromFormat1 {
-		s.FromFormat1 = true
+		s.FromFormat1, s.Format1Rules = true, true
 		s.resolveSettings()
 		s.ResendAll()
 	}

@@ -48,6 +48,9 @@ func (s *State) applySetup(e Event) {
 		return
 	}
 
+	if in.Travel != nil {
+		s.clearFillers(&travel)
+	}
 	if switched || travel.Model != s.Travel.Model {
 		s.resetRebalancing()
 	}
@@ -69,26 +72,46 @@ func (s *State) applySetup(e Event) {
 		s.replaceTravel(travel, scope, vehicles)
 	}
 	s.returnCosts = s.newReturnCoster()
-	for _, item := range vehicles {
-		s.upsertVehicle(item.Value, item.Path)
+	if s.NetworkSeq == s.AppliedSeq {
+		s.followRoadChange()
 	}
+	s.upsertVehicles(vehicles)
+	s.region = nil
 	s.indexCapacities()
 	s.dropOldVehicles()
 }
 
+// clearFillers names the fillers on the diagonals of a new travel model's matrices, and puts 0 there.
+// Refusing the whole setup for them would leave the fleet without its vehicles.
+func (s *State) clearFillers(travel *model.Travel) {
+	if s.addErrors(travel.CheckDiagonals().Under("travel")) {
+		for i := range travel.DistancesM {
+			travel.DistancesM[i][i], travel.DurationsS[i][i] = 0, 0
+		}
+	}
+}
+
 // mergeSites returns the fleet's sites with a setup's valid sites upserted.
 func (s *State) mergeSites(items []model.Item[model.Site], scope model.Scope) []model.Site {
-	sites := slices.Clone(s.Sites)
+	sites, hubs := slices.Clone(s.Sites), 0
+	for i := range sites {
+		hubs += count(sites[i].Transfer != nil)
+	}
 	for i := range items {
 		item := &items[i]
 		if s.addErrors(item.Errors) || s.addErrors(scope.CheckSite(&item.Value).Under(item.Path)) {
 			continue
 		}
-		if row, ok := s.siteIndex[item.ID]; ok {
-			sites[row] = item.Value
-		} else if len(sites) < model.MaxSites {
-			sites = append(sites, item.Value)
-		} else {
+		row, known := s.siteIndex[item.ID]
+		added := count(item.Value.Transfer != nil) - count(known && sites[row].Transfer != nil)
+		switch {
+		case added > 0 && hubs >= model.MaxHubs:
+			s.addErrors(overLimit(item.Path+".transfer", "a fleet's hubs", model.MaxHubs))
+		case known:
+			sites[row], hubs = item.Value, hubs+added
+		case len(sites) < model.MaxSites:
+			sites, hubs = append(sites, item.Value), hubs+added
+		default:
 			s.addErrors(overLimit(item.Path, "a fleet's sites", model.MaxSites))
 		}
 	}
@@ -136,8 +159,10 @@ func (s *State) switchClock(clock model.Clock, wall instant) {
 		}
 		s.startDrive(v, place, 0)
 		v.LastPosition, v.Breakdown.At, v.StatusAt = position{}, 0, 0
+		s.endSilence(v)
+		v.Watch, v.Clock, v.Doubted, v.FirstDeparture, v.IdleSince = watch{}, phoneClock{}, position{}, 0, 0
 	}
-	s.Now, s.ClockUnset = wall, clock == model.EventClock
+	s.Now, s.NextCheck, s.ClockUnset = wall, 0, clock == model.EventClock
 }
 
 func (s *State) markAllStale() {
@@ -173,7 +198,7 @@ func (s *State) replaceSites(sites []model.Site, siteIndex map[string]int, trave
 	s.Sites, s.siteIndex = sites, siteIndex
 	for d := range s.openDemands {
 		if hub := d.hub(); invalidated[hub] && s.site(hub).Transfer == nil {
-			s.strand(d, model.Place{Site: hub}, s.Now)
+			s.strand(d, model.Place{Site: hub}, s.Now, model.CauseHubClosed)
 		}
 	}
 }
@@ -201,6 +226,6 @@ func (s *State) replaceTravel(travel model.Travel, scope model.Scope, replaced [
 			places[i] = v.Start
 		}
 		s.startDrive(v, s.resolve(places[i]), s.Now)
-		v.LastPosition, v.Breakdown.Place = position{}, v.Drive.From
+		v.LastPosition, v.Doubted, v.Breakdown.Place = position{}, position{}, v.Drive.From
 	}
 }

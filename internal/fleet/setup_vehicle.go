@@ -16,9 +16,6 @@ func (s *State) upsertVehicle(given model.Vehicle, path string) {
 	v := s.vehicleByID[given.ID]
 	var declared []string
 	switch {
-	case v == nil && len(s.Vehicles) >= model.MaxVehicles:
-		s.addErrors(overLimit(path, "a fleet's vehicles", model.MaxVehicles))
-		return
 	case v == nil:
 		v = &vehicle{Vehicle: given, index: len(s.Vehicles)}
 		s.Vehicles, s.vehicleByID[v.ID] = append(s.Vehicles, v), v
@@ -50,12 +47,21 @@ func (s *State) updateVehicle(v *vehicle, given model.Vehicle) {
 		d := s.demandByID[st.Demand]
 		return d.Carrier != v.ID && (!d.Allows(&given) || shiftChanged && (st.Start < opens || st.Departure.lateness(given.Shift.To) > 0))
 	})
+	if shiftChanged {
+		v.noteShift(old.Shift, s.Now)
+	}
+	if v.RetryAt != 0 {
+		s.retryBlocked(v)
+	}
 	if s.firstOverload(v, v.Route) != nil {
 		s.touchVehicle(v)
 	}
 	// An unchanged start does not reset the vehicle's position, unless a new shift
 	// begins.
-	newShift := opens > max(s.Now, instantOf(old.Shift.From)) && len(v.Aboard)+len(v.Route.demandStops()) == 0
+	newShift := opens > max(s.Now, instantOf(old.Shift.From)) && !v.hasWork()
+	if opens > instantOf(old.Shift.From) && !v.hasWork() {
+		s.endSilence(v) // Another driver may have it now.
+	}
 	if newShift || !sameJSON(given.Start, old.Start) {
 		v.WaitingAtHub = ""
 		s.startDrive(v, s.resolve(v.Start), 0)

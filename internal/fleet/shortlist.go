@@ -137,12 +137,12 @@ func (s *State) shortlist(d *demand, now instant, n int, graceS float64) []*vehi
 	for _, v := range s.Vehicles {
 		beats := func(estimate float64) bool { return len(best) < n || estimate < best[n-1].estimate }
 		// The first estimate ignores the load's size, which is slow to look up.
-		if !beats(s.estimate(v, &t, now, 0)) || !v.available(now) || slices.Contains(d.assignees, v) {
+		if !beats(s.estimate(v, &t, now, 0)) || !s.available(v, now) || slices.Contains(d.assignees, v) {
 			continue
 		}
 		taken := share(size, v.Capacity)
 		estimate := s.estimate(v, &t, now, min(1, taken))
-		if taken > 1 || !d.Allows(&v.Vehicle) {
+		if taken > 1 || !d.Allows(&v.Vehicle) || !s.takesNewWork(v, fromSeconds(t.opens)) {
 			estimate += ineligiblePenalty
 		}
 		if beats(estimate) {

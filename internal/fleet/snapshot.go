@@ -39,7 +39,7 @@ func (s *State) snapshotOf(vehicles []*vehicle, demands []*demand, now instant) 
 		}
 	}
 	for _, v := range vehicles {
-		if v.available(now) {
+		if s.available(v, now) {
 			p.Vehicles = append(p.Vehicles, s.snapshotVehicle(v, now, held[v], locked[v]))
 		}
 	}
@@ -47,9 +47,13 @@ func (s *State) snapshotOf(vehicles []*vehicle, demands []*demand, now instant) 
 	// reduced.
 	hubUsesDemandService := slices.ContainsFunc(s.Sites, func(site model.Site) bool { return site.Transfer != nil && site.Transfer.ServiceS == nil })
 	for _, d := range demands {
+		if d.CutOff {
+			continue
+		}
 		p.Demands = append(p.Demands, d.Demand)
 		out := &p.Demands[len(p.Demands)-1]
 		s.priceTime(out, d)
+		s.allowForSilence(out, d)
 		if !hubUsesDemandService {
 			deductService(out, d.assignees, now)
 		}
@@ -73,9 +77,14 @@ func (s *State) snapshotVehicle(v *vehicle, now, held instant, locked int) model
 			out.Shift.To = out.Shift.From
 		}
 	}
-	if v.MaxDurationS != nil && v.FirstDeparture != 0 && v.FirstDeparture < free {
-		out.MaxDurationS = new(max(0, *v.MaxDurationS-(free-v.FirstDeparture).seconds()))
+	out.FixedCost -= v.paidCost(now)
+	if v.MaxDurationS != nil {
+		out.FirstDeparture = v.departed(now).time()
 	}
+	if until := s.newWorkUntil(v); until < never {
+		out.NewWorkUntil = until.time()
+	}
+	s.leaveOutBlocked(&out, v)
 	if work := v.Route.demandStops(); len(work) > 0 {
 		out.Plan = make([]model.Step, len(work))
 		for i := range work {

@@ -1,6 +1,7 @@
 package fleet
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -35,6 +36,9 @@ type State struct {
 
 	capacities  map[string][]float64
 	returnCosts returnCoster
+	names       nameTally
+	// region is nil until it is needed, and again after a setup.
+	region *region
 
 	// changes collects what the current event has done.
 	changes eventChanges
@@ -57,6 +61,9 @@ type persistent struct {
 	Settings model.FleetSettings `json:"settings"`
 	// FromFormat1 says that the fleet was first stored in that format: see [State.noteFormat].
 	FromFormat1 bool `json:"from_format_1,omitempty"`
+	// Format1Rules lasts until its first plan of a later format. What the earlier release accepted
+	// is then replayed as it was answered: no booking is too far away, and no vehicle is silent.
+	Format1Rules bool `json:"format_1_rules,omitempty"`
 	// Sites is shared with snapshots, so it is replaced rather than modified.
 	Sites    []model.Site `json:"sites"`
 	Vehicles []*vehicle   `json:"vehicles"`
@@ -70,6 +77,10 @@ type persistent struct {
 	// NextExpiry is a lower bound on the earliest deadline of an unassigned demand. It
 	// is zero only if no demand is unassigned.
 	NextExpiry instant `json:"expiry,omitempty"`
+	// NextCheck is when the vehicles are next looked at for what time alone changes, or zero.
+	NextCheck instant `json:"check,omitempty"`
+	// Shed holds the demands that [State.shedExcess] dropped, until their statuses are sent.
+	Shed []model.Unassigned `json:"shed,omitempty"`
 
 	// ChangedSeq is the last event that needs planning. NetworkSeq is the last that
 	// changed the travel model, a site or the area.
@@ -138,6 +149,7 @@ func (s *State) Apply(e Event) (Effect, error) {
 		e.Kind = Tick
 	}
 	s.AppliedSeq, s.Now, s.changes.storedAt = e.Sequence, s.timeAt(e.Time), instantOf(e.Time)
+	s.rejectShed()
 	switch e.Kind {
 	case Setup:
 		s.applySetup(e)
@@ -149,6 +161,7 @@ func (s *State) Apply(e Event) (Effect, error) {
 		s.applyProgress(e.Body)
 	case Plan:
 		s.noteFormat(plan.Format)
+		s.Format1Rules = plan.Format == 1
 		s.applyPlan(&plan)
 	case Moves:
 		s.applyMoves(&moves)
@@ -158,6 +171,7 @@ func (s *State) Apply(e Event) (Effect, error) {
 	default:
 		s.addError("", model.CodeInvalid, "there is no input %q; use setup, demands, cancel or progress", e.Kind)
 	}
+	s.checkVehicles()
 	s.expire()
 	s.repairRoutes()
 	s.endFinishedMoves()
@@ -194,10 +208,14 @@ func (s *State) Unassigned() (n int) {
 // Wake returns when a Tick should be appended to the log if nothing else
 // arrives. It is zero when none is needed.
 func (s *State) Wake() time.Time {
-	if s.onEventClock() || s.NextExpiry >= never {
+	switch next := min(cmp.Or(s.NextExpiry, never), cmp.Or(s.NextCheck, never)); {
+	case len(s.Shed) > 0:
+		return time.UnixMilli(0)
+	case s.onEventClock() || next >= never:
 		return time.Time{}
+	default:
+		return next.time()
 	}
-	return s.NextExpiry.time()
 }
 
 func (s *State) onEventClock() bool { return s.Settings.Clock == model.EventClock }
@@ -244,8 +262,10 @@ func (s *State) rebuildIndexes() {
 	s.indexCapacities()
 	s.returnCosts = s.newReturnCoster()
 	s.demandByID, s.storedAt = make(map[string]*demand, len(s.Demands)), map[string][]*demand{}
+	s.names, s.region = nameTally{dimensions: map[string]int{}}, nil
 	for d := range s.openDemands {
 		s.demandByID[d.ID], d.assignees = d, nil
+		s.names.add(&d.Demand, 1)
 		if d.Stored {
 			s.storedAt[d.hub()] = append(s.storedAt[d.hub()], d)
 		}

@@ -38,6 +38,7 @@ func (m *Mirror) Trim(p *Proposal, maxRoutes int) (trimmed *Proposal, conflicts 
 
 // Remove leaves a proposal without the vehicles and demands of one that [Mirror.Trim] made from it.
 func (p *Proposal) Remove(trimmed *Proposal) {
+	p.Obstacles = nil
 	gone := map[node]bool{}
 	for i := range trimmed.Problem.Vehicles {
 		gone[node{vehicleNode, trimmed.Problem.Vehicles[i].ID}] = true

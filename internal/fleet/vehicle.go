@@ -17,9 +17,12 @@ type vehicle struct {
 
 	Drive drive `json:"drive"`
 	// Departure is when the current route starts. FirstDeparture is when the vehicle
-	// began its work, from which max_duration_s counts.
+	// first set off in its shift, or is to: see [vehicle.departed].
 	Departure      instant `json:"set_off,omitempty"`
 	FirstDeparture instant `json:"began,omitempty"`
+	// HasServed says that it has finished a stop since then. IdleSince is when it last ran out of work.
+	HasServed bool    `json:"served,omitempty"`
+	IdleSince instant `json:"idle_since,omitempty"`
 	// Pace is driving time in seconds per metre of straight-line distance.
 	Pace float64 `json:"pace,omitempty"`
 	// WaitingAtHub is the hub that the vehicle cannot leave, because the goods that it
@@ -31,26 +34,33 @@ type vehicle struct {
 	Move    *move   `json:"move,omitempty"`
 	MovedAt instant `json:"moved_at,omitempty"`
 	Away    bool    `json:"away,omitempty"`
-	// HasWorked says that it has been given a route.
-	HasWorked bool `json:"worked,omitempty"`
 
 	// LastPosition is the latest reported position. Breakdown is where and when the
 	// vehicle last went out of service.
 	LastPosition position `json:"seen,omitzero"`
 	Breakdown    position `json:"broke,omitzero"`
+	// Doubted is the first of the latest reports whose positions were not believed.
+	Doubted position `json:"doubted,omitzero"`
 	// OutOfService is the status that was reported at StatusAt.
 	OutOfService bool    `json:"out,omitempty"`
 	StatusAt     instant `json:"status_at,omitempty"`
 
-	// SilentAt is when it was found silent, or zero.
-	SilentAt instant `json:"silent_at,omitempty"`
+	Watch watch      `json:"watch,omitzero"`
+	Clock phoneClock `json:"phone,omitzero"`
+
+	// NoWayToEnd leaves its end out of snapshots. RetryAt is when that, and its loads that are
+	// cut off, are tried again.
+	NoWayToEnd bool    `json:"no_way_to_end,omitempty"`
+	RetryAt    instant `json:"retry,omitempty"`
 
 	// EditedSeq is the last event that changed its setup or status. StaleSeq is the
 	// last that made its schedule unreliable.
 	EditedSeq uint64 `json:"edited"`
 	StaleSeq  uint64 `json:"disturbed,omitempty"`
-	// RoutedSeq is the last plan that changed its route.
-	RoutedSeq uint64 `json:"routed,omitempty"`
+	// RoutedSeq is the last plan that changed its route. DelayedSeq is the last event that
+	// found it behind schedule.
+	RoutedSeq  uint64 `json:"routed,omitempty"`
+	DelayedSeq uint64 `json:"delayed,omitempty"`
 
 	index   int
 	touched bool
@@ -111,6 +121,8 @@ func (s *State) startDrive(v *vehicle, from model.Place, since instant) {
 	s.noteVehicle(v)
 	v.Drive = drive{From: from, To: from, Since: since, Leave: since, Arrive: since}
 	switch {
+	case len(v.Route) > 0 && !s.hasWay(from, s.placeOf(v, &v.Route[0])):
+		s.markStale(v)
 	case len(v.Route) > 0:
 		next := &v.Route[0]
 		v.Drive.To, v.Drive.Leave = s.placeOf(v, next), max(since, v.Departure)
@@ -153,14 +165,19 @@ func (v *vehicle) lag(now instant) instant {
 
 // setRoute replaces a vehicle's route, which will be sent to its driver.
 func (s *State) setRoute(v *vehicle, r route) {
+	before, work := v.Route.demandStops(), r.demandStops()
 	s.unindexRoute(v)
 	s.endMove(v)
 	v.Route, v.Away, v.timeCost = r, v.Away && len(r) == 0, nil
 	s.indexRoute(v)
 	s.redirect(v)
-	if len(r.demandStops()) == 0 {
-		v.FirstDeparture, v.Departure = 0, 0
+	if len(work) == 0 {
+		v.Departure = 0
+		if len(before) > 0 {
+			v.noteIdle(s.Now)
+		}
 	}
+	s.expectReport(v, len(before) > 0 && len(work) > 0 && before[0].sameStep(work[0]))
 	s.touchVehicle(v)
 }
 
@@ -194,11 +211,4 @@ func (s *State) markStale(v *vehicle) {
 	v.StaleSeq = s.AppliedSeq
 	s.noteVehicle(v)
 	s.requestReplan()
-}
-
-func (v *vehicle) silent() bool { return v.SilentAt != 0 }
-
-// available reports whether a vehicle belongs in a snapshot.
-func (v *vehicle) available(now instant) bool {
-	return !v.OutOfService && (now.lateness(v.Shift.To) == 0 || len(v.Aboard)+len(v.Route.demandStops()) > 0)
 }

@@ -65,6 +65,7 @@ func (w *worker) answer(ctx context.Context) error {
 		w.reportFailure(ctx, err)
 		return nil
 	}
+	w.reportSkipped(ctx, answer.Skipped)
 	w.answers.onAnswer(answer.Backlog)
 	w.searches.quantum.answered += answer.Backlog
 	if answer.Proposal == nil {
@@ -84,5 +85,12 @@ func (w *worker) reportFailure(ctx context.Context, err error) {
 	if ctx.Err() == nil {
 		telemetry.Fail(trace.SpanFromContext(ctx), err)
 		w.Telemetry.Log.ErrorContext(ctx, "planning failed, so the previous plan stays in force", "fleet", w.name, "error", err)
+	}
+}
+
+
+func (w *worker) reportSkipped(ctx context.Context, err error) {
+	if err != nil && ctx.Err() == nil {
+		w.Telemetry.Log.ErrorContext(ctx, "a route cannot be planned, so it stays as it is and the others are planned without it", "fleet", w.name, "error", err)
 	}
 }

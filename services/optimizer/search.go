@@ -167,6 +167,7 @@ func (w *worker) finishSearch(ctx context.Context, err error) {
 		w.reportFailure(ctx, err)
 		return
 	}
+	w.reportSkipped(ctx, search.Skipped)
 	if search.TooLarge {
 		l.sizeErrors.Log(ctx, w.Telemetry.Log, "the fleet is too large for its method, so hybrid plans it", solver.ErrTooLarge, "fleet", w.name, "method", w.Method)
 	} else {
