@@ -216,6 +216,8 @@ func (v *Vehicle) check() (e Errors) {
 	e.nest("capacity", v.Capacity.check())
 	e.nest("shift", v.Shift.check())
 	optional(&e, "max_duration_s", v.MaxDurationS, seconds)
+	optional(&e, "max_distance_m", v.MaxDistanceM, metres)
+	e.nest("", v.checkBreaks())
 	e.time("first_departure", v.FirstDeparture)
 	e.time("new_work_until", v.NewWorkUntil)
 	optional(&e, "speed_kmh", v.SpeedKmh, speeds)
@@ -223,6 +225,8 @@ func (v *Vehicle) check() (e Errors) {
 	oneOf(&e, "profile", v.Profile, Car, Bike)
 	e.ids("skills", v.Skills, maxSkills)
 	e.number("fixed_cost", v.FixedCost, metres)
+	optional(&e, "distance_cost", v.DistanceCost, metrePrices)
+	e.number("duty_cost", v.DutyCost, prices)
 	e.number("return_cost", v.ReturnCost, metres)
 	e.ids("onboard", v.Onboard, maxOnboard)
 	return e
@@ -232,6 +236,7 @@ func (t *Task) check() Errors {
 	e := t.Place.check()
 	e.nest("window", t.Window.check())
 	e.number("service_s", t.ServiceS, seconds)
+	e.number("setup_s", t.SetupS, seconds)
 	return e
 }
 

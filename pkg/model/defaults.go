@@ -64,6 +64,9 @@ func (v *Vehicle) Factor() float64 { return valueOr(v.SpeedFactor, 1) }
 // DurationLimitS returns MaxDurationS, or +Inf when there is no limit.
 func (v *Vehicle) DurationLimitS() float64 { return valueOr(v.MaxDurationS, math.Inf(1)) }
 
+// CostPerMetre returns DistanceCost or its default.
+func (v *Vehicle) CostPerMetre() float64 { return valueOr(v.DistanceCost, 1) }
+
 // Size returns Load or the default for the demand's kind.
 func (d *Demand) Size() Load {
 	switch {

@@ -25,6 +25,7 @@ var requiredFields = map[reflect.Type][]string{
 	reflect.TypeFor[Problem]():       {"vehicles", "demands"},
 	reflect.TypeFor[Vehicle]():       {"id", "start"},
 	reflect.TypeFor[Demand]():        {"id", "pickup", "delivery"},
+	reflect.TypeFor[Break]():         {"id", "window", "duration_s"},
 	reflect.TypeFor[Result]():        {"chosen", "front"},
 	reflect.TypeFor[Plan]():          {"objectives"},
 	reflect.TypeFor[Route]():         {"vehicle", "stops"},

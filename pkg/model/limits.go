@@ -39,6 +39,7 @@ const (
 	maxCorners  = 10_000 // of an area
 	maxTags     = 64     // of one demand, and in never_together
 	maxTagPairs = 1000
+	maxBreaks   = 64 // of one vehicle
 
 	maxMatrixRows = 5000
 	// A fleet's matrix is held by each service, and stored in each checkpoint.
@@ -72,6 +73,7 @@ var (
 	seconds     = valueRange{0, 1e9, "durations"}
 	metres      = valueRange{0, 1e12, "distances and costs"}
 	prices      = valueRange{0, 1e4, "costs of a second"}
+	metrePrices = valueRange{0, 1e4, "costs of a metre"}
 	amounts     = valueRange{0, 1e12, "amounts"}
 	speeds      = valueRange{0.1, 1e5, "speeds"}
 	factors     = valueRange{0.001, 1000, "factors"}
@@ -82,8 +84,14 @@ var (
 // NameBytes measures the names in the demand's load and lists.
 func (d *Demand) NameBytes() int { return nameBytes(d.Load, d.Vehicles, d.Requires, d.Tags) }
 
-// NameBytes measures the names in the vehicle's capacity and skills.
-func (v *Vehicle) NameBytes() int { return nameBytes(v.Capacity, v.Skills) }
+// NameBytes measures the names in the vehicle's capacity, skills and breaks.
+func (v *Vehicle) NameBytes() int {
+	n := nameBytes(v.Capacity, v.Skills)
+	for i := range v.Breaks {
+		n += nameOverhead + len(v.Breaks[i].ID)
+	}
+	return n
+}
 
 func nameBytes(load Load, lists ...[]string) (n int) {
 	for name := range load {

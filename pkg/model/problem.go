@@ -110,6 +110,11 @@ type Vehicle struct {
 	Shift Window `json:"shift,omitzero"`
 	// MaxDurationS is the longest time from leaving the start to the route's end.
 	MaxDurationS *float64 `json:"max_duration_s,omitempty"`
+	// MaxDistanceM is the greatest length of the route. On the stream it counts from the shift's
+	// first departure.
+	MaxDistanceM *float64 `json:"max_distance_m,omitempty"`
+	// Breaks are the driver's rests.
+	Breaks []Break `json:"breaks,omitempty"`
 	// FirstDeparture is when the vehicle first set off in this shift, if it has. MaxDurationS
 	// then counts from there.
 	FirstDeparture time.Time `json:"first_departure,omitzero"`
@@ -126,6 +131,11 @@ type Vehicle struct {
 	Skills []string `json:"skills,omitempty"`
 	// FixedCost is the cost of using the vehicle, in metres.
 	FixedCost float64 `json:"fixed_cost,omitempty"`
+	// DistanceCost is what each of its metres counts for in a plan's cost (default 1).
+	DistanceCost *float64 `json:"distance_cost,omitempty"`
+	// DutyCost is the cost, in metres, of a second from leaving the start to the route's end.
+	// After a first departure, waiting at the start counts too.
+	DutyCost float64 `json:"duty_cost,omitempty"`
 	// ReturnCost is like a demand's, and applies if the vehicle has no end and gets no work.
 	ReturnCost float64 `json:"return_cost,omitempty"`
 	// Onboard lists the demands already aboard.
@@ -209,4 +219,7 @@ type Task struct {
 	Window Window `json:"window,omitzero"`
 	// ServiceS is the time that the stop takes.
 	ServiceS float64 `json:"service_s,omitempty"`
+	// SetupS is the time between arriving and starting, such as for parking. It does not apply if
+	// the stop before is at the same place.
+	SetupS float64 `json:"setup_s,omitempty"`
 }

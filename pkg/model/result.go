@@ -25,7 +25,7 @@ type Plan struct {
 type Objectives struct {
 	// DistanceM is the distance driven by all vehicles, including those with no work.
 	DistanceM float64 `json:"distance_m"`
-	// Cost is the distance plus fixed and transfer costs.
+	// Cost is each vehicle's distance at its distance cost, plus fixed, duty and transfer costs.
 	Cost float64 `json:"cost"`
 	// TimeCost is what all waiting and riding counts for, in metres. It is not part
 	// of Cost.
@@ -57,6 +57,8 @@ const (
 	Collect  StopType = "collect"
 	Delivery StopType = "delivery"
 	End      StopType = "end"
+	// BreakStop is one of the vehicle's breaks.
+	BreakStop StopType = "break"
 	// Reposition sends an idle vehicle toward expected demand. It needs no report.
 	Reposition StopType = "reposition"
 )
@@ -65,6 +67,8 @@ const (
 type Stop struct {
 	Type   StopType `json:"type"`
 	Demand string   `json:"demand,omitempty"`
+	// Break is the id of the break, at a stop of that type.
+	Break string `json:"break,omitempty"`
 	// Place gives the coordinates, where there are any, beside a site's id.
 	Place
 	Arrival   time.Time `json:"arrival"`
@@ -78,9 +82,11 @@ type Stop struct {
 
 // Step is a stop without its times.
 type Step struct {
-	// Type is pickup, drop, collect or delivery.
+	// Type is pickup, drop, collect, delivery or, in a vehicle's plan, break.
 	Type   StopType `json:"type"`
-	Demand string   `json:"demand"`
+	Demand string   `json:"demand,omitempty"`
+	// Break is given for a break, in place of a demand.
+	Break string `json:"break,omitempty"`
 	// Site is given for a drop or a collect.
 	Site string `json:"site,omitempty"`
 	// Locked keeps the step on its vehicle, and allows no insertion before it.
@@ -93,14 +99,14 @@ type Outline map[string][]Step
 
 // Step returns the work done at the stop.
 func (s *Stop) Step() Step {
-	step := Step{Type: s.Type, Demand: s.Demand, Locked: s.Locked}
+	step := Step{Type: s.Type, Demand: s.Demand, Break: s.Break, Locked: s.Locked}
 	if s.Type == Drop || s.Type == Collect {
 		step.Site = s.Site
 	}
 	return step
 }
 
-// Outline returns the plan without its times.
+// Outline returns the plan without its times and its breaks.
 func (p *Plan) Outline() Outline {
 	outline := make(Outline, len(p.Routes))
 	for _, route := range p.Routes {

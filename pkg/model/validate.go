@@ -132,12 +132,18 @@ func (p *planValidator) checkPlan(v *Vehicle) (e Errors) {
 		carried[id] = true
 	}
 	for i, step := range v.Plan {
-		errs := p.checkStep(step)
+		var errs Errors
+		if step.Type == BreakStop {
+			errs = v.checkBreakStep(i)
+		} else {
+			errs = p.checkStep(step)
+		}
 		loads := step.Type == Pickup || step.Type == Collect
 		switch {
 		case errs != nil:
 		case step.Locked && i > 0 && !v.Plan[i-1].Locked:
 			errs.addf("locked", CodeConflict, "a locked step cannot follow one that is not")
+		case step.Type == BreakStop:
 		case loads && carried[step.Demand]:
 			errs.addf("", CodeConflict, "demand %q is already aboard at this step", step.Demand)
 		case !loads && !carried[step.Demand]:
@@ -157,7 +163,9 @@ func (p *planValidator) checkStep(step Step) (e Errors) {
 	atHub := step.Type == Drop || step.Type == Collect
 	switch {
 	case !atHub && step.Type != Pickup && step.Type != Delivery:
-		e.addf("type", CodeInvalid, "must be pickup, drop, collect or delivery")
+		e.addf("type", CodeInvalid, "must be pickup, drop, collect, delivery or break")
+	case step.Break != "":
+		e.addf("break", CodeConflict, "is only for a break")
 	case d == nil:
 		e.addf("demand", CodeUnknownID, `there is no demand "%s"`, printable(step.Demand))
 	case !atHub && step.Site != "":

@@ -49,6 +49,9 @@ func TestARefusalNamesItsRule(t *testing.T) {
 			name: "never_together", settings: `, never_together: [["passenger", "goods"]]`, vehicles: van + `}`,
 			demands: first + `{id: "b", kind: "goods", ` + trip, want: "fleet_busy",
 		},
+		{name: "max_distance_m", vehicles: van + `, max_distance_m: 4999}`, demands: `{id: "b", ` + trip, want: "time"},
+		{name: "setup_s", vehicles: van + `}`, demands: `{id: "b", pickup: {@1, setup_s: 61, window: {to: '2}}, delivery: {@5}}`, want: "time"},
+		{name: "breaks", vehicles: van + `, breaks: [{id: "tea", window: {from: '2, to: '3}, duration_s: 600}]}`, demands: `{id: "b", ` + trip, want: "time"},
 	} {
 		s.settings = `max_delay_s: 0` + s.settings
 		result, err := solveAndVerify(t.Context(), s.problem(t), briefly)
@@ -67,6 +70,9 @@ func TestTheMILPRefusesByNameWhatItCannotState(t *testing.T) {
 	for _, s := range []situation{
 		{name: "private", vehicles: van + `}`, demands: ride + `}, private: true}`},
 		{name: "never_together", settings: `never_together: [["passenger", "passenger"]]`, vehicles: van + `}`, demands: ride + `}}`},
+		{name: "setup_s", vehicles: van + `}`, demands: ride + `, setup_s: 5}}`},
+		{name: "duty_cost", vehicles: van + `, duty_cost: 1}`, demands: ride + `}}`},
+		{name: "breaks", vehicles: van + `, breaks: [{id: "tea", window: {to: '3}, duration_s: 60}]}`, demands: ride + `}}`},
 	} {
 		for _, method := range []solver.Method{solver.Exact, solver.Paper} {
 			if _, err := solver.Solve(t.Context(), s.problem(t), solver.Options{Method: method}); err == nil || !strings.Contains(err.Error(), s.name) {

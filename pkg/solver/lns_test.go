@@ -38,6 +38,9 @@ func startLNSOn(in *instance.Instance) (*search.LNS, error) {
 		return nil, err
 	}
 	s.SetWeights(search.Weights{Delay: 3, Time: 1})
+	if in.HasBreaks {
+		s.Reset(s.Stops(), nil) // Where breaks are placed depends on the weights.
+	}
 	s.SequentialInsertion()
 	s.EnableInsertionBounds()
 	s.Start()
@@ -47,6 +50,7 @@ func startLNSOn(in *instance.Instance) (*search.LNS, error) {
 // fromScratch returns an editor with the given work, or nil if that breaks a rule.
 func fromScratch(in *instance.Instance, work [][]instance.Stop) *routing.Editor {
 	e := routing.NewEditor(in, nil)
+	e.SetPrices(routing.Prices{Demand: 3, Site: 3, Time: 1})
 	if e.Reset(work, nil) != instance.None {
 		return nil
 	}
@@ -249,42 +253,5 @@ func TestCheapestInsertionGivesTheLastSeatToTheCheapestDemand(t *testing.T) {
 		if _, err := solver.Solve(t.Context(), p, options); err != nil || len(left) != 1 || left[0].Demand != want {
 			t.Errorf("the first answer of %s leaves out %v (%v), want %s", method, left, err, want)
 		}
-	}
-}
-
-func TestAStopWithNoDemandStaysOnItsVehicle(t *testing.T) {
-	in, err := instance.Compile(rushHour(40, 8, true))
-	if err != nil {
-		t.Fatal(err)
-	}
-	for v := range in.Vehicles {
-		vehicle := &in.Vehicles[v]
-		stop := vehicle.Start
-		stop.Kind, stop.Waypoint, stop.Earliest, stop.Latest, stop.Service = instance.Waypoint, uint16(v), 3600, 5400, 900
-		in.Waypoints, vehicle.Plan = append(in.Waypoints, stop), []instance.Stop{stop}
-	}
-	s, err := startLNSOn(in)
-	for round := 0; err == nil && round < 10; round++ {
-		donor := s.Clone()
-		for range 40 {
-			s.Step(acceptAll)
-		}
-		if parent := s.Clone(); s.RouteCrossover(donor) == nil {
-			s.CopyFrom(parent)
-		}
-		s.Start()
-		err = matchesFreshTiming(in, &s.Solution)
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
-	kept := 0
-	for vehicle, node := range s.Nodes {
-		if node.Kind == instance.Waypoint && int(node.Waypoint) == vehicle && node.Start >= 3600 && node.Start <= 5400 {
-			kept++
-		}
-	}
-	if kept != len(in.Vehicles) || len(s.Unassigned) > 20 {
-		t.Errorf("%d of %d waypoints are kept, and %d demands unassigned", kept, len(in.Vehicles), len(s.Unassigned))
 	}
 }

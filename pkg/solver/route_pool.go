@@ -37,7 +37,6 @@ type step struct {
 	demand, hub int32
 	kind        instance.Kind
 	leg         uint8
-	waypoint    uint16
 }
 
 // maxColumns bounds a pool's memory. When it is reached, the worse half goes.
@@ -96,7 +95,7 @@ func (p *routePool) newColumn(plan *routing.Solution, cost float64, beaten *colu
 		steps := make([]step, len(nodes)-2)
 		for i := range steps {
 			node := &nodes[i+1]
-			steps[i] = step{node.Demand, node.Hub, node.Kind, node.Leg, node.Waypoint}
+			steps[i] = step{node.Demand, node.Hub, node.Kind, node.Leg}
 		}
 		c.Classes, c.steps = append(c.Classes, p.in.Vehicles[v].Class), append(c.steps, steps)
 	}
@@ -151,7 +150,7 @@ func (p *routePool) assignColumns(columns []*column, chosen []int) [][]instance.
 			vehicle := free[class][0]
 			free[class] = free[class][1:]
 			for _, s := range columns[i].steps[k] {
-				work[vehicle] = append(work[vehicle], instance.Stop{Demand: s.demand, Hub: s.hub, Kind: s.kind, Leg: s.leg, Waypoint: s.waypoint})
+				work[vehicle] = append(work[vehicle], instance.Stop{Demand: s.demand, Hub: s.hub, Kind: s.kind, Leg: s.leg})
 			}
 		}
 	}

@@ -19,9 +19,14 @@ func (g *town) drive(plan *model.Plan) {
 	var done []model.Stop
 	for _, route := range plan.Routes {
 		v := &g.Vehicles[slices.IndexFunc(g.Vehicles, func(v model.Vehicle) bool { return v.ID == route.Vehicle })]
+		if g.ruled && route.Stops[0].Departure.Before(moment) && g.has("departed") {
+			v.FirstDeparture = route.Stops[0].Departure
+		}
 		for _, stop := range route.Stops {
 			switch step := stop.Step(); {
-			case stop.Demand == "":
+			case stop.Type == model.BreakStop && stop.Start.Before(moment):
+				v.Breaks = slices.DeleteFunc(slices.Clone(v.Breaks), func(b model.Break) bool { return b.ID == stop.Break })
+			case stop.Demand == "" && stop.Type != model.BreakStop:
 			case stop.Start.Before(moment):
 				finish(v, &stop)
 				done = append(done, stop)

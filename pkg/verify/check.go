@@ -129,6 +129,9 @@ func (c *check) addVehicle(v *vehicle) error {
 		d.carrier = v
 	}
 	for _, step := range v.Plan {
+		if step.Type == model.BreakStop {
+			continue
+		}
 		d := c.demandByID[step.Demand]
 		if d == nil {
 			return errInvalidProblem

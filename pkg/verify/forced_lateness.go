@@ -33,10 +33,14 @@ func exceeds(secs, limit float64, forced func() float64) (what string, over bool
 func (c *check) forcedStart(s *stop) float64 {
 	if s.demand == nil {
 		return c.forcedOnRoute(s.vehicle, func(r *timedRoute) float64 {
-			if s.kind == model.Start {
+			switch s.kind {
+			case model.Start:
 				return r.times[0].start
+			case model.BreakStop:
+				return r.forcedBreak(s.breakID)
+			default:
+				return r.times[len(r.times)-1].start
 			}
-			return r.times[len(r.times)-1].start
 		})
 	}
 	return c.forcedOnDemand(s.demand, func(t *timetable, legs []leg) float64 {

@@ -1,6 +1,10 @@
 package verify
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/baton-dispatch/baton/pkg/model"
+)
 
 // checkLocks checks that each route begins with its vehicle's locked steps, in order.
 func checkLocks(c *check) error {
@@ -17,15 +21,18 @@ func (v *vehicle) checkLockedSteps() error {
 		if !step.Locked {
 			break
 		}
-		if i+1 < len(v.stops) {
-			s := &v.stops[i+1]
-			if s.kind == step.Type && s.demand.ID == step.Demand && (step.Site == "" || step.Site == s.at.Site) {
-				continue
-			}
+		// A break alone makes no route.
+		if i+1 < len(v.stops) && v.stops[i+1].does(step) || v.stops == nil && step.Type == model.BreakStop {
+			continue
 		}
-		return fmt.Errorf("vehicle %q: stop %d must be the locked %s of %q", v.ID, i+1, step.Type, step.Demand)
+		return fmt.Errorf("vehicle %q: stop %d must be the locked %s of %q", v.ID, i+1, step.Type, step.Demand+step.Break)
 	}
 	return nil
+}
+
+func (s *stop) does(step model.Step) bool {
+	return s.kind == step.Type && s.breakID == step.Break &&
+		(s.demand == nil || s.demand.ID == step.Demand) && (step.Site == "" || step.Site == s.at.Site)
 }
 
 // locked reports whether the stop is one of the locked steps that begin its route.

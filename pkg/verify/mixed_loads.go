@@ -10,9 +10,9 @@ import (
 // company counts the demands aboard the vehicle whose stops are being checked.
 type company struct {
 	// apart gives the tags that never_together pairs with each tag.
-	apart        map[string][]string
-	byTag        map[string]int
-	all, private int
+	apart                    map[string][]string
+	byTag                    map[string]int
+	all, private, passengers int
 }
 
 func newCompany(pairs *model.TagPairs) company {
@@ -28,6 +28,9 @@ func (c *company) count(d *demand, change int) {
 	c.all += change
 	if d.Private {
 		c.private += change
+	}
+	if d.Kind != model.Goods {
+		c.passengers += change
 	}
 	if len(c.apart) > 0 {
 		for _, tag := range d.AllTags() {
@@ -63,7 +66,7 @@ func checkMixedLoads(c *check, s *stop) (err error) {
 	aboard := &c.company
 	switch {
 	case s.kind == model.Start:
-		aboard.all, aboard.private = 0, 0
+		aboard.all, aboard.private, aboard.passengers = 0, 0, 0
 		clear(aboard.byTag)
 		for _, id := range s.vehicle.Onboard {
 			aboard.count(c.demandByID[id], 1)

@@ -18,11 +18,12 @@ func (c *check) objectives() (o model.Objectives) {
 	for i := range c.vehicles {
 		v := &c.vehicles[i]
 		if v.stops == nil {
-			o.DistanceM += c.idleMetres(v)
+			metres := c.idleMetres(v)
+			o.DistanceM, o.Cost = o.DistanceM+metres, o.Cost+metres*v.CostPerMetre()
 			continue
 		}
 		o.Vehicles++
-		o.Cost += v.FixedCost
+		o.Cost += v.FixedCost + v.metres()*v.CostPerMetre() + v.dutyS()*v.DutyCost
 		for k := range v.stops {
 			s := &v.stops[k]
 			o.DistanceM += s.distanceM
@@ -34,9 +35,18 @@ func (c *check) objectives() (o model.Objectives) {
 		}
 		addDelay(&o.MaxSiteDelayS, v.endTime(v.stops)-closes(v.Shift))
 	}
-	o.Cost += o.DistanceM + float64(o.Transfers)*c.problem.Settings.TransferCost
+	o.Cost += float64(o.Transfers) * c.problem.Settings.TransferCost
 	o.TimeCost = c.timeCost()
 	return o
+}
+
+// dutyS is the time from leaving the start to the route's end. A vehicle that has already set
+// off in its shift is on duty while it waits at the start too.
+func (v *vehicle) dutyS() float64 {
+	if v.FirstDeparture.IsZero() {
+		return v.endTime(v.stops) - v.stops[0].departure
+	}
+	return v.endTime(v.stops) - v.stops[0].start
 }
 
 // idleMetres is the distance that a vehicle with no work drives to its end. It is zero
@@ -59,13 +69,16 @@ func checkObjectives(p *model.Problem, plan *model.Plan, actual model.Objectives
 	for _, route := range plan.Routes {
 		legs += len(route.Stops)
 	}
-	claimed, toleranceM := plan.Objectives, float64(legs)/2
+	claimed, toleranceM, dearest := plan.Objectives, float64(legs)/2, 1.0
+	for i := range p.Vehicles {
+		dearest = max(dearest, p.Vehicles[i].CostPerMetre())
+	}
 	for _, o := range []struct {
 		name                       string
 		claimed, actual, tolerance float64
 	}{
 		{"distance_m", claimed.DistanceM, actual.DistanceM, toleranceM},
-		{"cost", claimed.Cost, actual.Cost, toleranceM},
+		{"cost", claimed.Cost, actual.Cost, toleranceM * dearest},
 		{"time_cost", claimed.TimeCost, actual.TimeCost, timeCostTolerance(p)},
 		{"max_demand_delay_s", claimed.MaxDemandDelayS, actual.MaxDemandDelayS, 1},
 		{"max_site_delay_s", claimed.MaxSiteDelayS, actual.MaxSiteDelayS, 1},

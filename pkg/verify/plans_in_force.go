@@ -42,12 +42,12 @@ func (c *check) readSteps(v *vehicle) bool {
 	v.stops = make([]stop, len(steps))
 	for i, step := range steps {
 		s := &v.stops[i]
-		*s = stop{kind: step.Type, vehicle: v, demand: c.demandByID[step.Demand], index: i}
+		*s = stop{kind: step.Type, vehicle: v, demand: c.demandByID[step.Demand], breakID: step.Break, index: i}
 		if s.kind == model.Collect {
 			s.start = math.Inf(1) // It will wait for its drop, however long that takes.
 		}
 		window, err := c.readTask(s, step.Site)
-		if err != nil || checkEligibility(c, s) != nil || checkCapacity(c, s) != nil || checkMixedLoads(c, s) != nil {
+		if err != nil || checkEligibility(c, s) != nil || checkCapacity(c, s) != nil || checkMixedLoads(c, s) != nil || checkNoPassenger(c, s) != nil {
 			return false
 		}
 		c.setWindows(s, window)

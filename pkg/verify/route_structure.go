@@ -3,6 +3,7 @@ package verify
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/baton-dispatch/baton/pkg/model"
 )
@@ -33,7 +34,7 @@ func (c *check) readRoute(v *vehicle, given []model.Stop) error {
 	for i := range given {
 		s := &v.stops[i]
 		*s = stop{
-			kind: given[i].Type, vehicle: v, demand: c.demandByID[given[i].Demand], index: i,
+			kind: given[i].Type, vehicle: v, demand: c.demandByID[given[i].Demand], breakID: given[i].Break, index: i,
 			arrival: seconds(given[i].Arrival), start: seconds(given[i].Start), departure: seconds(given[i].Departure),
 		}
 		if err := c.readStop(s, &given[i]); err != nil {
@@ -55,11 +56,13 @@ func (v *vehicle) checkShape(stops []model.Stop) error {
 		}
 		work = work[:len(work)-1]
 	}
-	if len(work) == 0 {
+	if !slices.ContainsFunc(work, func(s model.Stop) bool { return s.Type != model.BreakStop }) {
 		return errors.New("it has a route but no work")
 	}
 	for i := range work {
-		if kind := work[i].Type; kind != model.Pickup && kind != model.Drop && kind != model.Collect && kind != model.Delivery {
+		switch kind := work[i].Type; kind {
+		case model.Pickup, model.Drop, model.Collect, model.Delivery, model.BreakStop:
+		default:
 			return fmt.Errorf("stop %d cannot be of type %q", i+1, kind)
 		}
 	}

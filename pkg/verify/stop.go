@@ -15,6 +15,9 @@ type stop struct {
 	kind    model.StopType
 	vehicle *vehicle
 	demand  *demand
+	// breakID and breakDue are a break's id and the end of its window.
+	breakID  string
+	breakDue float64
 	// index is the stop's position in its route.
 	index int
 
@@ -27,6 +30,8 @@ type stop struct {
 	// due and siteDue are the ends of the demand's window and of the site's opening.
 	due, siteDue float64
 	service      float64
+	// setupS is the time before service, unless the stop before is at the same place.
+	setupS float64
 	// distanceM is the distance from the previous stop. checkTravelTime sets it.
 	distanceM float64
 
@@ -47,12 +52,13 @@ func (s *stop) wrap(err error) error {
 
 // readStop fills in what the problem says about a stop.
 func (c *check) readStop(s *stop, given *model.Stop) error {
-	atEnd := s.kind == model.Start || s.kind == model.End
-	if atEnd && given.Demand != "" {
+	switch bare := s.kind == model.Start || s.kind == model.End || s.kind == model.BreakStop; {
+	case bare && given.Demand != "":
 		return errors.New("it cannot have a demand")
-	}
-	if !atEnd && s.demand == nil {
+	case !bare && s.demand == nil:
 		return fmt.Errorf("there is no demand %q", given.Demand)
+	case s.kind != model.BreakStop && given.Break != "":
+		return errors.New("it cannot name a break")
 	}
 	window, err := c.readTask(s, given.Site)
 	if err != nil {
@@ -82,6 +88,8 @@ func (c *check) readTask(s *stop, hubID string) (window model.Window, err error)
 	case model.End:
 		s.location = c.locate(s.vehicle.End)
 		return window, nil
+	case model.BreakStop:
+		return s.readBreak()
 	default:
 	}
 	task := &s.demand.Delivery
@@ -90,7 +98,7 @@ func (c *check) readTask(s *stop, hubID string) (window model.Window, err error)
 	}
 	s.service = task.ServiceS
 	if s.kind == model.Pickup || s.kind == model.Delivery {
-		s.location = c.locate(&task.Place)
+		s.location, s.setupS = c.locate(&task.Place), task.SetupS
 		return task.Window, nil
 	}
 	// A stored load can still be collected from a site that is no longer a hub.

@@ -31,16 +31,17 @@ type timedRoute struct {
 	// keepsDurations is true if the route has no transfers, and is known to be able to keep
 	// its limits on rides and on its duration.
 	keepsDurations bool
-	// unsettled is true if postponing had not ended for this route or one linked to it.
+	// unsettled is true if postponing had not ended for this route or one linked to it, or if
+	// one of them does not show its breaks.
 	unsettled bool
 	// timed counts the stops that the current pass has left.
 	timed int
 }
 
 type stopTimes struct {
-	// drive is the time from the previous stop. busy sums driving and service from the
+	// drive is the time from the previous stop. busy sums driving, setup and service from the
 	// route's start to this stop's.
-	drive, busy float64
+	drive, setup, busy float64
 	// notBefore is the time for which the stop waits. soonest is its start if nothing is
 	// postponed and no vehicle waits for another.
 	notBefore, soonest        float64
@@ -78,7 +79,7 @@ func newTimetable(plans *check) *timetable {
 	t.linkTransfers()
 	for pass := 0; t.drive(); pass++ {
 		if moved := t.postpone(); len(moved) == 0 || pass == maxPostponements {
-			t.markUnsettled(moved)
+			t.markUnsettled(append(moved, slices.DeleteFunc(slices.Clone(t.order), (*timedRoute).showsBreaks)...))
 			return t
 		}
 	}
@@ -96,13 +97,13 @@ func (t *timetable) addRoute(v *vehicle) (reachable bool) {
 			continue
 		}
 		previous, before := &v.stops[i-1], &r.times[i-1]
-		_, secs := t.travel(v, previous.location, s.location)
+		metres, secs := t.driveTo(previous, s)
 		if math.IsInf(secs, 1) {
 			return false
 		}
-		at.drive = secs + legRoundingS
-		at.busy = before.busy + previous.service + at.drive
-		at.soonest = max(at.soonest, before.soonest+previous.service+secs)
+		s.distanceM, at.drive, at.setup = metres, secs+legRoundingS, s.setupAfter(previous)
+		at.busy = before.busy + previous.service + at.drive + at.setup
+		at.soonest = max(at.soonest, before.soonest+previous.service+secs+at.setup)
 		if s.site != nil && s.site == previous.site {
 			at.visitFirst = before.visitFirst
 		}
@@ -129,7 +130,11 @@ func (t *timetable) linkTransfers() {
 			receiver := t.routes[drop.partner.vehicle]
 			giver.times[i].dependants = append(giver.times[i].dependants, receiver)
 			if drop.demand.Kind == model.Goods && crowded[drop.site] {
-				leaving, first := &giver.times[giver.times[i].visitLast], t.at(drop.partner).visitFirst
+				last := giver.times[i].visitLast
+				for giver.stops[last].kind == model.BreakStop {
+					last-- // A break follows the wait.
+				}
+				leaving, first := &giver.times[last], t.at(drop.partner).visitFirst
 				leaving.receivers = append(leaving.receivers, &receiver.stops[first])
 				receiver.times[first].dependants = append(receiver.times[first].dependants, giver)
 			}
@@ -169,7 +174,7 @@ func (t *timetable) advance(r *timedRoute, ready *[]*timedRoute) bool {
 		*ready = append(*ready, at.dependants...)
 	}
 	if math.IsNaN(at.start) {
-		start := max(at.arrival, at.notBefore)
+		start := max(at.arrival+at.setup, at.notBefore)
 		if drop := s.partner; s.kind == model.Collect && drop != nil {
 			if start = max(start, t.at(drop).start+drop.service); math.IsNaN(start) {
 				return false

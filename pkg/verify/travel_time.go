@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+
+	"github.com/baton-dispatch/baton/pkg/model"
 )
 
 // checkTravelTime checks that a stop is reached no sooner than the drive from the
@@ -13,7 +15,7 @@ func checkTravelTime(c *check, s *stop) error {
 		return nil
 	}
 	previous := &s.vehicle.stops[s.index-1]
-	metres, secs := c.travel(s.vehicle, previous.location, s.location)
+	metres, secs := c.driveTo(previous, s)
 	if math.IsInf(metres, 1) {
 		return errors.New("there is no way to it from the previous stop")
 	}
@@ -22,4 +24,12 @@ func checkTravelTime(c *check, s *stop) error {
 	}
 	s.distanceM = metres
 	return nil
+}
+
+// driveTo returns the distance and time from one stop of a route to another. A break is no drive.
+func (c *check) driveTo(from, to *stop) (metres, secs float64) {
+	if to.kind == model.BreakStop {
+		return 0, 0
+	}
+	return c.travel(to.vehicle, from.location, to.location)
 }

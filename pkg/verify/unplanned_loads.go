@@ -33,7 +33,7 @@ func checkUnplannedLoads(c *check, v *vehicle) error {
 		return nil
 	}
 	with := c.excessTime(v, v.stops)
-	if with <= toleranceS || !c.retime(v, kept) {
+	if with <= toleranceS || !c.retime(kept) {
 		return nil
 	}
 	if added := with - c.excessTime(v, kept); added > toleranceS*float64(len(v.stops)) {
@@ -43,19 +43,22 @@ func checkUnplannedLoads(c *check, v *vehicle) error {
 }
 
 // retime gives stops their earliest times, and reports whether each is reachable.
-func (c *check) retime(v *vehicle, stops []stop) bool {
+func (c *check) retime(stops []stop) bool {
 	if !math.IsInf(stops[0].earliest, -1) {
 		stops[0].start, stops[0].departure = stops[0].earliest, stops[0].earliest
 	}
 	for i := 1; i < len(stops); i++ {
 		s := &stops[i]
-		_, secs := c.travel(v, stops[i-1].location, s.location)
+		if s.kind == model.BreakStop {
+			s.location = stops[i-1].location
+		}
+		_, secs := c.driveTo(&stops[i-1], s)
 		if math.IsInf(secs, 1) {
 			return false
 		}
 		start, departure := s.plannedWaits()
 		s.arrival = stops[i-1].departure + secs
-		s.start = max(s.arrival, s.earliest, start)
+		s.start = max(s.arrival+s.setupAfter(&stops[i-1]), s.earliest, start)
 		s.departure = max(s.start+s.service, departure)
 	}
 	return true
@@ -88,7 +91,9 @@ func (c *check) excessTime(v *vehicle, stops []stop) float64 {
 	}
 	for i := range stops {
 		s := &stops[i]
-		over(s.start-s.siteDue, settings.DelayLimitS())
+		if s.kind != model.BreakStop {
+			over(s.start-s.siteDue, settings.DelayLimitS())
+		}
 		if d := s.demand; s.kind == model.Delivery && d.carrier == v {
 			over(s.start-s.due, d.DelayLimitS(settings))
 			over(s.start-secondsOr(d.PickedUpAt, math.Inf(1)), d.RideLimitS())

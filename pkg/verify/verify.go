@@ -35,17 +35,21 @@ var (
 	stopRules = []func(*check, *stop) error{
 		checkTravelTime,
 		checkServiceTime,
+		checkSetup,
 		checkTimeWindows,
 		checkPromises,
 		checkEligibility,
 		checkNewWork,
 		checkCapacity,
 		checkMixedLoads,
+		checkBreak,
 	}
 	// routeRules apply to each vehicle that has a route.
 	routeRules = []func(*check, *vehicle) error{
 		checkShiftEnd,
 		checkRouteDuration,
+		checkRouteDistance,
+		checkBreaksTaken,
 		checkUnplannedLoads,
 	}
 )

@@ -19,7 +19,9 @@ type compiler struct {
 	settings  model.Settings
 	siteIndex map[string]int
 	siteLoc   []int32 // Anywhere until the site is first used
-	depots    map[[2]float64]int32
+	points    map[[2]float64]int32
+	// sharePoints gives equal coordinates one place for demands too, as setups need.
+	sharePoints bool
 	// eligible holds the different sets of vehicles that demands allow.
 	eligible []vehicleSet
 	// formerHubs are the sites that still hold a load and are no longer hubs.
@@ -42,7 +44,7 @@ func Compile(p *model.Problem) (*Instance, error) {
 		settings:  p.Settings.InForce(),
 		siteIndex: make(map[string]int, len(p.Sites)),
 		siteLoc:   make([]int32, len(p.Sites)),
-		depots:    make(map[[2]float64]int32, len(p.Vehicles)),
+		points:    make(map[[2]float64]int32, len(p.Vehicles)),
 	}
 	if c.Origin.IsZero() {
 		c.Origin = time.Now().Truncate(time.Millisecond)
@@ -50,7 +52,7 @@ func Compile(p *model.Problem) (*Instance, error) {
 	if c.settings.ReassignCost != nil {
 		c.ReassignCost = *c.settings.ReassignCost
 	}
-	c.Policy = c.settings.Policy
+	c.Policy, c.siteDelayLimit, c.sharePoints = c.settings.Policy, p.Settings.DelayLimitS(), hasSetups(p)
 	c.Travel.profiles = profilesOf(p)
 	c.indexDimensions()
 	c.indexSites()
@@ -63,6 +65,9 @@ func Compile(p *model.Problem) (*Instance, error) {
 	c.priceTime()
 	c.indexStorage()
 	c.readPlans()
+	for i := range c.Vehicles {
+		c.indexBreaks(&c.Vehicles[i], &p.Vehicles[i])
+	}
 	c.classifyVehicles()
 	c.recordGivenLimits()
 	c.DetectSoftWindows()

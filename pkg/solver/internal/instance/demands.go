@@ -11,7 +11,9 @@ import (
 // Demand is a load to carry.
 type Demand struct {
 	Pickup, Delivery Stop
-	Load             []float64
+	// PickupSetup and DeliverySetup are in seconds: see [Instance.Setup].
+	PickupSetup, DeliverySetup float64
+	Load                       []float64
 	// Dimension is the only one in which Load is not zero, or None if there are several.
 	Dimension int
 	Goods     bool
@@ -91,6 +93,7 @@ func (c *compiler) demand(i int32) Demand {
 	}
 	d := Demand{
 		Pickup: task(Pickup, &given.Pickup), Delivery: task(Delivery, &given.Delivery),
+		PickupSetup: given.Pickup.SetupS, DeliverySetup: given.Delivery.SetupS,
 		Load: c.vector(given.Size(), 0), Goods: given.Kind == model.Goods, Company: Company{Private: given.Private},
 		MaxTransfers: max(0, min(given.TransferLimit(settings)-len(given.Via), len(c.Hubs), maxLegs-1)),
 		Underway:     given.Stored || !given.PickedUpAt.IsZero(),

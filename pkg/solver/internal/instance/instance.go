@@ -30,8 +30,6 @@ type Instance struct {
 	Demands  []Demand
 	Vehicles []Vehicle
 	Hubs     []Hub
-	// Waypoints are the stops with no demand that vehicles' plans hold.
-	Waypoints []Stop
 	// Travel has the best arcs of any vehicle, for estimates. Routes are timed by Vehicle.Travel.
 	Travel *Travel
 	// Dimensions names the entries of every load, capacity and storage.
@@ -52,7 +50,11 @@ type Instance struct {
 	// HasTimeCosts says that some demand's time has a price. TimePrices is by demand.
 	HasTimeCosts bool
 	TimePrices   []TimePrice
+	// HasBreaks says that some vehicle has breaks.
+	HasBreaks bool
 
+	// siteDelayLimit is how long after a site's closing a stop may start there.
+	siteDelayLimit                      float64
 	demandIndex, vehicleIndex, hubIndex map[string]int32
 	// profileTravel holds the distinct values of Vehicle.Travel.
 	profileTravel []*Travel
@@ -104,6 +106,8 @@ func (in *Instance) DetectSoftWindows() {
 	for i := range in.Hubs {
 		in.HasSoftWindows = in.HasSoftWindows || soft(&in.Hubs[i].stop, grace)
 	}
+	// A break may be late for a site at which no other stop can be.
+	in.HasSoftWindows = in.HasSoftWindows || in.HasBreaks && in.breaksMayBeLate()
 }
 
 // Lift removes a limit, and reports whether there was one.

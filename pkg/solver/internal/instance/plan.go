@@ -12,7 +12,7 @@ const delayToleranceS = 0.05
 
 var stopTypes = [...]model.StopType{
 	Start: model.Start, Pickup: model.Pickup, Collect: model.Collect,
-	Drop: model.Drop, Delivery: model.Delivery, End: model.End, Waypoint: "waypoint",
+	Drop: model.Drop, Delivery: model.Delivery, End: model.End, Break: model.BreakStop,
 }
 
 // Step writes a stop that has a demand in the problem's terms.
@@ -39,12 +39,12 @@ func (in *Instance) Plan(routes [][]ScheduledStop, explain func(demand int32) mo
 	for v, stops := range routes {
 		if len(stops) <= 2 {
 			o.DistanceM += in.Vehicles[v].idleMetres
-			o.Cost += in.Vehicles[v].idleMetres * in.Vehicles[v].CostPerMetre
+			o.Cost += in.Vehicles[v].idleMetres * in.Problem.Vehicles[v].CostPerMetre()
 			continue
 		}
 		plan.Routes = append(plan.Routes, in.route(v, stops, o))
 		o.Vehicles++
-		o.Cost += in.Vehicles[v].FixedCost
+		o.Cost += in.Vehicles[v].FixedCost + in.Vehicles[v].DutyCost*in.Vehicles[v].dutySeconds(stops)
 		for i := range stops {
 			if stops[i].HasDemand() {
 				served[stops[i].Demand] = true
@@ -66,6 +66,7 @@ func (in *Instance) Plan(routes [][]ScheduledStop, explain func(demand int32) mo
 // route writes one route and adds its distance, delays and transfers to o.
 func (in *Instance) route(v int, stops []ScheduledStop, o *model.Objectives) model.Route {
 	route := model.Route{Vehicle: in.Problem.Vehicles[v].ID, Stops: make([]model.Stop, 0, len(stops))}
+	vehicle, work := &in.Vehicles[v], 0
 	for i := range stops {
 		s := &stops[i]
 		addDelays(o, s)
@@ -74,29 +75,41 @@ func (in *Instance) route(v int, stops []ScheduledStop, o *model.Objectives) mod
 			break
 		}
 		stop := model.Stop{
-			Type: stopTypes[s.Kind], Place: in.Travel.places[s.Loc], Locked: i > 0 && i <= in.Vehicles[v].Locked,
+			Type: stopTypes[s.Kind], Place: in.Travel.places[s.Loc],
 			Arrival: in.timeAt(s.Arrival), Start: in.timeAt(s.Start), Departure: in.timeAt(s.Departure),
 		}
-		if i > 0 {
-			metres := in.Vehicles[v].Travel.Metres(stops[i-1].Loc, s.Loc)
+		if i > 0 && s.Kind != Break {
+			metres := vehicle.Travel.Metres(stops[i-1].Loc, s.Loc)
 			stop.DistanceM = thousandths(metres)
 			o.DistanceM += metres
-			o.Cost += metres * in.Vehicles[v].CostPerMetre
+			o.Cost += metres * in.Problem.Vehicles[v].CostPerMetre()
 		}
 		switch s.Kind {
-		case Start, Waypoint:
+		case Start:
+		case Break:
+			stop.Break, stop.Locked = vehicle.Breaks[s.Breaks].ID, int(s.Breaks) < vehicle.LockedBreaks
 		case End:
-			stop.Start = in.timeAt(max(s.Arrival, in.Vehicles[v].endOpens))
+			stop.Start = in.timeAt(max(s.Arrival, vehicle.endOpens))
 			stop.Departure = stop.Start
 		case Drop:
 			o.Transfers++
 			fallthrough
 		default:
-			stop.Demand = in.Problem.Demands[s.Demand].ID
+			work++
+			stop.Demand, stop.Locked = in.Problem.Demands[s.Demand].ID, work <= vehicle.Locked
 		}
 		route.Stops = append(route.Stops, stop)
 	}
 	return route
+}
+
+// dutySeconds measures a route's duty between its times as they are written.
+func (v *Vehicle) dutySeconds(stops []ScheduledStop) float64 {
+	from := stops[0].Departure
+	if v.Departed {
+		from = stops[0].Start
+	}
+	return thousandths(stops[len(stops)-1].Arrival) - thousandths(from)
 }
 
 func addDelays(o *model.Objectives, s *ScheduledStop) {

@@ -93,7 +93,7 @@ func (c *compiler) locate(place model.Place, kind Kind) int32 {
 			c.siteLoc[i] = c.Travel.add(c.Problem.Sites[i].Place(), i)
 		}
 		return c.siteLoc[i]
-	case kind != Start && kind != End:
+	case kind != Start && kind != End && !c.sharePoints:
 		return c.Travel.add(place, None)
 	case place.Lat != nil:
 		key = [2]float64{*place.Lat, *place.Lon}
@@ -102,10 +102,10 @@ func (c *compiler) locate(place model.Place, kind Kind) int32 {
 	default:
 		return OpenEnd
 	}
-	if c.depots[key] == OpenEnd {
-		c.depots[key] = c.Travel.add(place, None)
+	if c.points[key] == OpenEnd {
+		c.points[key] = c.Travel.add(place, None)
 	}
-	return c.depots[key]
+	return c.points[key]
 }
 
 func (in *Instance) window(w model.Window) (from, to float64) {

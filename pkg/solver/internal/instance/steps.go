@@ -12,13 +12,11 @@ func (in *Instance) DemandIndex(id string) (demand int32, found bool) {
 	return demand, found
 }
 
-// Steps writes stops in the problem's terms. It leaves out those that have no demand.
+// Steps writes stops in the problem's terms.
 func (in *Instance) Steps(stops []Stop) []model.Step {
 	steps := make([]model.Step, 0, len(stops))
 	for i := range stops {
-		if stops[i].HasDemand() {
-			steps = append(steps, in.Step(&stops[i]))
-		}
+		steps = append(steps, in.Step(&stops[i]))
 	}
 	return steps
 }

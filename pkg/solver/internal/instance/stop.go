@@ -11,9 +11,8 @@ const (
 	Drop
 	Delivery
 	End
-	// Waypoint is a stop with no demand between a route's start and its end. It belongs
-	// to the vehicle whose Plan holds it: the search neither removes nor reassigns it.
-	Waypoint
+	// Break is a driver's rest. Only a schedule has such stops: the search keeps them on arcs.
+	Break
 )
 
 // Loads reports whether a demand comes aboard at the stop.
@@ -35,18 +34,24 @@ type Stop struct {
 	Service      float64
 	// Loc is the stop's place in Travel.
 	Loc int32
-	// Demand is None at a Start, an End or a Waypoint. Hub is None unless Kind is AtHub.
+	// Demand is None at a Start, an End or a Break. Hub is None unless Kind is AtHub.
 	Demand, Hub int32
 	Kind        Kind
 	// Leg numbers the legs of a demand's remaining journey from 0: the drop of
 	// one leg feeds the collect of the next.
 	Leg uint8
-	// Waypoint is the stop's index in Instance.Waypoints, if it is of that kind.
-	Waypoint uint16
+	// Breaks counts the vehicle's breaks that come before the stop in a timed route. At a Break,
+	// that makes it an index of Vehicle.Breaks.
+	Breaks uint8
 }
 
 // HasDemand reports whether the stop loads or unloads a demand.
 func (s *Stop) HasDemand() bool { return s.Demand != None }
+
+// SameWork reports whether two stops do the same thing, under whatever limits.
+func (s *Stop) SameWork(other *Stop) bool {
+	return s.Demand == other.Demand && s.Kind == other.Kind && s.Hub == other.Hub && s.Leg == other.Leg
+}
 
 // ScheduledStop is a stop with its times. A departure may be later than the end of
 // service, as when a vehicle waits for another.
@@ -78,8 +83,6 @@ func (in *Instance) Refresh(stop *Stop) Stop {
 		current := in.Demands[stop.Demand].Delivery
 		current.Leg = stop.Leg
 		return current
-	case Waypoint:
-		return in.Waypoints[stop.Waypoint]
 	default:
 		return in.HubStop(stop.Kind, stop.Demand, stop.Hub, stop.Leg)
 	}

@@ -62,14 +62,15 @@ func (s *scope) mostSteering() float64 {
 	most := map[name]float64{}
 	for i := range s.candidates {
 		r := &s.candidates[i]
-		most[nameOf(&r.off)] = instance.VisitCost + s.in.Travel.Arc(r.off.Loc, instance.OpenEnd).Cost
+		v := &s.in.Vehicles[r.vehicle]
+		most[nameOf(&r.off)] = max(most[nameOf(&r.off)], v.CostPerMetre*(instance.VisitCost+s.in.Travel.Arc(r.off.Loc, instance.OpenEnd).Cost))
 		if r.on.Kind.Loads() {
-			most[nameOf(&r.on)] = max(most[nameOf(&r.on)], instance.VisitCost+s.in.Penalty(&r.on, r.vehicle))
+			most[nameOf(&r.on)] = max(most[nameOf(&r.on)], v.CostPerMetre*instance.VisitCost+s.in.Penalty(&r.on, r.vehicle))
 		}
 	}
-	total := instance.VisitCost * float64(len(s.Vehicles))
+	var total float64
 	for _, v := range s.Vehicles {
-		total += s.in.Problem.Vehicles[v].ReturnCost
+		total += s.in.Vehicles[v].CostPerMetre * (instance.VisitCost + s.in.Problem.Vehicles[v].ReturnCost)
 	}
 	for _, metres := range slices.Sorted(maps.Values(most)) {
 		total += metres

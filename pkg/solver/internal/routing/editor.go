@@ -13,6 +13,9 @@ type Editor struct {
 	Solution
 	// BlinkRate is the chance that a scan passes over a position that it would take.
 	BlinkRate float64
+	// KeepPlannedBreaks leaves the breaks of a route that is its vehicle's plan where that plan
+	// has them.
+	KeepPlannedBreaks bool
 
 	random *rand.Rand
 	// loads[(demand+1)*dimensions+k] is a demand's load in dimension k. The first row is
@@ -20,6 +23,7 @@ type Editor struct {
 	loads []float64
 	// vehicleFlags and demandFlags hold the rules that bear on each.
 	vehicleFlags, demandFlags []flags
+	ignored                   flags
 	// dirty lists the routes whose times are out of date.
 	dirty []int32
 	// violation is the node that broke a constraint in the last update that failed.
@@ -34,6 +38,8 @@ type Editor struct {
 	sync      syncGroup
 	deferred  deferral
 	transfers transferSearch
+	trial     trial
+	placement placement
 }
 
 type position struct {
@@ -42,8 +48,8 @@ type position struct {
 }
 
 // NewEditor returns an editor of the plan in which no vehicle has any work, not
-// even locked work.
-func NewEditor(in *instance.Instance, random *rand.Rand) *Editor {
+// even locked work. It ignores the rules that are named.
+func NewEditor(in *instance.Instance, random *rand.Rand, ignored ...string) *Editor {
 	vehicles, slots := len(in.Vehicles), len(in.Demands)*in.MaxLegs
 	e := &Editor{
 		Solution: Solution{
@@ -51,6 +57,7 @@ func NewEditor(in *instance.Instance, random *rand.Rand) *Editor {
 			in: in, carriers: slices.Repeat([]int32{none}, slots),
 		},
 		random:       random,
+		ignored:      flagsWhere(func(r rule) bool { return slices.Contains(ignored, r.name()) }),
 		loads:        make([]float64, len(in.Dimensions), (len(in.Demands)+1)*len(in.Dimensions)),
 		vehicleFlags: make([]flags, vehicles), demandFlags: make([]flags, len(in.Demands)),
 		journal: journal{epoch: 1, savedIn: make([]uint64, vehicles)},
@@ -70,9 +77,6 @@ func NewEditor(in *instance.Instance, random *rand.Rand) *Editor {
 
 // newNode prepares a stop for a vehicle's route.
 func (e *Editor) newNode(stop *instance.Stop, vehicle int32) Node {
-	if !stop.HasDemand() {
-		return Node{Stop: *stop}
-	}
 	node := Node{Stop: *stop, penalty: float32(e.in.Penalty(stop, vehicle)), flags: e.demandFlags[stop.Demand]}
 	if stop.Kind.AtHub() {
 		node.flags |= flagTransfer | e.hubFlags(stop.Demand, stop.Hub)
@@ -85,6 +89,9 @@ func (e *Editor) setArc(vehicle int32, nodes []Node, i int) {
 	v := &e.in.Vehicles[vehicle]
 	arc := v.Travel.Arc(nodes[i-1].Loc, nodes[i].Loc)
 	nodes[i].arcCost, nodes[i].arcSeconds = v.Cost(arc), v.Seconds(arc)
+	if nodes[i].flags&flagSetup != 0 {
+		nodes[i].arcSeconds += e.in.Setup(&nodes[i-1].Stop, &nodes[i].Stop)
+	}
 }
 
 // setStops gives a vehicle its work, without a record in the journal.

@@ -6,7 +6,7 @@ import "math"
 // only the arcs that it adds and removes.
 func arcHash(from, to *Node) uint64 {
 	name := func(v *Node) uint64 {
-		return uint64(v.Demand)<<32 ^ uint64(v.Hub)<<8 ^ uint64(v.Kind)<<4 ^ uint64(v.Leg) ^ uint64(v.Waypoint)<<16
+		return uint64(v.Demand)<<32 ^ uint64(v.Hub)<<8 ^ uint64(v.Kind)<<4 ^ uint64(v.Leg)
 	}
 	return mix(mix(0, name(from)), name(to))
 }

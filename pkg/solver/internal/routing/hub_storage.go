@@ -80,7 +80,7 @@ func (e *Editor) arrival(p position) float64 {
 	if p.vehicle == none {
 		return math.Inf(1)
 	}
-	return e.Routes[p.vehicle].arrival(p.index)
+	return e.arrivalAt(p.vehicle, p.index)
 }
 
 // holdForMeetings keeps each giver whose goods cannot be stored at the hub until their

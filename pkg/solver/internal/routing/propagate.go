@@ -39,18 +39,10 @@ func (e *Editor) propagate() bool {
 	if g.flags&flagTransfer != 0 && !e.pushGroupForward() {
 		return false
 	}
-	for pass := 0; e.applyBackArcs(); pass++ {
-		if !e.pushGroupForward() {
-			return false
-		}
-		if pass == maxPasses {
-			e.violation = position{g.vehicles[0], len(e.Routes[g.vehicles[0]].Nodes)}
-			return false
-		}
+	if !e.settleBackArcs() || g.flags&flagBreaks != 0 && !e.takeBreaks() {
+		return false
 	}
-	for _, seg := range slices.Backward(g.order) {
-		e.timeBackward(e.Routes[seg.vehicle].Nodes, seg.from, seg.to)
-	}
+	e.timeGroupBackward()
 	for _, vehicle := range g.vehicles {
 		if !e.finishRoute(vehicle, 0, 0) || e.deferred.active && !e.dropsInTime(vehicle) {
 			return false
@@ -61,6 +53,26 @@ func (e *Editor) propagate() bool {
 		e.hashTimes(vehicle)
 	}
 	return true
+}
+
+// settleBackArcs applies the backward arcs until no time moves, and reports whether that is feasible.
+func (e *Editor) settleBackArcs() bool {
+	for pass := 0; e.applyBackArcs(); pass++ {
+		if !e.pushGroupForward() {
+			return false
+		}
+		if first := e.sync.vehicles[0]; pass == maxPasses {
+			e.violation = position{first, len(e.Routes[first].Nodes)}
+			return false
+		}
+	}
+	return true
+}
+
+func (e *Editor) timeGroupBackward() {
+	for _, seg := range slices.Backward(e.sync.order) {
+		e.timeBackward(e.Routes[seg.vehicle].Nodes, seg.from, seg.to)
+	}
 }
 
 // orderSegments sorts the group's routes topologically, so that each drop comes before its
@@ -135,7 +147,7 @@ func (e *Editor) pushGroupForward() bool {
 // applyBackArcs applies the constraints by which a later time postpones an earlier one,
 // and reports whether any time moved.
 func (e *Editor) applyBackArcs() bool {
-	lagged, met := e.postponeForLags(), e.holdForMeetings()
+	lagged, met := postponeForLags(e.sync.lags), e.holdForMeetings()
 	// Which giver waits for storage is a choice, so it is made only once the other times are stable.
 	return lagged || met || e.holdForStorage()
 }

@@ -76,9 +76,7 @@ func (e *Editor) TimeAlone(vehicle int32, work []instance.Stop) bool {
 
 func (e *Editor) repairGroup(group []int32, relax func([]int32) bool) bool {
 	for {
-		e.Begin()
-		e.dirty = append(e.dirty[:0], group...)
-		if e.update() {
+		if e.timeGroup(group) || e.in.HasBreaks && e.timeWithPlannedBreaks(group) {
 			return true
 		}
 		if relax != nil && relax(group) {
@@ -90,6 +88,23 @@ func (e *Editor) repairGroup(group []int32, relax func([]int32) bool) bool {
 		}
 		e.removeStops([]int32{demand})
 	}
+}
+
+func (e *Editor) timeGroup(group []int32) bool {
+	e.Begin()
+	e.dirty = append(e.dirty[:0], group...)
+	return e.update()
+}
+
+// timeWithPlannedBreaks is a second try for plans in force. Placing breaks route by route can
+// miss the places that make a group feasible.
+func (e *Editor) timeWithPlannedBreaks(group []int32) bool {
+	if e.KeepPlannedBreaks {
+		return false
+	}
+	e.KeepPlannedBreaks = true
+	defer func() { e.KeepPlannedBreaks = false }()
+	return e.timeGroup(group)
 }
 
 // demandToRemove picks the demand at the violation, or else the nearest unlocked one before

@@ -10,7 +10,8 @@ type Node struct {
 	// latestFeasible is the latest start that keeps the following stops feasible.
 	// latestOnTime is the latest that adds to no delay.
 	latestFeasible, latestOnTime float64
-	// arcCost and arcSeconds are those of the arc from the node before.
+	// arcCost and arcSeconds are those of the arc from the node before. The seconds include
+	// the breaks on that arc and the node's setup.
 	arcCost, arcSeconds float64
 	// durationSlack is how much driving and service can be added on that arc before a
 	// time lag is exceeded even with no waiting. It is set only on routes with a time lag.
@@ -33,10 +34,17 @@ const (
 	flagPostpone
 	// flagUnplannedLoads marks the start of a vehicle with loads aboard and no plan.
 	flagUnplannedLoads
-	// flagFirstRule is the flag of rules[0]. Each later rule has the next bit.
-	flagFirstRule
+	// The flags of the rules, in the order of rules.
+	flagRideLimit
+	flagDurationLimit
+	flagMixedLoads
+	flagDistanceLimit
+	flagSetup
+	flagDutyCost
+	flagBreaks
 
-	ruleFlags = ^(flagFirstRule - 1)
+	flagFirstRule = flagRideLimit
+	ruleFlags     = ^(flagFirstRule - 1)
 )
 
 // Totals is what routes add up to.
@@ -67,7 +75,9 @@ type Route struct {
 	Locked int
 	// freeCapacity[i*dimensions+k] is the free capacity in dimension k after node i.
 	freeCapacity []float64
-	flags        flags
+	// metres is the route's length. It is set only under a limit on that.
+	metres float64
+	flags  flags
 }
 
 // Idle reports whether the route has no work.
@@ -85,7 +95,7 @@ func (r *Route) SameStops(other *Route) bool {
 		return false
 	}
 	for i := range r.Nodes {
-		if a, b := &r.Nodes[i], &other.Nodes[i]; a.Demand != b.Demand || a.Kind != b.Kind || a.Hub != b.Hub || a.Leg != b.Leg {
+		if !r.Nodes[i].SameWork(&other.Nodes[i].Stop) {
 			return false
 		}
 	}
@@ -115,11 +125,4 @@ func (r *Route) Demands(demands []int32) []int32 {
 		}
 	}
 	return demands
-}
-
-func (r *Route) arrival(i int) float64 {
-	if i == 0 {
-		return r.Nodes[0].Start
-	}
-	return r.Nodes[i-1].Departure + r.Nodes[i].arcSeconds
 }

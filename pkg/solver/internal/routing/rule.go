@@ -2,6 +2,7 @@ package routing
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/baton-dispatch/baton/pkg/solver/internal/instance"
 )
@@ -31,7 +32,7 @@ type rule interface {
 	widen(plan *Solution)
 }
 
-var rules = [...]rule{rideLimit{}, durationLimit{}, mixedLoads{}}
+var rules = [...]rule{rideLimit{}, durationLimit{}, mixedLoads{}, distanceLimit{}, setup{}, dutyCost{}, breaks{}}
 
 // inert gives a rule the methods that it has no use for.
 type inert struct{}
@@ -60,13 +61,13 @@ func flagsWhere(meets func(rule) bool) (set flags) {
 // later keep their flags until the next Reset.
 func (e *Editor) computeFlags() {
 	for v := range e.in.Vehicles {
-		e.vehicleFlags[v] = flagsWhere(func(r rule) bool { return r.flagsVehicle(&e.in.Vehicles[v]) })
+		e.vehicleFlags[v] = flagsWhere(func(r rule) bool { return r.flagsVehicle(&e.in.Vehicles[v]) }) &^ e.ignored
 		if e.in.HasUnplannedLoads(v) {
 			e.vehicleFlags[v] |= flagUnplannedLoads
 		}
 	}
 	for d := range e.in.Demands {
-		e.demandFlags[d] = flagsWhere(func(r rule) bool { return r.flagsDemand(&e.in.Demands[d]) })
+		e.demandFlags[d] = flagsWhere(func(r rule) bool { return r.flagsDemand(&e.in.Demands[d]) }) &^ e.ignored
 		if e.in.TimeWeight(&e.in.Demands[d].Pickup) < 0 {
 			e.demandFlags[d] |= flagPostpone
 		}
@@ -114,17 +115,11 @@ func (s *Solution) WidenRules() {
 	}
 }
 
-// RulesInUse names the rules that bear on some vehicle or demand.
-func RulesInUse(in *instance.Instance) (names []string) {
+// RulesOn names the rules that bear on some of the given vehicles and demands.
+func RulesOn(in *instance.Instance, vehicles, demands []int32) (names []string) {
 	for _, r := range rules {
-		used := false
-		for v := range in.Vehicles {
-			used = used || r.flagsVehicle(&in.Vehicles[v])
-		}
-		for d := range in.Demands {
-			used = used || r.flagsDemand(&in.Demands[d])
-		}
-		if used {
+		if slices.ContainsFunc(vehicles, func(v int32) bool { return r.flagsVehicle(&in.Vehicles[v]) }) ||
+			slices.ContainsFunc(demands, func(d int32) bool { return r.flagsDemand(&in.Demands[d]) }) {
 			names = append(names, r.name())
 		}
 	}

@@ -12,6 +12,10 @@ import (
 func (e *Editor) scan(vehicle int32, first int, cost float64) {
 	s, route, v := &e.scanner, &e.Routes[vehicle], &e.in.Vehicles[vehicle]
 	nodes, from := route.Nodes, &s.load
+	if (route.flags|s.flags)&trialFlags != 0 && !e.trial.active {
+		e.scanWithTrials(vehicle, first, cost)
+		return
+	}
 	if v.Travel != s.travel {
 		s.useTravel(v.Travel)
 	}

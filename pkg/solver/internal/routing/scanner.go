@@ -42,8 +42,8 @@ type scanner struct {
 	// timePrice is the demand's, and rideFrom the time up to which earlier legs have paid for its ride.
 	timePrice *instance.TimePrice
 	rideFrom  float64
-	// trial is a buffer for trialTimeCost.
-	trial []Node
+	// inserted is a buffer for postponedTimeCost.
+	inserted []Node
 	// arriveBy is when the giver leaves a hub that cannot store the load.
 	arriveBy float64
 	// The arcs into and out of the leg's two stops, indexed by the place at the other end.

@@ -32,7 +32,11 @@ func (e *Editor) screen(vehicle int32, i, j int, t, cost float64) {
 	if s.arriveBy < instance.Unbounded && !e.arrivesInTime(vehicle, i) {
 		return
 	}
-	if e.in.HasTimeCosts {
+	if e.trial.active {
+		if cost, ready = e.try(at); cost >= s.bound {
+			return
+		}
+	} else if e.in.HasTimeCosts {
 		cost += e.addedTimeCost(at, s.bound-cost)
 		if cost >= s.bound {
 			return

@@ -95,10 +95,8 @@ func (s *Solution) CopyFrom(other *Solution) {
 func (s *Solution) copyRoute(other *Solution, vehicle int) {
 	for _, route := range [...]*Route{&s.Routes[vehicle], &other.Routes[vehicle]} {
 		for i := 1; i < len(route.Nodes)-1; i++ {
-			if node := &route.Nodes[i]; node.HasDemand() {
-				slot := s.slot(node.Demand, node.Leg)
-				s.carriers[slot] = other.carriers[slot]
-			}
+			slot := s.slot(route.Nodes[i].Demand, route.Nodes[i].Leg)
+			s.carriers[slot] = other.carriers[slot]
 		}
 	}
 	s.Routes[vehicle].copyFrom(&other.Routes[vehicle])
@@ -130,7 +128,7 @@ func (s *Solution) Stops() [][]instance.Stop {
 	return work
 }
 
-// Schedule returns the stops of each vehicle that has work, with their times.
+// Schedule returns the stops of each vehicle that has work, with its breaks and their times.
 func (s *Solution) Schedule() [][]instance.ScheduledStop {
 	routes := make([][]instance.ScheduledStop, len(s.Routes))
 	for v := range s.Routes {
@@ -138,13 +136,33 @@ func (s *Solution) Schedule() [][]instance.ScheduledStop {
 		if route.Idle() {
 			continue
 		}
-		routes[v] = make([]instance.ScheduledStop, len(route.Nodes))
+		routes[v] = make([]instance.ScheduledStop, 0, len(route.Nodes))
 		for i := range route.Nodes {
 			node := &route.Nodes[i]
-			routes[v][i] = instance.ScheduledStop{Stop: node.Stop, Arrival: route.arrival(i), Start: node.Start, Departure: node.Departure}
+			if i > 0 && node.Breaks > 0 {
+				routes[v] = slices.AppendSeq(routes[v], s.breaksBefore(&s.in.Vehicles[v], route.Nodes, i))
+			}
+			routes[v] = append(routes[v], instance.ScheduledStop{Stop: node.Stop, Arrival: s.arrivalAt(int32(v), i), Start: node.Start, Departure: node.Departure})
 		}
 	}
 	return routes
+}
+
+// arrivalAt returns when a vehicle reaches node i: after the breaks before it, and before its setup.
+func (s *Solution) arrivalAt(vehicle int32, i int) float64 {
+	v, nodes := &s.in.Vehicles[vehicle], s.Routes[vehicle].Nodes
+	if i == 0 {
+		return nodes[0].Start
+	}
+	before, node := &nodes[i-1], &nodes[i]
+	departure := before.Departure
+	if node.Breaks == before.Breaks && node.flags&flagSetup == 0 {
+		return departure + node.arcSeconds
+	}
+	for taken := range s.breaksBefore(v, nodes, i) {
+		departure = taken.Departure
+	}
+	return departure + v.Seconds(v.Travel.Arc(before.Loc, node.Loc))
 }
 
 // Nodes yields each node of the routes that have work, with its vehicle.

@@ -21,6 +21,8 @@ type syncGroup struct {
 	lags     []timeLag
 	meetings []stay
 	stays    []stay
+	// resting lists the vehicles that have breaks.
+	resting []int32
 }
 
 type segment struct {
@@ -85,9 +87,6 @@ func (e *Editor) indexLegs(vehicle int32, partner func(int32)) {
 	g, route := &e.sync, &e.Routes[vehicle]
 	for i := 1; route.flags != 0 && i < len(route.Nodes)-1; i++ {
 		node := &route.Nodes[i]
-		if !node.HasDemand() {
-			continue
-		}
 		slot := e.slot(node.Demand, node.Leg)
 		if node.Kind.Loads() {
 			g.loadAt[slot] = int32(i)

@@ -1,8 +1,6 @@
 package routing
 
 import (
-	"slices"
-
 	"github.com/baton-dispatch/baton/pkg/solver/internal/instance"
 )
 
@@ -20,25 +18,29 @@ func (e *Editor) timeCost(nodes []Node, set flags) (sum float64) {
 	for i := 1; i < len(nodes)-1; i++ {
 		sum += e.in.TimeCost(&nodes[i].Stop, nodes[i].Start)
 		if set&flagPostpone != 0 {
-			sum -= e.postponementGain(nodes, i)
+			gain, _, _ := e.postponement(nodes, i)
+			sum -= gain
 		}
 	}
 	return sum
 }
 
-// postponementGain returns what is saved by moving the wait before node i to the earlier
+// postponement returns what is saved by moving the wait before node i to the earlier
 // arcs where it costs least. It adds to no delay and moves no stop at a hub. It ignores
 // time lags, so it is an estimate: package schedule finds the final times.
-func (e *Editor) postponementGain(nodes []Node, i int) (gain float64) {
+//
+// It also returns how many seconds of the wait could move to before the vehicle sets out, and
+// what each would then take from the gain.
+func (e *Editor) postponement(nodes []Node, i int) (gain, movable, price float64) {
 	wait := func(k int) float64 { return nodes[k].Start - nodes[k-1].Departure - nodes[k].arcSeconds }
 	// Nodes k to i-1 can together take movable seconds of the wait, at a price of weight.
 	// Node k first has to make up the waits that lie between.
 	movable, between, weight, least := wait(i), 0.0, 0.0, 0.0
-	for k := i - 1; k > 0 && !nodes[k].Kind.AtHub(); k-- {
+	for k := i - 1; k > 0; k-- {
 		node := &nodes[k]
 		movable = min(movable, min(node.Latest, node.OnTimeUntil())-node.Start-between)
-		if movable <= epsilon {
-			break
+		if movable <= epsilon || node.Kind.AtHub() {
+			return gain, 0, 0
 		}
 		weight += e.in.TimeWeight(&node.Stop)
 		if weight < least {
@@ -46,7 +48,7 @@ func (e *Editor) postponementGain(nodes []Node, i int) (gain float64) {
 		}
 		between += wait(k)
 	}
-	return gain
+	return gain, movable, weight - least
 }
 
 // minTimeCost is a lower bound on what the time of the scanner's leg costs, if it is loaded at t.
@@ -83,7 +85,7 @@ func (e *Editor) addedTimeCost(at insertion, budget float64) float64 {
 		arrival = departure + v.Seconds(onward)
 	}
 	if (route.flags|s.flags)&flagPostpone != 0 && !s.load.Kind.AtHub() && !s.unload.Kind.AtHub() {
-		return e.trialTimeCost(at)*s.prices.Time - counted
+		return e.postponedTimeCost(at)*s.prices.Time - counted
 	}
 	unloaded := s.unload.EarliestStart(arrival)
 	rideTo := unloaded
@@ -115,21 +117,11 @@ func (e *Editor) pushCost(nodes []Node, t, budget float64) (cost, departure floa
 	return cost, departure
 }
 
-// trialTimeCost times a copy of the route with an insertion, and returns what it adds to the time cost.
-func (e *Editor) trialTimeCost(at insertion) float64 {
-	s, route := &e.scanner, &e.Routes[at.vehicle]
-	first, last := int(at.loadAfter)+1, int(at.unloadAfter)+1
-	nodes := slices.Insert(append(s.trial[:0], route.Nodes...), last, Node{Stop: s.unload})
-	if s.aboard {
-		first = last
-	} else {
-		nodes, last = slices.Insert(nodes, first, Node{Stop: s.load}), last+1
-	}
-	for _, k := range [...]int{first, first + 1, last, last + 1} {
-		e.setArc(at.vehicle, nodes, k)
-	}
+// postponedTimeCost times a copy of the route with an insertion, and returns what it adds to the time cost.
+func (e *Editor) postponedTimeCost(at insertion) float64 {
+	nodes, first, last := e.withInsertion(e.scanner.inserted, at)
 	pushForward(nodes, first, last)
 	pushForward(nodes, last, len(nodes))
-	s.trial = nodes
-	return e.timeCost(nodes, flagPostpone) - route.TimeCost
+	e.scanner.inserted = nodes
+	return e.timeCost(nodes, flagPostpone) - e.Routes[at.vehicle].TimeCost
 }

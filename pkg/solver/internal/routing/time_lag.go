@@ -11,8 +11,8 @@ type timeLag struct {
 
 // postponeForLags postpones the first node of each time lag that is exceeded, and reports
 // whether there was one.
-func (e *Editor) postponeForLags() (moved bool) {
-	for _, lag := range e.sync.lags {
+func postponeForLags(lags []timeLag) (moved bool) {
+	for _, lag := range lags {
 		departure := lag.to.Start - lag.limit
 		if lag.from.Kind == instance.Start {
 			moved = raise(&lag.from.Departure, departure) || moved

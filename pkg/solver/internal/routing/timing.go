@@ -38,6 +38,10 @@ func (e *Editor) update() bool {
 func (e *Editor) timeForward(vehicle int32) bool {
 	v, route := &e.in.Vehicles[vehicle], &e.Routes[vehicle]
 	nodes := route.Nodes
+	if nodes[0].flags&flagBreaks != 0 {
+		e.clearBreaks(vehicle, nodes)
+		e.addFixedBreaks(vehicle, nodes)
+	}
 	t, hash, flags := nodes[0].Earliest, mix(mix(1, uint64(v.Class)), 0), nodes[0].flags
 	nodes[0].Start, nodes[0].Departure = t, t
 	totals := Totals{Cost: v.FixedCost, Delay: route.Delay, TimeCost: route.TimeCost}
@@ -106,9 +110,15 @@ func (e *Editor) finishRoute(vehicle int32, from, to int) bool {
 	}
 	if e.in.HasSoftWindows {
 		e.sumDelays(route)
+		if route.flags&flagBreaks != 0 {
+			e.addBreakDelays(vehicle)
+		}
 	}
 	if e.in.HasTimeCosts {
 		e.sumTimeCost(route)
+	}
+	if route.flags&flagDutyCost != 0 {
+		e.addDutyCost(vehicle)
 	}
 	return e.updateCapacity(vehicle)
 }

@@ -54,8 +54,11 @@ func (e *Editor) replaceTail(cut Cut, tail []Node) bool {
 	nodes := route.Nodes[:cut.After+1]
 	for i := range tail {
 		stop := &tail[i].Stop
-		if !stop.HasDemand() || !e.in.Demands[stop.Demand].Allows(cut.Vehicle) {
+		if !e.in.Demands[stop.Demand].Allows(cut.Vehicle) {
 			return false
+		}
+		if e.in.HasBreaks {
+			*stop = e.in.Refresh(stop) // A break may have narrowed its window.
 		}
 		if stop.Kind == instance.Delivery {
 			e.setCarrier(e.slot(stop.Demand, 0), cut.Vehicle)

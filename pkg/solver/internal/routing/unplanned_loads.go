@@ -18,21 +18,21 @@ func (e *Editor) checkUnplannedLoads(vehicle int32) bool {
 	if firstNew < 0 || !e.unloadsAll(vehicle) {
 		return true
 	}
-	// loc and departure follow the route without its new work.
-	loc, departure := nodes[0].Loc, nodes[0].Earliest
+	// before and departure follow the route without its new work and its breaks.
+	before, departure := &nodes[0], v.Start.Earliest
 	for i := 1; i < len(nodes); i++ {
 		node := &nodes[i]
 		if e.in.IsNewWork(&node.Stop) {
 			continue
 		}
-		forced := max(departure+v.Seconds(v.Travel.Arc(loc, node.Loc)), e.readyAt(node))
+		forced := max(departure+v.Seconds(v.Travel.Arc(before.Loc, node.Loc))+e.in.Setup(&before.Stop, &node.Stop), e.readyAt(v, node))
 		over := node.Start > e.in.GivenLatest(int(vehicle), &node.Stop)+epsilon ||
 			node.Kind == instance.End && node.Start-nodes[0].Departure > v.Given.Duration+epsilon
 		if over && node.Start > forced+instance.Tolerance {
 			e.violation = position{vehicle, firstNew}
 			return false
 		}
-		loc, departure = node.Loc, node.Finish(forced)
+		before, departure = node, node.Finish(forced)
 	}
 	return true
 }
@@ -50,14 +50,15 @@ func (e *Editor) unloadsAll(vehicle int32) bool {
 }
 
 // readyAt returns a time before which a node cannot start, whatever else its route does.
-func (e *Editor) readyAt(node *Node) float64 {
+func (e *Editor) readyAt(v *instance.Vehicle, node *Node) float64 {
+	opens := e.givenStop(v, node).Earliest
 	switch {
 	case node.Kind == instance.Collect && node.Leg > 0:
 		drop := e.at(e.dropOf(node))
-		return max(node.Earliest, drop.Finish(drop.Start))
+		return max(opens, drop.Finish(drop.Start))
 	case node.Kind == instance.Pickup && e.in.Demands[node.Demand].MaxRide < instance.Unbounded:
 		return 0 // Its window has been narrowed for the ride, a wait that pkg/verify does not excuse.
 	default:
-		return node.Earliest
+		return opens
 	}
 }

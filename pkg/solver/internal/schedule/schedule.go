@@ -18,7 +18,7 @@ const (
 )
 
 // Optimise turns the earliest schedule of some routes, indexed by vehicle, into the one of
-// least time cost. It adds to no delay and breaks no limit. Among equal schedules, a vehicle
+// least time and duty cost. It adds to no delay and breaks no limit. Among equal schedules, a vehicle
 // waits empty rather than with a passenger, and waits where it is rather than at its next stop.
 func Optimise(in *instance.Instance, routes [][]instance.ScheduledStop) {
 	p := &planner{in: in, routes: routes}
@@ -82,17 +82,20 @@ func (p *planner) optimise(vehicles ...int) {
 }
 
 func (p *planner) addRoute(vehicle int) {
-	route, first := p.routes[vehicle], len(p.stops)
+	v, route, first := &p.in.Vehicles[vehicle], p.routes[vehicle], len(p.stops)
 	for i := range route {
 		stop, n := &route[i], first+i
 		p.stops, p.departBy = append(p.stops, stop), append(p.departBy, instance.Unbounded)
 		if i == 0 {
-			p.graph.addEvent(stop.Departure, instance.Unbounded, 0)
+			p.graph.addEvent(stop.Departure, instance.Unbounded, p.weight(v, &stop.Stop))
 			continue
 		}
 		latest, maxDuration := p.limits(vehicle, stop)
-		p.graph.addEvent(stop.Start, min(latest, stop.OnTimeUntil())-instance.Tolerance, p.weight(&stop.Stop))
-		p.graph.addEdge(n-1, n, route[i-1].Service+drive(&route[i-1], stop))
+		if stop.Kind == instance.End {
+			latest = min(latest, v.EndBy(stop.Breaks))
+		}
+		p.graph.addEvent(stop.Start, min(latest, stop.OnTimeUntil())-instance.Tolerance, p.weight(v, &stop.Stop))
+		p.graph.addEdge(n-1, n, route[i-1].Service+drive(&route[i-1], stop)+p.in.Setup(&route[i-1].Stop, &stop.Stop))
 		switch stop.Kind {
 		case instance.Pickup:
 			p.pickups[stop.Demand] = n
@@ -122,7 +125,12 @@ func drive(from, to *instance.ScheduledStop) float64 { return to.Arrival - from.
 
 // weight prices a stop's start. The tie-break counts a passenger's time aboard, and again
 // the whole ride.
-func (p *planner) weight(stop *instance.Stop) float64 {
+func (p *planner) weight(v *instance.Vehicle, stop *instance.Stop) float64 {
+	if stop.Kind == instance.End {
+		return v.DutyCost
+	} else if stop.Kind == instance.Start && !v.Departed {
+		return -v.DutyCost
+	}
 	weight := p.in.TimeWeight(stop)
 	if stop.HasDemand() && !p.in.Demands[stop.Demand].Goods {
 		weight += tieBreak * [...]float64{instance.Pickup: -2, instance.Collect: -1, instance.Drop: 1, instance.Delivery: 2}[stop.Kind]
@@ -182,7 +190,8 @@ func (p *planner) apply() {
 		if stop.Kind != instance.End {
 			seconds := drive(stop, p.stops[n+1])
 			if seconds > 0 {
-				departure = max(departure, min(p.departBy[n], p.graph.events[n+1].time-seconds-earlyArrivalS))
+				lead := seconds + p.in.Setup(&stop.Stop, &p.stops[n+1].Stop) + earlyArrivalS
+				departure = max(departure, min(p.departBy[n], p.graph.events[n+1].time-lead))
 			}
 			arrival = departure + seconds
 		}

@@ -22,7 +22,7 @@ func (s *LNS) LoadCommitted() error {
 	planned := func(d int32) bool { return s.in.Demands[d].Required && len(s.in.Demands[d].PlannedOn) > 0 }
 	if s.Reset(plans, nil) != none || slices.ContainsFunc(s.Unassigned, planned) || !s.insertRequired() {
 		forced := NewLNS(s.neighbours, s.random)
-		forced.Expired = s.Expired
+		forced.Expired, forced.KeepPlannedBreaks = s.Expired, true
 		work, err := forced.minimiseViolations(plans)
 		if err != nil {
 			return err
@@ -105,6 +105,7 @@ func (s *LNS) minimiseViolations(plans [][]instance.Stop) ([][]instance.Stop, er
 	for v := range in.Vehicles {
 		if given := &in.Problem.Vehicles[v]; len(given.Onboard)+len(given.Plan) > 0 {
 			soften(&in.Vehicles[v].Start, &in.Vehicles[v].End)
+			in.Vehicles[v].Soften()
 		}
 	}
 	in.DetectSoftWindows()
@@ -153,9 +154,7 @@ func (s *LNS) liftRules(group []int32) bool {
 			committed = append(committed, vehicle)
 		}
 		for _, stop := range s.Routes[vehicle].Stops() {
-			if stop.HasDemand() {
-				demands = append(demands, stop.Demand)
-			}
+			demands = append(demands, stop.Demand)
 		}
 	}
 	return routing.LiftRules(s.in, committed, demands)
@@ -174,12 +173,11 @@ func (s *LNS) widenLimits() {
 			instance.Widen(&s.in.Demands[node.Demand].Pickup.Latest, node.Start)
 		case instance.Delivery:
 			instance.Widen(&s.in.Demands[node.Demand].Delivery.Latest, node.Start)
-		case instance.Waypoint:
-			instance.Widen(&s.in.Waypoints[node.Waypoint].Latest, node.Start)
 		case instance.Drop, instance.Collect:
 			if node.Start > s.in.Refresh(&node.Stop).Latest {
 				instance.Widen(&s.in.Demands[node.Demand].HubLatest, node.Start)
 			}
+		default:
 		}
 	}
 }

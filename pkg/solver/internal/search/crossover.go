@@ -74,9 +74,7 @@ func (s *LNS) withDonorRoutes(donor *routing.Solution, routes []int32) [][]insta
 		host := s.hostVehicle(&donor.Routes[from], s.in.Vehicles[from].Class, hosts)
 		hosts[host] = from
 		for _, stop := range slices.Concat(work[host][s.Routes[host].Locked:], donor.Routes[from].Stops()) {
-			if stop.HasDemand() {
-				displaced[stop.Demand] = true
-			}
+			displaced[stop.Demand] = true
 		}
 	}
 	for v := range work {
@@ -85,7 +83,7 @@ func (s *LNS) withDonorRoutes(donor *routing.Solution, routes []int32) [][]insta
 			continue
 		}
 		fixed := s.Routes[v].Locked
-		work[v] = work[v][:fixed+len(slices.DeleteFunc(work[v][fixed:], func(stop instance.Stop) bool { return stop.HasDemand() && displaced[stop.Demand] }))]
+		work[v] = work[v][:fixed+len(slices.DeleteFunc(work[v][fixed:], func(stop instance.Stop) bool { return displaced[stop.Demand] }))]
 	}
 	return work
 }

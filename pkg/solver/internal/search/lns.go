@@ -42,6 +42,7 @@ type LNS struct {
 	penalties   unassignedPenalties
 	removal     removal
 	reinsertion reinsertion
+	mix         fleetMix
 }
 
 // NewLNS returns a search whose current plan is empty.
@@ -75,7 +76,7 @@ func (s *LNS) Start() {
 	s.bestUnassignedRanks = append(s.bestUnassignedRanks[:0], math.MaxInt32)
 	s.updateBest()
 	s.measurePlan()
-	s.TransferGain = 0
+	s.TransferGain, s.mix.types = 0, s.neighbours.vehicleTypes()
 }
 
 func (s *LNS) rescore() {

@@ -44,13 +44,15 @@ type Neighbours struct {
 	taskIndex    func() spatialIndex[task]
 	vehicleIndex func() spatialIndex[int32]
 	hubIndex     spatialIndex[int32]
+	vehicleTypes func() [][]int32
 	// OptionalShare returns the share of the demands that a plan may leave unassigned. Call it
 	// only after LoadCommitted.
 	OptionalShare func() float64
 
-	// emptyMutex guards empty, a plan with no work in which demands are tried alone.
+	// emptyMutex guards empty, the plans with no work in which demands are tried alone, by the
+	// rules that each ignores.
 	emptyMutex sync.Mutex
-	empty      *routing.Editor
+	empty      map[string]*routing.Editor
 	reasons    []atomic.Pointer[model.Unassigned]
 }
 
@@ -71,9 +73,11 @@ type neighbourhood struct {
 func NewNeighbours(in *instance.Instance) *Neighbours {
 	n := &Neighbours{
 		in: in, vehicles: indices(len(in.Vehicles)), tasks: make([]taskInfo, 0, 2*len(in.Demands)),
-		neighbours: make([]atomic.Pointer[neighbourhood], 2*len(in.Demands)),
-		hubs:       make([]atomic.Pointer[[]int32], len(in.Demands)),
-		reasons:    make([]atomic.Pointer[model.Unassigned], len(in.Demands)),
+		neighbours:   make([]atomic.Pointer[neighbourhood], 2*len(in.Demands)),
+		hubs:         make([]atomic.Pointer[[]int32], len(in.Demands)),
+		empty:        map[string]*routing.Editor{},
+		vehicleTypes: sync.OnceValue(func() [][]int32 { return vehicleTypes(in) }),
+		reasons:      make([]atomic.Pointer[model.Unassigned], len(in.Demands)),
 	}
 	n.taskIndex = sync.OnceValue(func() spatialIndex[task] {
 		index := newSpatialIndex(len(n.tasks), func(e task) instance.Projection { return in.Travel.Project(n.tasks[e].loc) })

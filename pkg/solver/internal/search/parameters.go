@@ -23,6 +23,9 @@ const (
 	// tailSwapChance is that of a 2-opt* move, which needs at most maxAboardAtCuts demands
 	// aboard at its cuts.
 	tailSwapChance, maxAboardAtCuts = 0.3, 12
+	// Steps that change the fleet's mix move mixCreditPerStep demands for each step of any kind,
+	// which is a tenth of the work. One stops adding routes at maxMixRemoved demands.
+	mixCreditPerStep, maxMixRemoved = 0.4, 120
 )
 
 // Demands that are left out.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/baton-dispatch/baton/pkg/model"
 	"github.com/baton-dispatch/baton/pkg/solver/internal/instance"
@@ -55,9 +56,9 @@ func (n *Neighbours) diagnose(demand int32) (model.Reason, string) {
 	case !slices.ContainsFunc(able, d.Allows):
 		return model.NoTime, "the vehicles that could serve it take no new work by then: their shifts are over, or they are silent"
 	case !n.fitsAlone(demand, able):
-		return model.NoTime, "no vehicle can serve it in time, even with no other work"
+		return model.NoTime, n.impossibleMessage(demand, able)
 	default:
-		return model.FleetBusy, "the vehicles that could serve it are taken up by other demands" + n.busyClause(demand)
+		return model.FleetBusy, n.busyMessage(demand, able)
 	}
 }
 
@@ -111,14 +112,17 @@ func (n *Neighbours) reachable(demand int32, able []int32) bool {
 	return false
 }
 
-func (n *Neighbours) fitsAlone(demand int32, able []int32) bool {
+// fitsAlone tries a demand in a plan with no other work, and without the rules that are named.
+func (n *Neighbours) fitsAlone(demand int32, able []int32, ignored ...string) bool {
 	n.emptyMutex.Lock()
 	defer n.emptyMutex.Unlock()
-	if n.empty == nil {
-		n.empty = routing.NewEditor(n.in, nil)
+	key := strings.Join(ignored, " ")
+	if n.empty[key] == nil {
+		n.empty[key] = routing.NewEditor(n.in, nil, ignored...)
 	}
-	defer n.empty.Rollback(n.empty.Begin())
-	return n.insertWithTransfersIfNeeded(n.empty, demand, able)
+	empty := n.empty[key]
+	defer empty.Rollback(empty.Begin())
+	return n.insertWithTransfersIfNeeded(empty, demand, able)
 }
 
 // insertWithTransfersIfNeeded takes the cheapest direct journey or, where there is none, the

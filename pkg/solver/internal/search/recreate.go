@@ -40,6 +40,9 @@ func (s *LNS) recreate(threshold float64, options StepOptions) bool {
 		if !promising && s.OnCandidate == nil {
 			q.Bound = budget
 		}
+		if s.mix.offers > 0 && s.insertIntoOpened(next.demand, q.Bound) {
+			continue
+		}
 		transfers.apply(s, next.demand, &q)
 		if s.Insert(next.demand, &q) || math.IsInf(q.Bound, 1) && s.insertWithTransfers(next.demand, q) {
 			continue

@@ -53,6 +53,9 @@ func (s *LNS) ruin(keepServed bool) bool {
 	r.step++
 	r.removed, r.vehicles, r.hubs = r.removed[:0], r.vehicles[:0], r.hubs[:0]
 	r.transfers = 0
+	if s.mix.types != nil && s.ruinForMix() {
+		return s.Remove(r.removed)
+	}
 	s.pickRetried(keepServed)
 	r.ejecting = len(r.retried) > 0 && s.chance(ejectChance)
 	if r.ejecting {
