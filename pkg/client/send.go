@@ -11,7 +11,8 @@ import (
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
-	"go.opentelemetry.io/otel/propagation"
+
+	"github.com/baton-dispatch/baton/internal/stream/upload"
 )
 
 const (
@@ -22,8 +23,6 @@ const (
 	retryPause     = 100 * time.Millisecond
 	// headerRoom is kept free in each message, since headers count as payload.
 	headerRoom = 1024
-	// partHeader numbers the pieces of one input: "<upload id> <i>/<n>".
-	partHeader = "Baton-Part"
 )
 
 // maxBody returns the size of the largest body that the server accepts.
@@ -65,22 +64,7 @@ func (c *Client) send(ctx context.Context, subject string, body []byte) error {
 	if c.fleet == "" {
 		return errNoFleet
 	}
-	// NATS headers are case-sensitive, and a MapCarrier keeps W3C's lower case.
-	trace := propagation.MapCarrier{}
-	propagation.TraceContext{}.Inject(ctx, trace)
-	id := rand.Text()
-	parts := slices.Collect(slices.Chunk(body, c.maxBody()))
-	for i, part := range parts {
-		msg := nats.NewMsg(subject)
-		msg.Data = part
-		for name, value := range trace {
-			msg.Header.Set(name, value)
-		}
-		// The server uses this id to drop a retry of a message that it has stored.
-		msg.Header.Set(jetstream.MsgIDHeader, fmt.Sprintf("%s-%d", id, i+1))
-		if len(parts) > 1 {
-			msg.Header.Set(partHeader, fmt.Sprintf("%s %d/%d", id, i+1, len(parts)))
-		}
+	for _, msg := range upload.Messages(ctx, subject, rand.Text(), body, c.maxBody()) {
 		err := c.retry(ctx, func(ctx context.Context) error {
 			_, err := c.js.PublishMsg(ctx, msg)
 			return err

@@ -26,6 +26,8 @@ const (
 	CodeConflict = "conflict"
 	// CodeLimit is an input past one of Baton's limits.
 	CodeLimit = "limit"
+	// CodeUnavailable is a request that may succeed if it is sent again.
+	CodeUnavailable = "unavailable"
 )
 
 // FieldError is one error in an input.

@@ -158,6 +158,10 @@ type Status struct {
 	Stranded bool `json:"stranded,omitempty"`
 	// Cause is why the demand is late or stranded, or has lost its vehicle.
 	Cause Cause `json:"cause,omitempty"`
+	// TiedTo is the vehicle to which a dispatcher has tied the demand.
+	TiedTo string `json:"tied_to,omitempty"`
+	// Digest identifies the demand as it was sent, so it changes with an edit.
+	Digest string `json:"digest,omitempty"`
 	// Final says that no further status follows.
 	Final bool `json:"final,omitempty"`
 }

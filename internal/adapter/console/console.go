@@ -16,6 +16,7 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 
+	"github.com/baton-dispatch/baton/internal/auth"
 	"github.com/baton-dispatch/baton/internal/stream/subject"
 	"github.com/baton-dispatch/baton/pkg/model"
 )
@@ -108,7 +109,7 @@ func (c *console) unavailable(w http.ResponseWriter, r *http.Request, err error)
 	http.Error(w, "cannot read from NATS", http.StatusServiceUnavailable)
 }
 
-// fleets lists the fleets that have a plan.
+// fleets lists the fleets that have a plan, of those that the request may see.
 func (*console) fleets(ctx context.Context, outputs jetstream.Stream, _ *http.Request) (any, error) {
 	info, err := outputs.Info(ctx, jetstream.WithSubjectFilter("baton.out.*.plan"))
 	if err != nil {
@@ -116,7 +117,7 @@ func (*console) fleets(ctx context.Context, outputs jetstream.Stream, _ *http.Re
 	}
 	fleets := []string{}
 	for plan := range info.State.Subjects {
-		if name, err := subject.Parse(plan); err == nil {
+		if name, err := subject.Parse(plan); err == nil && auth.FromContext(ctx).HasFleet(name.Fleet) {
 			fleets = append(fleets, name.Fleet)
 		}
 	}

@@ -30,6 +30,7 @@ const (
 	KindDemands  Kind = "demands"
 	KindCancel   Kind = "cancel"
 	KindProgress Kind = "progress"
+	KindAssign   Kind = "assign"
 )
 
 // The kinds of output.
@@ -53,6 +54,12 @@ func Cancel(fleet string) string { return join(in, fleet, KindCancel) }
 
 // Progress is where drivers' reports are sent.
 func Progress(fleet string) string { return join(in, fleet, KindProgress) }
+
+// Assign is where dispatchers' orders are sent.
+func Assign(fleet string) string { return join(in, fleet, KindAssign) }
+
+// Quote is where quotes are requested. Nothing on it is stored.
+func Quote(fleet string) string { return "baton.quote." + Escape(fleet) }
 
 // Vehicle carries one vehicle's route.
 func Vehicle(fleet, id string) string { return join(out, fleet, KindVehicle) + "." + Escape(id) }
