@@ -12,8 +12,7 @@ import (
 // confirmationTime is how long reports must agree before they overrule what the earlier ones showed.
 const confirmationTime = minute
 
-// phoneClock estimates how slow a vehicle's clock is. A fast one needs no estimate, since a
-// report is never dated after it was stored.
+// phoneClock estimates how slow a vehicle's clock is. The figures are negative for a fast one.
 type phoneClock struct {
 	Known bool `json:"known,omitempty"`
 	// Slow is the least age that a report has had on arrival.
@@ -25,7 +24,7 @@ type phoneClock struct {
 
 // correction is what to add to a report's time. It leaves a clock that is nearly right alone.
 func (c *phoneClock) correction() instant {
-	if c.Slow <= driftTolerance {
+	if c.Slow.abs() <= driftTolerance {
 		return 0
 	}
 	return c.Slow
@@ -33,7 +32,7 @@ func (c *phoneClock) correction() instant {
 
 func (c *phoneClock) observe(age, now instant) {
 	switch {
-	case !c.Known:
+	case !c.Known, c.Slow < -driftTolerance && age.abs() <= driftTolerance: // A fast clock has been put right.
 		*c = phoneClock{Known: true, Slow: age}
 	case age <= c.Slow+driftTolerance:
 		*c = phoneClock{Known: true, Slow: min(c.Slow, age)}
@@ -54,9 +53,9 @@ func (s *State) learnClock(v *vehicle, r *model.Report) {
 	if s.tooEarly(r, stamp+before) {
 		v.Clock.Known = false
 	}
-	v.Clock.observe(max(0, s.Now-stamp), s.Now)
+	v.Clock.observe(s.Now-stamp, s.Now)
 	if excess := before - v.Clock.correction(); excess > 0 {
-		// Earlier reports were dated too late, and would hide those that follow them.
+		// Earlier reports may have been dated too late, and would hide those that follow them.
 		v.LastPosition.At, v.StatusAt = max(0, v.LastPosition.At-excess), max(0, v.StatusAt-excess)
 	}
 }

@@ -95,7 +95,7 @@ func wallClockFleet(t *testing.T) (*dispatcher, func(float64, ...model.Report)) 
 func TestAWrongPhoneClockMakesNobodyLate(t *testing.T) {
 	for name, errors := range map[string][3]float64{
 		"a little slow": {-200, -200, -200}, "an hour slow": {-3600, -3600, -3600}, "years fast": {1e8, 1e8, 1e8},
-		"slow from the second report": {0, -3600, -3600}, "put right": {-3600, -3600, 0},
+		"slow from the second report": {0, -3600, -3600}, "put right": {-3600, -3600, 0}, "fast for one report": {120, 0, 0},
 	} {
 		t.Run(name, func(t *testing.T) {
 			d, reportAtWall := wallClockFleet(t)
@@ -122,4 +122,14 @@ func TestPositionsAloneShowThatAClockHasGoneSlow(t *testing.T) {
 	reportAtWall(20, reportAt("v", 20-3600, 100))
 	reportAtWall(110, reportAt("v", 110-3600, 100))
 	want(d, "the pickup time", secondsOf(d.wantState("a", model.StatePlanned, "v").PickupETA), 400)
+}
+
+
+func TestAFastClockKeepsItsReportsInOrder(t *testing.T) {
+	d, reportAtWall := wallClockFleet(t)
+	breakdown := withStatus(model.OutOfService, reportAt("v", 3700, 1000))
+	reportAtWall(100, breakdown)
+	reportAtWall(170, withStatus(model.Available, reportAt("v", 3770, 1000)))
+	reportAtWall(180, breakdown)
+	d.wantState("a", model.StatePlanned, "v")
 }

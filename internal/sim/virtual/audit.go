@@ -3,6 +3,7 @@ package virtual
 // This file checks what the vehicles did. It tracks each load independently of the service.
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -28,6 +29,12 @@ type Outcome struct {
 	// to their ends with no work in between.
 	Moves, Returns int
 
+	// SilentRoutes counts the routes sent to silent vehicles, and CutOff the statuses of loads
+	// aboard with no way on. Misplaced counts the statuses of bookings with wrong coordinates.
+	SilentRoutes, CutOff, Misplaced int
+	// IgnoredPositions counts reports, and WrongClocks vehicles.
+	IgnoredPositions, WrongClocks int
+
 	// RepositionM is the part of DistanceM that led toward reposition stops.
 	DistanceM, RepositionM float64
 	// WaitS, RideS and DetourS are summed over the delivered demands. A detour is what a ride
@@ -47,12 +54,13 @@ type trip struct {
 	pickupPlace  model.Place
 	destinations []model.Place
 
-	pickedUp                       time.Time
+	pickedUp, deliveredAt          time.Time
 	waitS                          float64
 	stranded, delivered, cancelled bool
 
 	// The remaining fields come from the demand's statuses.
 	state     model.State
+	reason    model.Reason
 	final     bool
 	vehicle   string
 	pickupETA time.Time
@@ -80,6 +88,11 @@ type auditor struct {
 	// because the vehicle may have been attending goods there.
 	breakdownHubs map[string]bool
 
+	// misplaced holds the ids of the bookings with wrong coordinates.
+	misplaced map[string]bool
+	// firstStop is when each vehicle first finished a stop.
+	firstStop map[string]time.Time
+
 	version uint64
 	routes  map[string][]model.Stop
 	// vehicleOf maps a step to the vehicle whose latest route contains it.
@@ -96,7 +109,7 @@ func newAuditor(r *simulation) *auditor {
 	a := &auditor{
 		simulation: r, activeUntil: r.clock.now, trips: map[string]*trip{}, capacity: map[string]model.Load{}, aboard: map[string][]*trip{},
 		breakdownHubs: map[string]bool{}, routes: map[string][]model.Stop{}, vehicleOf: map[model.Step]string{},
-		logged: map[string]loggedVehicle{}, away: map[string]bool{},
+		logged: map[string]loggedVehicle{}, away: map[string]bool{}, misplaced: map[string]bool{}, firstStop: map[string]time.Time{},
 	}
 	for _, v := range r.Setup.Vehicles {
 		a.capacity[v.ID], a.fastestKmh = v.Capacity, max(a.fastestKmh, v.Speed())
@@ -162,6 +175,7 @@ func (a *auditor) checkStop(e *driver.Event) {
 		return
 	}
 	a.extendActivity(e.At)
+	a.firstStop[e.Vehicle] = cmp.Or(a.firstStop[e.Vehicle], e.At)
 	switch e.Step.Type {
 	case model.Pickup:
 		a.checkPickup(t, e)
@@ -173,7 +187,7 @@ func (a *auditor) checkStop(e *driver.Event) {
 		if !slices.ContainsFunc(t.destinations, func(goal model.Place) bool { return a.near(goal, e.Place) }) {
 			a.failf("%s delivered %s to the wrong place", e.Vehicle, t.demand.ID)
 		}
-		t.delivered = true
+		t.delivered, t.deliveredAt = true, e.At
 		a.outcome.WaitS += t.waitS
 		rideS := e.Start.Sub(t.pickedUp).Seconds()
 		a.outcome.RideS += rideS

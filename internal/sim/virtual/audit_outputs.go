@@ -19,7 +19,7 @@ func (a *auditor) checkEffect(effect *fleet.Effect) {
 	for _, rejection := range effect.Errors {
 		a.trace("rejected", rejection)
 		// A conflict is a cancellation or an edit that came too late.
-		if rejection.Code != model.CodeConflict {
+		if rejection.Code != model.CodeConflict && !a.expectsError(rejection) {
 			a.failf("an input was rejected: %v", rejection)
 		}
 	}
@@ -34,15 +34,22 @@ func (a *auditor) checkEffect(effect *fleet.Effect) {
 		a.trace("status", &effect.Statuses[i])
 		a.checkStatus(&effect.Statuses[i])
 	}
+	for i := range effect.Routes {
+		a.checkVehicle(a.routes[effect.Routes[i].Vehicle], &effect.Routes[i], effect.Plan.At)
+	}
 	a.replaceRoutes(effect.Routes)
 }
 
 func (a *auditor) checkStatus(status *model.Status) {
 	t := a.trips[status.Demand]
-	if t == nil {
+	if a.misplaced[status.Demand] {
+		a.checkMisplaced(status)
+		return
+	} else if t == nil {
 		a.failf("finished demand %s got the status %s", status.Demand, status.State)
 		return
 	}
+	a.checkExplanation(t, status)
 	if t.final && (t.state == model.StateDelivered || t.pickedUp.IsZero()) && status.State != t.state {
 		a.failf("%s got the status %s after its final status, %s", status.Demand, status.State, t.state)
 	}

@@ -19,10 +19,13 @@ type Disruptions struct {
 	// Breakdowns, Jams and ShiftChanges are rates per hour, and stop after the last booking. A
 	// shift change ends one vehicle's shift early and adds a replacement.
 	Breakdowns, Jams, ShiftChanges float64
+	// Silences and Closures are such rates too. A silent driver stands still and reports no
+	// position. A closure, which needs the haversine model, leaves no way into one place.
+	Silences, Closures float64
 }
 
-// maxDisruption bounds a jam, a repair, and the time from a booking to its cancellation or
-// edit.
+// maxDisruption bounds a jam, a repair, a silence, a closure, and the time from a booking to
+// its cancellation or edit.
 const maxDisruption = 20 * time.Minute
 
 // scheduleDemandDisruption draws whether a new booking is cancelled, is a no-show or is
@@ -31,6 +34,9 @@ func (r *simulation) scheduleDemandDisruption(d model.Demand) {
 	// Nested draws favour short delays, so that some cancellations and edits reach the service
 	// before their booking.
 	delay := r.randomDuration(r.randomDuration(r.randomDuration(maxDisruption)))
+	if r.chance(r.Mistakes.Misplaced) {
+		r.bookMisplaced(d)
+	}
 	switch {
 	case r.chance(r.Disruptions.Cancellations):
 		r.clock.after(delay, func() { r.cancel(&d) })
@@ -74,6 +80,14 @@ func (r *simulation) injectDisruptions() {
 	}
 	if r.occursThisStep(r.Disruptions.ShiftChanges) {
 		r.changeShift(r.randomVehicle())
+	}
+	if r.occursThisStep(r.Disruptions.Silences) {
+		vehicle, duration := r.randomVehicle().ID, r.randomDuration(maxDisruption)
+		r.jam(vehicle, duration)
+		r.silentUntil[vehicle] = r.clock.now.Add(duration)
+	}
+	if r.occursThisStep(r.Disruptions.Closures) {
+		r.closeRoads()
 	}
 }
 

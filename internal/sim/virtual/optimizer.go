@@ -26,23 +26,30 @@ type optimizer struct {
 
 func newOptimizer(s *service) *optimizer {
 	o := &optimizer{service: s}
-	o.engine = engine.New(engine.Config{Solver: s.Solver, Limits: s.Limits, Solve: solve, Seed: s.random.Uint64()})
+	o.engine = engine.New(engine.Config{Solver: s.Solver, Limits: s.Limits, Solve: s.solve, Seed: s.random.Uint64()})
 	return o
 }
 
 // solve also checks the problem that the engine made, and the plan for all of it.
-func solve(ctx context.Context, problem *model.Problem, options solver.Options) (*model.Result, error) {
+func (r *simulation) solve(ctx context.Context, problem *model.Problem, options solver.Options) (*model.Result, error) {
 	if err := problem.Validate(); err != nil {
-		return nil, &SolveError{problem, err}
+		r.audit.fail(&SolveError{problem, err})
+		return nil, err
 	}
+	problem = r.withClosures(problem)
 	result, err := solver.Solve(ctx, problem, options)
 	if err == nil {
 		_, err = verify.Plan(problem, &result.Front[result.Chosen])
 	}
-	if err != nil && !errors.Is(err, solver.ErrTooLarge) {
-		return nil, &SolveError{problem, err}
+	if err == nil || errors.Is(err, solver.ErrTooLarge) {
+		return result, err
 	}
-	return result, err
+	// The engine plans around a failure, which would hide it. Only a closed road may cause one.
+	failure := &SolveError{problem, err}
+	if _, refused := errors.AsType[model.Errors](err); !refused || len(r.closed) == 0 {
+		r.audit.fail(failure)
+	}
+	return nil, failure
 }
 
 // poll does what is due, until it has to wait.
@@ -102,7 +109,9 @@ func (o *optimizer) search(ctx context.Context) {
 
 func (o *optimizer) improve(ctx context.Context) {
 	p, err := o.engine.Improvement(ctx, o.found, o.clock.now)
-	o.audit.fail(err)
+	if !errors.As(err, new(model.Errors)) { // A road may have closed since the search.
+		o.audit.fail(err)
+	}
 	if p == nil {
 		o.found = nil
 		return
@@ -119,7 +128,7 @@ func (o *optimizer) propose(sent *fleet.Proposal, accepted func()) {
 	o.clock.after(o.randomDuration(o.Faults.MaxDelay/2), func() {
 		p, err := o.state.DecodeProposal(encoded)
 		if err == nil && !o.state.Outdates(p) {
-			if _, err = verify.Plan(p.Problem, p.Plan); err != nil {
+			if err = o.verify(p); err != nil {
 				err = &SolveError{p.Problem, err}
 			}
 		}

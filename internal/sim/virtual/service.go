@@ -46,6 +46,8 @@ type SolveError struct {
 
 func (e *SolveError) Error() string { return "solving a snapshot: " + e.Err.Error() }
 
+func (e *SolveError) Unwrap() error { return e.Err }
+
 func newService(r *simulation) *service {
 	s := &service{simulation: r, state: fleet.New("sim")}
 	s.optimizer = newOptimizer(s)

@@ -33,6 +33,7 @@ type Day struct {
 	Step time.Duration
 
 	Disruptions Disruptions
+	Mistakes    Mistakes
 	Faults      Faults
 	Seed        uint64
 
@@ -65,8 +66,13 @@ type simulation struct {
 	stepping bool
 	unbooked []model.Demand
 	// noShows are the demands that will not be at their pickups.
-	noShows []string
-	broken  map[string]bool
+	noShows     []string
+	broken      map[string]bool
+	silentUntil map[string]time.Time
+	clockErrors map[string]time.Duration
+	// closed counts the closures that cut off each latitude and longitude.
+	closed     map[[2]float64]int
+	reopenedAt time.Time
 }
 
 // Run simulates a day until every demand has its final status, repositioned vehicles have
@@ -86,6 +92,7 @@ func newSimulation(day Day) *simulation {
 		Day: day, clock: eventQueue{now: start}, random: rand.New(rand.NewPCG(day.Seed, 3)),
 		world:    driver.NewWorld(start, driver.Options{Travel: travel, Noise: day.Disruptions.Noise, Seed: day.Seed}),
 		unbooked: day.Demands, broken: map[string]bool{},
+		silentUntil: map[string]time.Time{}, clockErrors: map[string]time.Duration{}, closed: map[[2]float64]int{},
 	}
 	r.Setup.Vehicles = slices.Clone(day.Setup.Vehicles)
 	r.world.Setup(day.Setup.Sites, day.Setup.Vehicles)
@@ -137,6 +144,7 @@ func (r *simulation) step() {
 	// One random vehicle also reports, so that idle vehicles are heard from and a fleet on the
 	// event clock keeps advancing.
 	reports = append(reports, r.world.Position(r.randomVehicle().ID))
+	reports = slices.DeleteFunc(reports, func(report model.Report) bool { return r.clock.now.Before(r.silentUntil[report.Vehicle]) })
 	r.report(reports...)
 	r.bookDue()
 	r.injectDisruptions()
@@ -183,6 +191,9 @@ func (r *simulation) book(demands ...model.Demand) {
 }
 
 func (r *simulation) report(reports ...model.Report) {
+	for i := range reports {
+		r.distort(&reports[i])
+	}
 	r.send(fleet.Progress, model.Progress{Reports: reports})
 }
 

@@ -76,7 +76,33 @@ func randomDay(seed uint64) virtual.Day {
 	if day.CheckMirror = true; coinFlip() {
 		day.Limits = engine.Limits{Batch: 2, Candidates: 1, Neighbourhood: 4, Routes: 1}
 	}
+	if coinFlip() {
+		day.Disruptions.Silences, day.Disruptions.Closures = maybe(20), maybe(30)
+		day.Mistakes = virtual.Mistakes{Misplaced: maybe(0.3), WildPositions: maybe(0.1)}
+		if settings.Clock != model.EventClock {
+			day.Mistakes.WrongClocks = maybe(1)
+		}
+		drawLimits(&day, random)
+	}
 	return day
+}
+
+// drawLimits draws the limit on silence, an area around the city, and what vehicles cost and may do
+// in a shift.
+func drawLimits(day *virtual.Day, random *rand.Rand) {
+	day.Setup.Settings.MaxSilenceS = new(120 + 480*random.Float64())
+	if random.IntN(3) == 0 {
+		day.Setup.Settings.Area = &model.Area{Polygons: [][]model.Ring{{{{6, 47}, {8, 47}, {8, 48}, {6, 48}, {6, 47}}}}}
+	}
+	for i := range day.Setup.Vehicles {
+		v := &day.Setup.Vehicles[i]
+		if random.IntN(4) == 0 {
+			v.MaxDurationS = new(600 + 1800*random.Float64())
+		}
+		if random.IntN(4) == 0 {
+			v.FixedCost = 5000 * random.Float64()
+		}
+	}
 }
 
 // drawPrices draws a preset or none, and overrides some of its settings.
@@ -153,9 +179,15 @@ func TestSeededDays(t *testing.T) {
 		all.Crashes += o.Crashes
 		all.Moves += o.Moves
 		all.Returns += o.Returns
+		all.SilentRoutes += o.SilentRoutes
+		all.CutOff += o.CutOff
+		all.Misplaced += o.Misplaced
+		all.IgnoredPositions += o.IgnoredPositions
+		all.WrongClocks += o.WrongClocks
 	}
 	t.Logf("%+v", all)
-	if *seeds >= 100 && min(all.Cancelled, all.Unserved, all.Late, all.Reassignments, all.Transfers, all.Rescues, all.Refused, all.Crashes, all.Moves, all.Returns) == 0 {
+	if *seeds >= 100 && min(all.Cancelled, all.Unserved, all.Late, all.Reassignments, all.Transfers, all.Rescues, all.Refused, all.Crashes, all.Moves, all.Returns,
+		all.SilentRoutes, all.CutOff, all.Misplaced, all.IgnoredPositions, all.WrongClocks) == 0 {
 		t.Error("the days are too easy: a case that they should cover never occurred")
 	}
 	if *seeds >= 100 && all.Delivered < all.Booked*2/3 {
