@@ -6,9 +6,11 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"slices"
 	"text/tabwriter"
 	"time"
 
+	"github.com/baton-dispatch/baton/internal/adapter/roads"
 	"github.com/baton-dispatch/baton/internal/lab/bench/load"
 	"github.com/baton-dispatch/baton/pkg/model"
 	"github.com/baton-dispatch/baton/pkg/solver"
@@ -26,6 +28,9 @@ type benchLoadCommand struct {
 	Idle     time.Duration `default:"5s" help:"How long to measure CPU after the plan has settled (0 to skip)."`
 	Offline  time.Duration `default:"2s" help:"Compare the last plan with a solve of its snapshot for this long (0 to skip)."`
 	Seed     uint64        `help:"Seed of the city." placeholder:"N"`
+
+	Roads   string `placeholder:"FILE.osm.pbf" help:"Put the city on this extract's streets, and repeat each run with the roads travel model."`
+	streets *roads.Network
 
 	Serve []string `arg:"" optional:"" help:"After --, further flags for baton serve."`
 }
@@ -62,24 +67,25 @@ func (c *benchLoadCommand) workload(scale float64) load.Workload {
 	scaled := func(n int) int { return int(math.Ceil(float64(n) * scale)) }
 	return load.Workload{
 		Fleets: 1, Vehicles: scaled(c.Vehicles), Open: scaled(c.Open), Rate: c.Rate * scale,
-		Time: c.Time, Hubs: c.Hubs, Preset: c.Preset, Seed: c.Seed, Idle: c.Idle,
+		Time: c.Time, Hubs: c.Hubs, Preset: c.Preset, Seed: c.Seed, Idle: c.Idle, Streets: c.streets,
 	}
 }
 
 // Run prints a row for each size and method, each from a server of its own.
-func (c *benchLoadCommand) Run(ctx context.Context, term *terminal) error {
+func (c *benchLoadCommand) Run(ctx context.Context, term *terminal) (err error) {
+	if c.streets, err = openRoads(ctx, term, roads.Options{File: c.Roads}); err != nil {
+		return err
+	}
 	table := tabwriter.NewWriter(term.out, 0, 0, 2, ' ', tabwriter.AlignRight)
 	defer table.Flush()
 	fmt.Fprintln(table, "open\tvehicles\trate\tmethod\tbooking s\tp50 ms\tp99 ms\tpeak MB\tcores\tidle cores\tplanned\tdelay s\ttransfers\tabove solve\tm each\tsaved\t")
 	for _, scale := range c.Scale {
-		work, methods := c.workload(scale), []solver.Method{solver.Hybrid}
-		if c.Baseline {
-			methods = []solver.Method{solver.Insertion, solver.Hybrid}
-		}
+		work := c.workload(scale)
 		var baselineM float64
-		for _, method := range methods {
-			fmt.Fprintf(term.err, "%s with %d open demands and %d vehicles\n", method, work.Open, work.Vehicles)
-			o, err := c.measure(ctx, term, work, method)
+		for _, run := range c.runs() {
+			method := run.method
+			fmt.Fprintf(term.err, "%s with %d open demands and %d vehicles\n", run, work.Open, work.Vehicles)
+			o, err := c.measure(ctx, term, work, run)
 			if err != nil {
 				return err
 			}
@@ -95,14 +101,39 @@ func (c *benchLoadCommand) Run(ctx context.Context, term *terminal) error {
 			}
 			usage := o.Usage[0]
 			fmt.Fprintf(table, "%d\t%d\t%g\t%s\t%.1f\t%.0f\t%.0f\t%.0f\t%.2f\t%s\t%d/%d\t%.0f\t%d\t%s\t%.0f\t%s\t\n",
-				work.Open, work.Vehicles, work.Rate, method, o.Booking.Seconds(), o.LatencyMS.P50, o.LatencyMS.P99,
+				work.Open, work.Vehicles, work.Rate, run, o.Booking.Seconds(), o.LatencyMS.P50, o.LatencyMS.P99,
 				usage.PeakBytes/1e6, usage.BusyCores, idleCores(usage, c.Idle), o.Planned, o.Demands, o.DelayS, o.Transfers, gap, eachM, saved)
 		}
 	}
 	return nil
 }
 
-func (c *benchLoadCommand) measure(ctx context.Context, term *terminal, work load.Workload, method solver.Method) (*load.Outcome, error) {
+// loadRun is one server's way of planning.
+type loadRun struct {
+	method solver.Method
+	// extract is empty for haversine.
+	extract string
+}
+
+func (r loadRun) String() string {
+	if r.extract == "" {
+		return string(r.method)
+	}
+	return string(r.method) + " on roads"
+}
+
+// runs puts each baseline before the run that is compared with it.
+func (c *benchLoadCommand) runs() (runs []loadRun) {
+	for _, extract := range slices.Compact([]string{"", c.Roads}) {
+		if c.Baseline {
+			runs = append(runs, loadRun{solver.Insertion, extract})
+		}
+		runs = append(runs, loadRun{solver.Hybrid, extract})
+	}
+	return runs
+}
+
+func (c *benchLoadCommand) measure(ctx context.Context, term *terminal, work load.Workload, run loadRun) (*load.Outcome, error) {
 	binary, err := os.Executable()
 	if err != nil {
 		return nil, err
@@ -112,7 +143,7 @@ func (c *benchLoadCommand) measure(ctx context.Context, term *terminal, work loa
 		return nil, err
 	}
 	defer servers.Close()
-	if err := servers.StartAllInOne(append([]string{"--method", string(method)}, c.Serve...)...); err != nil {
+	if err := servers.StartAllInOne(append([]string{"--method", string(run.method), "--roads=" + run.extract}, c.Serve...)...); err != nil {
 		return nil, err
 	}
 	o, err := load.Run(ctx, servers, work)
@@ -124,6 +155,9 @@ func (c *benchLoadCommand) measure(ctx context.Context, term *terminal, work loa
 func (c *benchLoadCommand) gap(ctx context.Context, o *load.Outcome, method solver.Method) (string, error) {
 	if c.Offline <= 0 || method == solver.Insertion {
 		return "", nil
+	}
+	if travel := &o.Snapshot.Travel; travel.Model == model.RoadsModel && c.streets != nil {
+		travel.Roads = c.streets.Table(o.Snapshot)
 	}
 	gap, err := load.Gap(ctx, o.Snapshot, c.Offline)
 	return fmt.Sprintf("%.1f%%", 100*gap), err

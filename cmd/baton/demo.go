@@ -38,12 +38,18 @@ func (c *demoCommand) Validate() error {
 
 // Run plays until the last demand is done. An interrupt is not an error.
 func (c *demoCommand) Run(ctx context.Context, term *terminal) error {
-	town := city.New(city.Options{Seed: c.Seed, Vehicles: c.Vehicles})
+	if err := c.loadRoads(ctx, term); err != nil {
+		return err
+	}
+	town := city.New(city.Options{Seed: c.Seed, Vehicles: c.Vehicles, Streets: c.network})
 	opens := time.Now().Truncate(time.Minute)
 	s := replay.Scenario{Fleet: "demo", Setup: town.Setup(), Demands: town.Demands(opens, c.Time)}
 	// A vehicle with an end is repositioned only if its shift says when it is due back there.
 	for i := range s.Setup.Vehicles {
 		s.Setup.Vehicles[i].Shift.To = opens.Add(c.Time + demoWindDown).UTC()
+	}
+	if err := s.UseRoads(c.network); err != nil {
+		return err
 	}
 	s.UsePreset(c.Preset, c.Rebalance)
 	if c.Preset == model.Pooling || c.Preset == model.Paratransit {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
+	"github.com/baton-dispatch/baton/internal/adapter/roads"
 	"github.com/baton-dispatch/baton/internal/server"
 	"github.com/baton-dispatch/baton/internal/sim/replay"
 	"github.com/baton-dispatch/baton/internal/stream"
@@ -26,6 +27,15 @@ type playFlags struct {
 	Noise  float64       `help:"How far drives stray from their planned times: at 0.2, two in three are within 20%." placeholder:"0"`
 	Seed   uint64        `help:"Seed of all that is made up." placeholder:"N"`
 	JSON   bool          `help:"Print the report as JSON."`
+
+	Roads roads.Options `embed:""`
+	// network is nil until loadRoads, and without --roads.
+	network *roads.Network
+}
+
+func (f *playFlags) loadRoads(ctx context.Context, term *terminal) (err error) {
+	f.network, err = openRoads(ctx, term, f.Roads)
+	return err
 }
 
 func (f *playFlags) check(speed float64) error {
@@ -53,7 +63,7 @@ func (f *playFlags) newPlayer(ctx context.Context, term *terminal, natsOptions s
 	p := &player{term: term, options: replay.Options{Speed: speed, Noise: f.Noise, Seed: f.Seed, Zone: zone}}
 	var err error
 	if natsOptions.URL == "" {
-		p.builtIn, err = server.Start(ctx, server.Config{HTTP: f.HTTP, Method: f.Method, Log: warningLogger(term)})
+		p.builtIn, err = server.Start(ctx, server.Config{HTTP: f.HTTP, Method: f.Method, Network: f.network, Log: warningLogger(term)})
 		if errors.As(err, new(server.ConfigError)) { // That error suggests flags that only serve has.
 			return nil, usageError{fmt.Errorf("--http must be a port on loopback, like 127.0.0.1:8080, not %q", f.HTTP)}
 		} else if err != nil {

@@ -52,6 +52,12 @@ func (c *replayCommand) Run(ctx context.Context, term *terminal) error {
 	if err != nil {
 		return usageError{err}
 	}
+	if err := c.loadRoads(ctx, term); err != nil {
+		return err
+	}
+	if err := given.UseRoads(c.network); err != nil {
+		return usageError{err}
+	}
 	scenarios, err := c.scenarios(given)
 	if err = errors.Join(err, c.Outputs.checkPaths(&c.scenarioFiles)); err != nil {
 		return usageError{err}

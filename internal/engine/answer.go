@@ -38,6 +38,9 @@ type Answer struct {
 // fleet is pending, and the mirror has the previous proposal's record. Demands that it cannot
 // try within the time limit stay pending. A limit of zero is none.
 func (e *Engine) Answer(ctx context.Context, wall time.Time, limit time.Duration, onPhase func(solver.Phase) func()) (*Answer, error) {
+	if e.lacksExtract() {
+		return e.answerWithoutExtract(wall), nil
+	}
 	backlog, limits := e.Backlog(), e.config.Limits
 	if len(backlog.Stale) == 0 {
 		clear(e.retimed)

@@ -13,8 +13,8 @@ import (
 	"cmp"
 	"context"
 	"math/rand/v2"
-	"time"
 
+	"github.com/baton-dispatch/baton/internal/adapter/roads"
 	"github.com/baton-dispatch/baton/internal/fleet"
 	"github.com/baton-dispatch/baton/pkg/model"
 	"github.com/baton-dispatch/baton/pkg/solver"
@@ -28,6 +28,8 @@ type Config struct {
 	Solve func(context.Context, *model.Problem, solver.Options) (*model.Result, error)
 	// Roads returns the road times for a whole fleet under the osrm model.
 	Roads func(context.Context, *model.Problem) model.Roads
+	// Network is the server's extract, or nil.
+	Network *roads.Network
 	// Limits are DefaultLimits unless given.
 	Limits Limits
 	Seed   uint64
@@ -67,6 +69,7 @@ type Engine struct {
 	// newest lists the demands that have been answered and not yet searched around.
 	newest []string
 	focus  focus
+	home   homeCheck
 	// front is the last search's front, and chosen its chosen plan.
 	front  []model.Objectives
 	chosen int
@@ -77,16 +80,6 @@ func New(config Config) *Engine {
 	config.Solver.Method = cmp.Or(config.Solver.Method, solver.Hybrid)
 	config.Limits = cmp.Or(config.Limits, DefaultLimits)
 	return &Engine{config: config, random: rand.New(rand.NewPCG(config.Seed, 0)), retimed: map[string]uint64{}}
-}
-
-// snapshot returns a part as a problem that is ready to solve.
-func (e *Engine) snapshot(ctx context.Context, part *fleet.Part, wall time.Time) *fleet.Snapshot {
-	snapshot := part.Snapshot()
-	if travel := &snapshot.Problem.Travel; travel.Model == model.OSRM && e.config.Roads != nil {
-		// A table for the whole fleet reuses the legs of the one before. Those for parts would not.
-		travel.Roads = e.config.Roads(ctx, e.Snapshot(wall).Problem)
-	}
-	return snapshot
 }
 
 // options returns the options of one solve.

@@ -49,7 +49,7 @@ func (e *Engine) SearchSize() (demands int, whole bool) {
 // made for where the vehicles were at its start would already be late.
 func (e *Engine) NewSearch(ctx context.Context, wall time.Time, onPhase func(solver.Phase) func()) *Search {
 	snapshot := e.snapshot(ctx, e.nextPart(wall), wall)
-	if len(snapshot.Problem.Demands) == 0 || len(snapshot.Problem.Vehicles) == 0 {
+	if len(snapshot.Problem.Demands) == 0 || len(snapshot.Problem.Vehicles) == 0 || e.lacksExtract() {
 		return nil
 	}
 	s := &Search{Options: e.options(onPhase), wall: wall, snapshot: snapshot, solve: e.config.Solve}

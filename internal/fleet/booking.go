@@ -51,7 +51,7 @@ func (s *State) upsertDemand(given model.Demand, slowest func() *vehicle) model.
 		if errs := append(s.checkRegion(&given, d.pickedUp()), s.checkRoomForEdit(d, &given)...); errs != nil {
 			return errs
 		}
-		return s.editDemand(d, s.withLimits(given, d.BookedAt, slowest), sum)
+		return s.editDemand(d, s.withLimits(given, d.BookedAt), sum, slowest)
 	}
 	switch finished := s.Finished.find(given.ID); {
 	case finished == nil:
@@ -70,7 +70,8 @@ func (s *State) upsertDemand(given model.Demand, slowest func() *vehicle) model.
 	if errs := append(s.checkRegion(&given, s.declaredOn[given.ID] != nil), s.checkRoom(&given)...); errs != nil {
 		return errs
 	}
-	d := &demand{Demand: s.withLimits(given, s.Now, slowest), Digest: sum, BookedAt: s.Now}
+	d := &demand{Demand: s.withLimits(given, s.Now), Digest: sum, BookedAt: s.Now}
+	s.limitRide(d, slowest)
 	s.addDemand(d)
 	s.observeBooking(d)
 	s.refreshCentres()
@@ -96,7 +97,7 @@ func conflict(path, message string) model.Errors {
 }
 
 // editDemand changes an open demand and keeps its history.
-func (s *State) editDemand(d *demand, next model.Demand, sum uint64) model.Errors {
+func (s *State) editDemand(d *demand, next model.Demand, sum uint64, slowest func() *vehicle) model.Errors {
 	if d.pickedUp() {
 		if (next.Kind == model.Goods) != (d.Kind == model.Goods) {
 			return conflict("kind", "cannot change once the demand has been picked up")
@@ -123,6 +124,7 @@ func (s *State) editDemand(d *demand, next model.Demand, sum uint64) model.Error
 		s.names.add(&next, 1)
 		d.Demand, d.EditedSeq, d.Unassigned, d.StatusHash = next, s.AppliedSeq, nil, 0
 		d.ReceivedAt, d.CutOff, d.Cause, d.ExcusedUntil = s.changes.storedAt, false, "", 0
+		s.limitRide(d, slowest)
 	}
 	d.Digest = sum
 	s.noteDemand(d)
@@ -139,7 +141,7 @@ func sameJSON[T any](a, b T) bool {
 
 // withLimits applies the fleet's max_wait_s and max_detour_s to a demand that sets no
 // such limits itself.
-func (s *State) withLimits(d model.Demand, booked instant, slowest func() *vehicle) model.Demand {
+func (s *State) withLimits(d model.Demand, booked instant) model.Demand {
 	openEnded := d.Delivery.Window.To.IsZero()
 	if wait := s.Settings.MaxWaitS; wait != nil && d.Pickup.Window.To.IsZero() && !arrivesBy(&d) {
 		d.Pickup.Window.To = (max(booked, instantOf(d.Pickup.Window.From)) + fromSeconds(*wait)).time()
@@ -147,10 +149,8 @@ func (s *State) withLimits(d model.Demand, booked instant, slowest func() *vehic
 			d.MaxDelayS = new(0.0)
 		}
 	}
-	if detour := s.Settings.MaxDetourS; detour != nil && openEnded && d.MaxRideS == nil {
-		_, direct := s.travel(slowest(), s.resolve(d.Pickup.Place), s.resolve(d.Delivery.Place))
-		const maxSeconds = 1e9 // the largest duration that a problem may hold
-		d.MaxRideS = new(min(maxSeconds, (direct+timeTolerance).seconds()+*detour))
+	if openEnded && d.MaxRideS == nil && d.MaxDetourS == nil {
+		d.MaxDetourS = s.Settings.MaxDetourS
 	}
 	return d
 }

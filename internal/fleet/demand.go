@@ -16,6 +16,8 @@ type demand struct {
 	// Digest is the hash of the demand as it was sent.
 	Digest   uint64  `json:"digest"`
 	BookedAt instant `json:"booked"`
+	// Limit is zero unless it has a max_detour_s, and until its direct drive is known.
+	Limit rideLimit `json:"limit,omitzero"`
 	// ReceivedAt is the wall time of its booking or last edit.
 	ReceivedAt instant `json:"received,omitempty"`
 

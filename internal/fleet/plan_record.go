@@ -20,6 +20,10 @@ type planRecord struct {
 	Groups      []routeGroup       `json:"groups,omitempty"`
 	Unassigned  []model.Unassigned `json:"unassigned,omitempty"`
 	Obstacles   []Obstacle         `json:"obstacles,omitempty"`
+	// OnRoads says that the plan is on an extract's roads. TravelFault is that of the [Proposal].
+	OnRoads     bool        `json:"roads,omitempty"`
+	TravelFault string      `json:"travel_fault,omitempty"`
+	RideLimits  []roadLimit `json:"ride_limits,omitempty"`
 	// Refused counts the groups that the review already found stale.
 	Refused int         `json:"refused,omitempty"`
 	Choice  frontChoice `json:"choice"`
@@ -73,6 +77,9 @@ func (s *State) applyPlan(rec *planRecord) {
 		}
 		return
 	}
+	s.noteTravel(rec)
+	s.noteTravelFault(rec)
+	s.applyRoadLimits(rec)
 	for _, g := range rec.Groups {
 		if !s.rebaseGroup(g, rec.Basis) {
 			s.changes.Refused++
@@ -104,7 +111,7 @@ func (s *State) applyPlan(rec *planRecord) {
 
 // assign gives a vehicle its route from a valid group.
 func (s *State) assign(v *vehicle, o proposedRoute) {
-	if sameSchedule(v.Route, o.Route, timeTolerance) {
+	if sameSchedule(v.Route, o.Route, timeTolerance) && !s.lacksPath(v) {
 		return
 	}
 	for i := range o.Route.demandStops() {

@@ -48,7 +48,7 @@ func (s *State) secondsPerGap(v *vehicle) float64 {
 	if s.onMatrix() {
 		return 1 / v.Factor()
 	}
-	return 3.6 / v.Speed()
+	return 3.6 / s.estimatedKmh(v)
 }
 
 // metresBetween is +Inf where a matrix has no way.

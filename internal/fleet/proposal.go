@@ -18,6 +18,8 @@ type Proposal struct {
 	Unfinished bool
 	// Obstacles kept some routes from being planned. The snapshot is without those routes.
 	Obstacles []Obstacle
+	// TravelFault says why the optimizer cannot plan under the fleet's travel model, if it cannot.
+	TravelFault string
 	// Front holds the objectives of each plan that the search last offered for some part.
 	Front  []model.Objectives
 	Chosen int
@@ -27,11 +29,13 @@ type Proposal struct {
 type encodedProposal struct {
 	Proposal    Proposal              `json:"proposal"`
 	FreeStorage map[string]model.Load `json:"free_storage"`
+	// OnRoads says that it was planned on an extract's roads.
+	OnRoads bool `json:"roads"`
 }
 
 // Encode encodes the proposal for [State.DecodeProposal].
 func (p *Proposal) Encode() ([]byte, error) {
-	out, problem := encodedProposal{*p, p.freeStorage}, *p.Problem
+	out, problem := encodedProposal{*p, p.freeStorage, p.Problem.Travel.Model == model.RoadsModel}, *p.Problem
 	problem.Travel, problem.Sites, problem.Settings.Area, out.Proposal.Problem = model.Travel{}, nil, nil, &problem
 	data, err := encoding.Marshal(&out)
 	if err != nil {
@@ -52,5 +56,11 @@ func (s *State) DecodeProposal(data []byte) (*Proposal, error) {
 		return nil, errors.New("read a proposal: it lacks its problem or its plan")
 	}
 	p.Problem.Travel, p.Problem.Sites, p.Problem.Settings.Area = s.Travel, withStorage(s.Sites, in.FreeStorage), s.Settings.Area
+	switch {
+	case in.OnRoads:
+		p.Problem.Travel = model.Travel{Model: model.RoadsModel}
+	case p.TravelFault != "":
+		p.Problem.Travel = model.Travel{}
+	}
 	return p, nil
 }

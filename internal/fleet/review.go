@@ -5,6 +5,7 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/baton-dispatch/baton/internal/polyline"
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
@@ -27,6 +28,10 @@ func (s *State) Review(p *Proposal) Verdict {
 	rec, _ := s.review(p)
 	verdict := Verdict{Kept: len(rec.Groups), Refused: rec.Refused}
 	if s.worthRecording(&rec) {
+		if router, ok := p.Problem.Travel.Roads.(polyline.Router); ok {
+			s.addPaths(slices.Concat(rec.Groups...), router, max(s.Now, instantOf(p.Basis.Now)))
+		}
+		rec.RideLimits = s.roadLimits(p, rec.Groups)
 		// Marshal fails only on a non-finite number, and a verified plan has none.
 		verdict.Record, _ = json.Marshal(rec)
 	}
@@ -37,6 +42,7 @@ func (s *State) Review(p *Proposal) Verdict {
 func (s *State) review(p *Proposal) (rec planRecord, conflicts []string) {
 	rec = planRecord{
 		Format: recordFormat, Basis: p.Basis, ReviewedSeq: s.AppliedSeq, Improvement: p.Improvement, Unfinished: p.Unfinished, Obstacles: p.Obstacles,
+		OnRoads: p.Problem.Travel.Model == model.RoadsModel, TravelFault: p.TravelFault,
 		Choice: frontChoice{Front: p.Front, Chosen: p.Chosen, Estimated: p.Plan.Estimated, OfPart: true},
 	}
 	rerouted := func(o proposedRoute) bool { return s.vehicleByID[o.Vehicle].RoutedSeq > p.Basis.Sequence }
@@ -85,8 +91,8 @@ func (s *State) changedGroups(p *Proposal) []routeGroup {
 				o.Route[k] = stopOf(&r.Stops[k+1])
 			}
 		}
-		if !sameSchedule(v.Route, o.Route, driftTolerance) {
-			if o.Route = s.rebase(v, o.Route); !sameSchedule(v.Route, o.Route, driftTolerance) {
+		if renew := !p.Improvement && s.lacksPath(v); renew || !sameSchedule(v.Route, o.Route, driftTolerance) {
+			if o.Route = s.rebase(v, o.Route); renew || !sameSchedule(v.Route, o.Route, driftTolerance) {
 				changed = append(changed, v)
 			}
 		}
@@ -190,6 +196,7 @@ func (s *State) worthSending(g routeGroup, basis Basis) bool {
 		from, _ := s.estimatePosition(v, now)
 		before, after := s.routeObjectives(v, from, v.Route), s.routeObjectives(v, from, o.Route)
 		savedM += before.Cost - after.Cost + s.timeCost(v.Route, v.lag(now), now) - s.timeCost(o.Route, 0, now)
+		savedM -= s.firstLegErrorM(v, from, o.Route)
 		savedM += s.returnCosts.ofRoute(v, from, v.Route) - s.returnCosts.ofRoute(v, from, o.Route)
 		savedM -= v.paidCost(now) * float64(before.Vehicles-after.Vehicles)
 		savedS += before.TotalDelayS - after.TotalDelayS

@@ -3,6 +3,7 @@ package fleet
 import (
 	"slices"
 
+	"github.com/baton-dispatch/baton/internal/polyline"
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
@@ -17,6 +18,8 @@ type stop struct {
 	Departure instant `json:"departure"`
 	// DistanceM is the distance from the previous stop.
 	DistanceM float64 `json:"m,omitempty"`
+	// Path is the way from there, on an extract's roads.
+	Path polyline.Encoded `json:"path,omitempty"`
 	// Locked is true if the stop was published as locked.
 	Locked bool `json:"locked,omitempty"`
 }
@@ -96,6 +99,7 @@ func (s *State) removeStops(v *vehicle, r route, unwanted func(*stop) bool) rout
 			continue
 		}
 		if gap && len(kept) > 0 {
+			st.Path = ""
 			st.DistanceM, _ = s.travel(v, s.placeOf(v, &kept[len(kept)-1]), s.placeOf(v, &st))
 		}
 		kept, gap = append(kept, st), false

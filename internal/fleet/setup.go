@@ -50,6 +50,7 @@ func (s *State) applySetup(e Event) {
 
 	if in.Travel != nil {
 		s.clearFillers(&travel)
+		s.TravelRejected = false
 	}
 	if switched || travel.Model != s.Travel.Model {
 		s.resetRebalancing()

@@ -16,7 +16,7 @@ func (s *State) Snapshot(wall time.Time) *Snapshot {
 // vehicles, and all the vehicles of those demands.
 func (s *State) snapshotOf(vehicles []*vehicle, demands []*demand, now instant) *Snapshot {
 	p := &model.Problem{
-		Now: now.time(), Travel: s.Travel, Settings: s.inForce.Settings, Sites: s.Sites,
+		Now: now.time(), Travel: s.travelInForce(), Settings: s.inForce.Settings, Sites: s.Sites,
 		Vehicles: make([]model.Vehicle, 0, len(vehicles)), Demands: make([]model.Demand, 0, len(demands)),
 	}
 
@@ -52,6 +52,9 @@ func (s *State) snapshotOf(vehicles []*vehicle, demands []*demand, now instant) 
 		}
 		p.Demands = append(p.Demands, d.Demand)
 		out := &p.Demands[len(p.Demands)-1]
+		if d.Limit.S > 0 {
+			out.MaxRideS, out.MaxDetourS = new(d.Limit.S), nil
+		}
 		s.priceTime(out, d)
 		s.allowForSilence(out, d)
 		if !hubUsesDemandService {

@@ -59,6 +59,10 @@ type persistent struct {
 
 	Travel   model.Travel        `json:"travel"`
 	Settings model.FleetSettings `json:"settings"`
+	// RoadsByDefault says that the last plan was on an extract's roads, should Travel name no model.
+	RoadsByDefault bool `json:"roads,omitempty"`
+	// TravelRejected says that the fleet has been told that the optimizer lacks its roads.
+	TravelRejected bool `json:"travel_rejected,omitempty"`
 	// FromFormat1 says that the fleet was first stored in that format: see [State.noteFormat].
 	FromFormat1 bool `json:"from_format_1,omitempty"`
 	// Format1Rules lasts until its first plan of a later format. What the earlier release accepted

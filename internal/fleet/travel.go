@@ -49,8 +49,8 @@ func (s *State) straightM(a, b model.Place) float64 {
 
 func (s *State) near(a, b model.Place) bool { return s.straightM(a, b) <= nearM }
 
-// travel returns a vehicle's distance and travel time between resolved places. Under
-// OSRM they are estimates, since the state does no I/O. Where a matrix has no
+// travel returns a vehicle's distance and travel time between resolved places. On
+// roads they are estimates, but for the way to its next stop: see [State.pathLeft]. Where a matrix has no
 // connection both are zero, and the next plan finds another way.
 func (s *State) travel(v *vehicle, a, b model.Place) (metres float64, duration instant) {
 	switch s.Travel.Model {
@@ -64,13 +64,16 @@ func (s *State) travel(v *vehicle, a, b model.Place) (metres float64, duration i
 	case model.Euclidean:
 		metres = s.straightM(a, b)
 	default:
+		if path := s.pathLeft(v, a, b); path != nil {
+			return rounded(path.End().Metres, 1e3), fromSeconds(path.End().Seconds / v.Factor())
+		}
 		straight := s.straightM(a, b)
 		metres = straight * s.Travel.DetourFactor()
 		if s.Travel.Model == model.OSRM && v.Pace > 0 {
 			return rounded(metres, 1e3), fromSeconds(straight * v.Pace)
 		}
 	}
-	return rounded(metres, 1e3), fromSeconds(metres * 3.6 / v.Speed())
+	return rounded(metres, 1e3), fromSeconds(metres * 3.6 / s.estimatedKmh(v))
 }
 
 // learnPace sets a vehicle's pace from the duration of a planned drive.

@@ -3,6 +3,7 @@ package fleet
 import (
 	"slices"
 
+	"github.com/baton-dispatch/baton/internal/polyline"
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
@@ -85,6 +86,8 @@ type drive struct {
 	Since  instant `json:"since,omitempty"`
 	Leave  instant `json:"leave,omitempty"`
 	Arrive instant `json:"arrive,omitempty"`
+	// Path is empty for a drive that is taken to be straight.
+	Path polyline.Encoded `json:"path,omitempty"`
 }
 
 // estimatePosition returns where a vehicle can start a new route, and from when.
@@ -97,7 +100,7 @@ func (s *State) estimatePosition(v *vehicle, now instant) (model.Place, instant)
 	case now >= d.Arrive:
 		return d.To, now
 	case !s.onMatrix():
-		return s.interpolate(d.From, d.To, float64(now-d.Leave)/float64(d.Arrive-d.Leave)), now
+		return s.positionOn(d, float64(now-d.Leave)/float64(d.Arrive-d.Leave)), now
 	case now < d.Leave+driftTolerance:
 		return d.From, now
 	default:
@@ -126,6 +129,7 @@ func (s *State) startDrive(v *vehicle, from model.Place, since instant) {
 	case len(v.Route) > 0:
 		next := &v.Route[0]
 		v.Drive.To, v.Drive.Leave = s.placeOf(v, next), max(since, v.Departure)
+		v.Drive.Path = s.pathLeft(v, from, v.Drive.To).Encode()
 		_, duration := s.travel(v, from, v.Drive.To)
 		if next.Start > next.Arrival {
 			// It would only have to wait there, so it waits where it is.

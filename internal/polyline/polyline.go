@@ -51,6 +51,17 @@ func (l Line) At(seconds float64) Point {
 	return l[i-1].toward(l[i], (seconds-l[i-1].Seconds)/(l[i].Seconds-l[i-1].Seconds))
 }
 
+// From returns the rest of the line from one of the points that Nearest or At gives, with time and
+// distance counted from there.
+func (l Line) From(start Point) Line {
+	i, _ := slices.BinarySearchFunc(l, start.Seconds, func(p Point, seconds float64) int { return cmp.Compare(p.Seconds, seconds) })
+	rest := append(Line{start}, l[max(1, min(i, len(l)-1)):]...)
+	for i := range rest {
+		rest[i].Seconds, rest[i].Metres = max(0, rest[i].Seconds-start.Seconds), max(0, rest[i].Metres-start.Metres)
+	}
+	return rest
+}
+
 // Nearest returns the point of the line that is nearest to a place, and the metres between them.
 func (l Line) Nearest(lat, lon float64) (nearest Point, metres float64) {
 	place, shrink := Point{Lat: lat, Lon: lon}, math.Cos(lat*math.Pi/180)

@@ -13,6 +13,7 @@ import (
 	"github.com/baton-dispatch/baton/internal/adapter/console"
 	"github.com/baton-dispatch/baton/internal/adapter/highs"
 	"github.com/baton-dispatch/baton/internal/adapter/osrm"
+	"github.com/baton-dispatch/baton/internal/adapter/roads"
 	"github.com/baton-dispatch/baton/internal/adapter/telemetry"
 	"github.com/baton-dispatch/baton/internal/stream"
 	"github.com/baton-dispatch/baton/pkg/solver"
@@ -64,6 +65,7 @@ type Config struct {
 	Budget  time.Duration `group:"Planning" env:"BATON_BUDGET" placeholder:"2s" help:"How long the search goes on after a fleet's last input or gain."`
 	Threads int           `group:"Planning" env:"BATON_THREADS" placeholder:"N" help:"Threads of search, for all fleets together (one fewer than the cores)."`
 	OSRM    osrm.Options  `embed:"" group:"Planning"`
+	Roads   roads.Options `embed:"" group:"Planning"`
 
 	Console console.Options `embed:"" group:"Console"`
 
@@ -71,6 +73,8 @@ type Config struct {
 	Telemetry *telemetry.Telemetry `kong:"-"`
 	// Log, if set, takes the place of the telemetry's logger.
 	Log *slog.Logger `kong:"-"`
+	// Network, if set, takes the place of the extract that Roads names.
+	Network *roads.Network `kong:"-"`
 	// Solve, if set, takes the place of solver.Solve.
 	Solve optimizer.SolveFunc `kong:"-"`
 }

@@ -89,7 +89,7 @@ func (s *Server) serveReadiness(w http.ResponseWriter, r *http.Request) {
 func (s *Server) mountConsole(ctx context.Context, mux *http.ServeMux, js jetstream.JetStream, logs *eventlog.Store, census *census) error {
 	problems := &problemCache{logs: logs, byFleet: map[string]*cachedProblem{}}
 	handler, err := console.New(ctx, console.Config{
-		Options: s.config.Console, JetStream: js, Snapshot: problems.get, MissingServices: census.missingServices, Log: s.tel.Log,
+		Options: s.config.Console, JetStream: js, Snapshot: problems.get, MissingServices: census.missingServices, Log: s.tel.Log, Roads: s.config.Network,
 	})
 	if err == nil {
 		mux.Handle("/", handler)

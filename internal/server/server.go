@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/baton-dispatch/baton/internal/adapter/osrm"
+	"github.com/baton-dispatch/baton/internal/adapter/roads"
 	"github.com/baton-dispatch/baton/internal/adapter/telemetry"
 	"github.com/baton-dispatch/baton/internal/stream/eventlog"
 	"github.com/baton-dispatch/baton/internal/stream/membership"
@@ -90,6 +91,10 @@ func (s *Server) start(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	// This may take a minute, in which the process is already seen to be alive.
+	if err := s.loadRoads(ctx); err != nil {
+		return err
+	}
 	js, b, err := s.connect(ctx)
 	if err != nil {
 		return err
@@ -106,8 +111,8 @@ func (s *Server) start(ctx context.Context) error {
 		return ConfigError{err}
 	}
 
-	optimizerConfig.Bus = b
-	publishers := &publisher.Service{Bus: b, Logs: logs, Telemetry: s.tel, CheckpointEvery: cmp.Or(s.config.CheckpointEvery, defaultCheckpointEvery)}
+	optimizerConfig.Bus, optimizerConfig.Network = b, s.config.Network
+	publishers := &publisher.Service{Bus: b, Logs: logs, Telemetry: s.tel, Network: s.config.Network, CheckpointEvery: cmp.Or(s.config.CheckpointEvery, defaultCheckpointEvery)}
 	services := map[string]membership.ServeFunc{
 		ingest.Name:    (&ingest.Service{Bus: b, Logs: logs, Telemetry: s.tel}).Serve,
 		optimizer.Name: optimizer.New(optimizerConfig).Serve,
@@ -146,7 +151,17 @@ func (s *Server) start(ctx context.Context) error {
 	return nil
 }
 
-// optimizerConfig returns the optimizer's settings, except for the bus.
+func (s *Server) loadRoads(ctx context.Context) (err error) {
+	if s.config.Network == nil {
+		s.config.Network, err = roads.Open(ctx, s.config.Roads, func(news string) { s.tel.Log.InfoContext(ctx, "roads", "news", news) })
+	}
+	if err != nil && ctx.Err() == nil {
+		return ConfigError{err}
+	}
+	return err
+}
+
+// optimizerConfig returns the optimizer's settings, except for the bus and the roads.
 func (s *Server) optimizerConfig() (optimizer.Config, error) {
 	c := optimizer.Config{Telemetry: s.tel, Method: s.config.Method, Without: s.config.Without, Budget: s.config.Budget, Threads: s.config.Threads, Solve: s.config.Solve}
 	if !s.config.runs(optimizer.Name) {

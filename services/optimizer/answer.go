@@ -88,7 +88,6 @@ func (w *worker) reportFailure(ctx context.Context, err error) {
 	}
 }
 
-
 func (w *worker) reportSkipped(ctx context.Context, err error) {
 	if err != nil && ctx.Err() == nil {
 		w.Telemetry.Log.ErrorContext(ctx, "a route cannot be planned, so it stays as it is and the others are planned without it", "fleet", w.name, "error", err)

@@ -37,6 +37,9 @@ func (w *worker) propose(header nats.Header, p *fleet.Proposal, answer *engine.A
 			return fmt.Errorf("encode a proposal's roads: %w", err)
 		}
 	}
+	if p.Problem.Travel.Model == model.RoadsModel {
+		out.Extract = w.Network.ID()
+	}
 	if out.Encoded, err = p.Encode(); err != nil {
 		return err
 	}

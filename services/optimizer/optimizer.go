@@ -13,6 +13,7 @@ import (
 
 	"github.com/baton-dispatch/baton/internal/adapter/frontcache"
 	"github.com/baton-dispatch/baton/internal/adapter/osrm"
+	"github.com/baton-dispatch/baton/internal/adapter/roads"
 	"github.com/baton-dispatch/baton/internal/adapter/telemetry"
 	"github.com/baton-dispatch/baton/internal/stream"
 	"github.com/baton-dispatch/baton/pkg/model"
@@ -33,6 +34,8 @@ type Config struct {
 	Telemetry *telemetry.Telemetry
 	Fronts    frontcache.Cache
 	Roads     *osrm.Client
+	// Network is the extract for the roads model, or nil.
+	Network *roads.Network
 
 	// Method is hybrid unless given.
 	Method solver.Method

@@ -53,7 +53,7 @@ func (s *Service) Serve(ctx context.Context, name string) error {
 	w := &worker{Config: &s.config, name: name, searches: searchLane{pool: &s.pool, trace: ctx}, cache: startFrontSaver(ctx, &s.config, name)}
 	defer w.close(ctx)
 	w.engine = engine.New(engine.Config{
-		Solver: solver.Options{Method: w.Method, Without: w.Without}, Solve: w.solve, Roads: w.roads, Seed: rand.Uint64(),
+		Solver: solver.Options{Method: w.Method, Without: w.Without}, Solve: w.solve, Roads: w.roads, Network: w.Network, Seed: rand.Uint64(),
 	})
 	timer := time.NewTimer(0)
 	for err = w.requestResend(); err == nil && ctx.Err() == nil; {

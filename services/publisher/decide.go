@@ -66,7 +66,7 @@ func (w *worker) review(ctx context.Context, in *proposal) (record []byte, accep
 	span, state := trace.SpanFromContext(ctx), w.follower.State
 	p, err := state.DecodeProposal(in.Encoded)
 	if err == nil && !state.Outdates(p) {
-		err = verifyProposal(p, in.Legs)
+		err = w.verifyProposal(p, &in.Proposal)
 	}
 	if err != nil {
 		telemetry.Fail(span, err)
@@ -83,14 +83,22 @@ func (w *worker) review(ctx context.Context, in *proposal) (record []byte, accep
 	return verdict.Record, accepted
 }
 
-// verifyProposal checks a plan against every rule, on the roads that came with it if it needs any.
-func verifyProposal(p *fleet.Proposal, legs []byte) error {
-	if travel := &p.Problem.Travel; travel.Model == model.OSRM {
-		roads := &osrm.Legs{}
-		if err := roads.UnmarshalJSON(legs); err != nil {
+// verifyProposal checks a plan against every rule. OSRM's legs come with it, and an extract's are
+// the publisher's own.
+func (w *worker) verifyProposal(p *fleet.Proposal, in *wire.Proposal) error {
+	switch travel := &p.Problem.Travel; travel.Model {
+	case model.OSRM:
+		legs := &osrm.Legs{}
+		if err := legs.UnmarshalJSON(in.Legs); err != nil {
 			return fmt.Errorf("the plan's %s roads: %w", model.OSRM, err)
 		}
-		travel.Roads = roads
+		travel.Roads = legs
+	case model.RoadsModel:
+		if w.Network == nil || w.Network.ID() != in.Extract {
+			return errors.New("it was planned on roads that the publisher does not have: give every service the same --roads and --roads-snap")
+		}
+		travel.Roads = w.Network.Table(p.Problem)
+	default:
 	}
 	_, err := verify.Plan(p.Problem, p.Plan)
 	return err

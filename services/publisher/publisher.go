@@ -10,6 +10,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/baton-dispatch/baton/internal/adapter/roads"
 	"github.com/baton-dispatch/baton/internal/adapter/telemetry"
 	"github.com/baton-dispatch/baton/internal/stream"
 	"github.com/baton-dispatch/baton/internal/stream/eventlog"
@@ -36,6 +37,8 @@ type Service struct {
 	Logs *eventlog.Store
 	// CheckpointEvery is the most entries of a log between two checkpoints.
 	CheckpointEvery int
+	// Network is the extract on which plans of the roads model are verified, or nil.
+	Network *roads.Network
 
 	// caughtUp holds the fleets whose worker has sent all that their logs held at its start.
 	caughtUp sync.Map

@@ -16,6 +16,7 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 
+	"github.com/baton-dispatch/baton/internal/adapter/roads"
 	"github.com/baton-dispatch/baton/internal/auth"
 	"github.com/baton-dispatch/baton/internal/stream/subject"
 	"github.com/baton-dispatch/baton/pkg/model"
@@ -42,6 +43,8 @@ type Config struct {
 	// MissingServices names the services that no replica runs. It must not block.
 	MissingServices func() []string
 	Log             *slog.Logger
+	// Roads, if there are any, are the base map and give legs their lines.
+	Roads *roads.Network
 }
 
 // Snapshot is what the outputs lack of a fleet's current state.
@@ -62,7 +65,7 @@ type console struct {
 // New returns the console's handler. Its feeds stay open until ctx ends, so
 // the server must have no write timeout.
 func New(ctx context.Context, config Config) (http.Handler, error) {
-	index, policy, err := livePage(config.Map)
+	index, policy, err := livePage(config.Map, config.Roads != nil)
 	if err != nil {
 		return nil, err
 	}
@@ -77,6 +80,10 @@ func New(ctx context.Context, config Config) (http.Handler, error) {
 	mux.HandleFunc("GET /console/demand", c.serveJSON(c.status))
 	mux.HandleFunc("GET /console/absence", c.serveAbsence)
 	mux.HandleFunc("GET /console/feed", c.serveFeed)
+	if config.Roads != nil {
+		mux.HandleFunc("GET /console/streets", c.serveStreets)
+		mux.HandleFunc("GET /console/legs", c.serveLegs)
+	}
 	return withSecurityChecks(mux, config.Hosts, policy), nil
 }
 

@@ -11,6 +11,9 @@ type fleetView struct {
 	Now      time.Time         `json:"now,omitzero"`
 	Hubs     []model.Site      `json:"hubs"`
 	Vehicles []vehiclePosition `json:"vehicles"`
+	// OnRoads says that legs follow the extract's roads. Bikes lists the vehicles with that profile.
+	OnRoads bool     `json:"on_roads,omitempty"`
+	Bikes   []string `json:"bikes,omitempty"`
 }
 
 // vehiclePosition is where a vehicle is shown while it has no route.
@@ -26,8 +29,12 @@ func newFleetView(problem *model.Problem) *fleetView {
 			s.Hubs = append(s.Hubs, site)
 		}
 	}
+	s.OnRoads = problem.Travel.Model == model.RoadsModel
 	sites := newSiteIndex(problem)
 	for i := range problem.Vehicles {
+		if problem.Vehicles[i].Profile == model.Bike {
+			s.Bikes = append(s.Bikes, problem.Vehicles[i].ID)
+		}
 		s.Vehicles[i] = vehiclePosition{problem.Vehicles[i].ID, sites.locate(problem.Vehicles[i].Start)}
 	}
 	return s

@@ -6,6 +6,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/baton-dispatch/baton/internal/polyline"
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
@@ -39,13 +40,21 @@ func (r *Report) WriteGeoJSON(w io.Writer) error {
 	features := []feature{}
 	add := func(g *geometry, p properties) { features = append(features, feature{"Feature", g, p}) }
 	plan := &r.Result.Front[r.Result.Chosen]
+	router, _ := r.Problem.Travel.Roads.(polyline.Router)
+	profiles := profilesOf(r.Problem)
 	for _, route := range plan.Routes {
+		between := func(from, to model.Place) polyline.Line {
+			if router == nil {
+				return nil
+			}
+			return router.Path(profiles[route.Vehicle], from, to)
+		}
 		work, move := splitMove(route.Stops)
 		if len(work) > 1 || move == nil {
-			add(line("route", route.Vehicle, work))
+			add(line("route", route.Vehicle, work, between))
 		}
 		if move != nil {
-			add(line("reposition", route.Vehicle, move))
+			add(line("reposition", route.Vehicle, move, between))
 		}
 	}
 	for _, route := range plan.Routes {
@@ -63,7 +72,11 @@ func (r *Report) WriteGeoJSON(w io.Writer) error {
 	for _, unassigned := range plan.Unassigned {
 		add(point(pickups[unassigned.Demand]), properties{"kind": "unassigned", "demand": unassigned.Demand, "reason": unassigned.Reason, "message": unassigned.Message})
 	}
-	return json.NewEncoder(w).Encode(map[string]any{"type": "FeatureCollection", "features": features})
+	collection := map[string]any{"type": "FeatureCollection", "features": features}
+	if router != nil {
+		collection["attribution"] = roadsCredit
+	}
+	return json.NewEncoder(w).Encode(collection)
 }
 
 // splitMove separates the drive to a final reposition stop, if there is one, from the rest of a route.
@@ -75,16 +88,28 @@ func splitMove(stops []model.Stop) (work, move []model.Stop) {
 	return stops[:n-1], stops[n-2:]
 }
 
-func line(kind, vehicle string, stops []model.Stop) (*geometry, properties) {
+// line joins some stops along the roads between them or, where there are none, directly.
+func line(kind, vehicle string, stops []model.Stop, between func(from, to model.Place) polyline.Line) (*geometry, properties) {
 	var points []any
+	visit := func(place model.Place) {
+		if at := point(place); at != nil {
+			points = append(points, at.Coordinates)
+		}
+	}
+	followsRoads := false
 	var metres float64
 	for i := range stops {
 		if i > 0 {
 			metres += stops[i].DistanceM
+			for _, p := range between(stops[i-1].Place, stops[i].Place) {
+				visit(p.Place())
+				followsRoads = true
+			}
 		}
-		if at := point(stops[i].Place); at != nil {
-			points = append(points, at.Coordinates)
-		}
+		visit(stops[i].Place)
+	}
+	if followsRoads { // A stop that is on its road would be there three times.
+		points = slices.Compact(points)
 	}
 	props := properties{"kind": kind, "vehicle": vehicle, "distance_m": metres}
 	if len(points) < 2 {

@@ -34,14 +34,19 @@ type page struct {
 }
 
 type bootData struct {
-	Tiles  string      `json:"tiles"`
-	Credit string      `json:"credit"`
-	Report *reportData `json:"report,omitempty"`
+	Tiles  string `json:"tiles"`
+	Credit string `json:"credit"`
+	// RoadsCredit is empty if there is no extract.
+	RoadsCredit string      `json:"roads_credit,omitempty"`
+	Report      *reportData `json:"report,omitempty"`
 }
 
 // newPage returns a page that finds each asset at the address that link gives.
-func newPage(m Map, link func(name string) template.URL) page {
+func newPage(m Map, hasRoads bool, link func(name string) template.URL) page {
 	p := page{Main: link("web/main.js"), Boot: bootData{Tiles: m.Tiles, Credit: m.TilesCredit}}
+	if hasRoads {
+		p.Boot.RoadsCredit = roadsCredit
+	}
 	if _, err := fs.Stat(assets, "leaflet/leaflet.js"); err == nil {
 		p.Leaflet, p.Styles = link("leaflet/leaflet.js"), []template.URL{link("leaflet/leaflet.css")}
 	}
@@ -49,13 +54,13 @@ func newPage(m Map, link func(name string) template.URL) page {
 	return p
 }
 
-func livePage(m Map) (html []byte, policy string, err error) {
+func livePage(m Map, hasRoads bool) (html []byte, policy string, err error) {
 	if policy, err = m.contentPolicy("'self'"); err != nil {
 		return nil, "", err
 	}
 	var out bytes.Buffer
 	// Addresses are relative, so that a proxy may serve the console under a prefix.
-	err = pageTemplate.Execute(&out, newPage(m, func(name string) template.URL {
+	err = pageTemplate.Execute(&out, newPage(m, hasRoads, func(name string) template.URL {
 		return template.URL("console/" + name)
 	}))
 	return out.Bytes(), policy, err

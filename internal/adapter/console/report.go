@@ -32,6 +32,7 @@ type reportData struct {
 	Demands  []trip             `json:"demands"`
 	Result   *model.Result      `json:"result"`
 	PhasesMS map[string]float64 `json:"phases_ms"`
+	Roads    *savedRoads        `json:"roads,omitempty"`
 }
 
 // trip is a demand's two ends, with their coordinates.
@@ -44,8 +45,9 @@ type trip struct {
 // WriteHTML writes the console's views of the result as one file, which needs
 // no network unless it has tiles.
 func (r *Report) WriteHTML(w io.Writer) error {
-	p := newPage(r.Map, inline)
-	p.Boot.Report = &reportData{r.Title, newFleetView(r.Problem), trips(r.Problem), r.Result, r.PhasesMS}
+	saved := r.savedRoads()
+	p := newPage(r.Map, saved != nil, inline)
+	p.Boot.Report = &reportData{r.Title, newFleetView(r.Problem), trips(r.Problem), r.Result, r.PhasesMS, saved}
 
 	// A static file cannot have a fresh nonce per request. The data's hash is used instead,
 	// because text in the data cannot contain it.

@@ -111,3 +111,6 @@ func (t *Table) WhyUnreachable(profile model.Profile, index int) string {
 		return fmt.Sprintf("is on an island: no road of the extract takes a %s between there and the main network", profiles[i].name)
 	}
 }
+
+// Network returns the network that the table is on.
+func (t *Table) Network() *Network { return t.network }

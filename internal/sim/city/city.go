@@ -11,8 +11,10 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"strings"
 	"time"
 
+	"github.com/baton-dispatch/baton/internal/adapter/roads"
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
@@ -23,12 +25,15 @@ type Options struct {
 	Vehicles int
 	// RadiusM is the distance from the centre to the suburbs (3,000).
 	RadiusM float64
+	// Streets, if given, put the city where their extract is densest, and every place on a street.
+	Streets *roads.Network
 }
 
 // City generates demands. It is not safe for concurrent use.
 type City struct {
 	options Options
 	random  *rand.Rand
+	centre  model.Place
 }
 
 // district is a neighbourhood. east and north locate its centre, in units of RadiusM.
@@ -45,20 +50,24 @@ var districts = []district{
 	{"works", 0.4, -0.9},
 }
 
-// The town is drawn around Belfort, where the paper's authors work. Its streets are not used.
+// With no streets, the town is drawn around Belfort, where the paper's authors work.
 const centreLat, centreLon = 47.638, 6.863
 
 // New returns the city that the options describe.
 func New(options Options) *City {
 	options.Vehicles = cmp.Or(options.Vehicles, 20)
 	options.RadiusM = cmp.Or(options.RadiusM, 3000)
-	return &City{options, rand.New(rand.NewPCG(options.Seed, 1))}
+	c := &City{options, rand.New(rand.NewPCG(options.Seed, 1)), model.Place{Lat: new(centreLat), Lon: new(centreLon)}}
+	if options.Streets != nil {
+		c.centre = options.Streets.Centre()
+	}
+	return c
 }
 
 // Setup returns the hubs and the fleet, which are the same at every call.
 func (c *City) Setup() model.Setup {
 	hub := func(id string, east, north float64, storage model.Load) model.Site {
-		at := c.place(east, north)
+		at, _ := c.place(east, north)
 		return model.Site{ID: id, Lat: at.Lat, Lon: at.Lon, Transfer: &model.Transfer{Storage: storage, ServiceS: new(15.0)}}
 	}
 	lockers := model.Load{"parcels": float64(2 * c.options.Vehicles)}
@@ -75,6 +84,9 @@ func (c *City) Setup() model.Setup {
 		v := vehicle(i)
 		v.Start = c.within(districts[i%len(districts)], random)
 		v.End = new(v.Start)
+		if c.options.Streets != nil && strings.HasPrefix(v.ID, "bike") {
+			v.Profile = model.Bike
+		}
 		setup.Vehicles = append(setup.Vehicles, v)
 	}
 	return setup
@@ -147,15 +159,25 @@ func PriceParcels(demands []model.Demand) {
 	}
 }
 
+// within draws a place in a district. One that is far from any street, as in a lake, is drawn again
+// from a wider area, so that places do not line the shore.
 func (c *City) within(d district, random *rand.Rand) model.Place {
-	const spread = 0.16
-	return c.place(d.east+spread*random.NormFloat64(), d.north+spread*random.NormFloat64())
+	const nearStreetM, maxSpread = 150, 1
+	for spread := 0.16; ; spread *= 1.3 {
+		if place, movedM := c.place(d.east+spread*random.NormFloat64(), d.north+spread*random.NormFloat64()); movedM <= nearStreetM || spread > maxSpread {
+			return place
+		}
+	}
 }
 
 // place converts an offset from the centre, in units of RadiusM, to degrees rounded to about a
-// metre.
-func (c *City) place(east, north float64) model.Place {
+// metre. It also says how far it moved the place to put it on a street.
+func (c *City) place(east, north float64) (place model.Place, movedM float64) {
 	degrees := c.options.RadiusM / model.EarthRadiusM * 180 / math.Pi
-	lat, lon := centreLat+north*degrees, centreLon+east*degrees/math.Cos(centreLat*math.Pi/180)
-	return model.Place{Lat: new(math.Round(lat*1e5) / 1e5), Lon: new(math.Round(lon*1e5) / 1e5)}
+	lat, lon := *c.centre.Lat+north*degrees, *c.centre.Lon+east*degrees/math.Cos(*c.centre.Lat*math.Pi/180)
+	place = model.Place{Lat: new(math.Round(lat*1e5) / 1e5), Lon: new(math.Round(lon*1e5) / 1e5)}
+	if c.options.Streets == nil {
+		return place, 0
+	}
+	return c.options.Streets.NearestStreet(place)
 }

@@ -3,6 +3,8 @@ package driver
 import (
 	"math"
 
+	"github.com/baton-dispatch/baton/internal/adapter/roads"
+	"github.com/baton-dispatch/baton/internal/polyline"
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
@@ -46,7 +48,27 @@ func (w *World) metres(p, q point) float64 {
 	return 2 * model.EarthRadiusM * math.Asin(min(chord, 1)) * w.options.Travel.DetourFactor()
 }
 
-// DistanceM is the length of the direct drive between two places.
+// way returns a vehicle's drive between two points. It is straight, with a nil line, where there
+// are no roads or none between them.
+func (w *World) way(v *model.Vehicle, from, to point) (line polyline.Line, metres, seconds float64) {
+	if table, ok := w.options.Travel.Roads.(*roads.Table); ok {
+		// The table itself would keep every position of the day.
+		if line = table.Network().Path(v.Profile, w.place(from), w.place(to)); line != nil {
+			return line, line.End().Metres, line.End().Seconds / v.Factor()
+		}
+	}
+	metres = w.metres(from, to)
+	return nil, metres, metres / (v.Speed() / 3.6)
+}
+
+// DistanceM is the length of the direct drive between two places, for a car.
 func (w *World) DistanceM(from, to model.Place) float64 {
-	return w.metres(w.locate(from), w.locate(to))
+	_, metres, _ := w.way(&model.Vehicle{}, w.locate(from), w.locate(to))
+	return metres
+}
+
+// DirectS is how long a vehicle takes for the direct drive between two places.
+func (w *World) DirectS(v *model.Vehicle, from, to model.Place) float64 {
+	_, _, seconds := w.way(v, w.locate(from), w.locate(to))
+	return seconds
 }

@@ -56,7 +56,7 @@ func (v *vehicle) reading(now time.Time) Odometer {
 	if v.drive == nil {
 		return v.odometer
 	}
-	metres := v.drive.metres * (v.drive.fraction(now) - v.drive.recorded)
+	metres := v.drive.metresAfter(v.drive.fraction(now)) - v.drive.metresAfter(v.drive.recorded)
 	driven := Odometer{DistanceM: metres}
 	for _, l := range v.aboard {
 		driven.LoadM += metres * l.headcount()

@@ -4,16 +4,17 @@ import (
 	"math"
 	"time"
 
+	"github.com/baton-dispatch/baton/internal/polyline"
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
 // vehicle is driving, serving a stop, or standing.
 type vehicle struct {
-	id         string
-	metresPerS float64
-	version    uint64
-	stops      []model.Stop // remaining stops; shared with the caller, so read-only
-	aboard     []*load
+	id      string
+	setup   model.Vehicle
+	version uint64
+	stops   []model.Stop // remaining stops; shared with the caller, so read-only
+	aboard  []*load
 
 	at      point  // where it stands, or where its drive began
 	site    string // the site at which it stands, if any
@@ -27,7 +28,9 @@ type vehicle struct {
 }
 
 type drive struct {
-	to             point
+	to point
+	// line is nil for a drive in a straight line.
+	line           polyline.Line
 	depart, arrive time.Time
 	metres         float64
 	repositioning  bool
@@ -47,11 +50,24 @@ func (d *drive) fraction(now time.Time) float64 {
 	return float64(now.Sub(d.depart)) / float64(d.arrive.Sub(d.depart))
 }
 
+// metresAfter returns the distance covered in a fraction of the drive's time.
+func (d *drive) metresAfter(fraction float64) float64 {
+	if d.line == nil {
+		return fraction * d.metres
+	}
+	return d.line.At(fraction * d.line.End().Seconds).Metres
+}
+
 func (v *vehicle) position(now time.Time) point {
 	if v.drive == nil {
 		return v.at
 	}
-	return v.at.interpolate(v.drive.to, v.drive.fraction(now))
+	fraction := v.drive.fraction(now)
+	if line := v.drive.line; line != nil && fraction > 0 && fraction < 1 {
+		at := line.At(fraction * line.End().Seconds)
+		return point{at.Lon, at.Lat}
+	}
+	return v.at.interpolate(v.drive.to, fraction)
 }
 
 // halt ends a drive at the vehicle's current position.
@@ -135,9 +151,9 @@ func (w *World) depart(v *vehicle) {
 		}
 	}
 	to := w.locate(v.stops[0].Place)
-	metres := w.metres(v.at, to)
-	took := seconds(metres / v.metresPerS * math.Exp(w.options.Noise*w.random.NormFloat64()))
-	v.site, v.drive = "", &drive{to: to, depart: w.now, arrive: w.now.Add(took), metres: metres, repositioning: v.stops[0].Type == model.Reposition}
+	line, metres, plannedS := w.way(&v.setup, v.at, to)
+	took := seconds(plannedS * math.Exp(w.options.Noise*w.random.NormFloat64()))
+	v.site, v.drive = "", &drive{to: to, line: line, depart: w.now, arrive: w.now.Add(took), metres: metres, repositioning: v.stops[0].Type == model.Reposition}
 }
 
 // finishService ends the service of a stop. The load moves only now, so if two vehicles are

@@ -19,7 +19,7 @@ import (
 
 // Options describe the roads.
 type Options struct {
-	// Travel is a haversine or euclidean model.
+	// Travel is a haversine, euclidean or roads model. The last needs a [roads.Table].
 	Travel model.Travel
 	// Noise is the standard deviation of the logarithm of a drive's time: at 0.2,
 	// two drives in three are within about 20% of the plan's.
@@ -83,7 +83,7 @@ func (w *World) Setup(sites []model.Site, vehicles []model.Vehicle) {
 			v = &vehicle{id: given.ID, at: w.locate(given.Start), site: given.Start.Site}
 			w.vehicles, w.byID[v.id] = append(w.vehicles, v), v
 		}
-		v.metresPerS = given.Speed() / 3.6
+		v.setup = *given
 	}
 }
 
@@ -126,7 +126,7 @@ func (w *World) Route(update model.RouteUpdate) {
 		// leaves from the true position, earlier by the time needed to cover the difference.
 		start := &v.stops[0]
 		away := w.metres(v.position(w.now), w.locate(start.Place))
-		v.stops, v.departAt = v.stops[1:], start.Departure.Add(-seconds(away/v.metresPerS))
+		v.stops, v.departAt = v.stops[1:], start.Departure.Add(-seconds(away*3.6/v.setup.Speed()))
 		if v.departAt.Sub(w.now) > maxEarlyDrive {
 			v.halt(w.now)
 		}

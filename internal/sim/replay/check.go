@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/baton-dispatch/baton/internal/adapter/roads"
 	"github.com/baton-dispatch/baton/internal/sim/driver"
 	"github.com/baton-dispatch/baton/pkg/client"
 	"github.com/baton-dispatch/baton/pkg/model"
@@ -67,8 +68,23 @@ func (c *checker) check(update *model.PlanUpdate, routes client.Routes) error {
 	case err != nil:
 		return err
 	}
+	if table, ok := problem.Travel.Roads.(*roads.Table); ok {
+		problem.Travel.Roads = table.Network().Table(problem)
+		allowForEstimatedStarts(plan)
+	}
 	_, err = verify.Published(problem, plan)
 	return err
+}
+
+// allowForEstimatedStarts has each vehicle leave in time for its first stop. On roads, a start
+// that is a few metres out may be minutes from the true one.
+func allowForEstimatedStarts(plan *model.Plan) {
+	const allowance = 10 * time.Minute
+	for _, route := range plan.Routes {
+		start := &route.Stops[0]
+		start.Departure = start.Departure.Add(-allowance)
+		start.Arrival, start.Start = start.Departure, start.Departure
+	}
 }
 
 // applyStopsUntil applies the reported stops up to a plan's time. The fleet's clock advances

@@ -22,7 +22,8 @@ type metrics struct {
 	plans, badPlans int
 	latenciesMS     []float64
 
-	zone *time.Location
+	world *driver.World
+	zone  *time.Location
 	// driven splits odometer, the fleet's latest reading, by hour.
 	driven   map[time.Time]driver.Odometer
 	odometer driver.Odometer
@@ -36,7 +37,7 @@ func newMetrics(s *Scenario, world *driver.World, zone *time.Location) *metrics 
 		},
 		trips: make([]Trip, len(s.Demands)),
 		open:  map[string]*Trip{}, vehicles: map[string]*Vehicle{},
-		zone: zone, driven: map[time.Time]driver.Odometer{},
+		world: world, zone: zone, driven: map[time.Time]driver.Odometer{},
 	}
 	for i := range s.Demands {
 		d := &s.Demands[i]
@@ -84,7 +85,7 @@ func (t *metrics) recordStop(e *driver.Event) {
 		t.recordFault(fmt.Errorf("demand %q got its final status before its stops were finished", e.Step.Demand))
 		return
 	}
-	trip.recordStop(e, v.Vehicle.Speed())
+	trip.recordStop(e, t.world.DirectS(v.Vehicle, trip.Demand.Pickup.Place, trip.Demand.Delivery.Place))
 	v.Stops[e.Step.Type]++
 	switch e.Step.Type {
 	case model.Collect:
@@ -116,13 +117,13 @@ func (t *metrics) progress(now time.Time) Progress {
 	}
 }
 
-func (t *metrics) report(world *driver.World, simulated, took time.Duration) *Report {
+func (t *metrics) report(simulated, took time.Duration) *Report {
 	r := t.counts
 	r.Plans, r.BadPlans, r.TripRecords, r.Hours = t.plans, t.badPlans, t.trips, t.hours()
-	r.Odometer = world.FleetOdometer()
+	r.Odometer = t.world.FleetOdometer()
 	r.Occupancy = r.Odometer.Occupancy()
 	for id, v := range t.vehicles {
-		v.Odometer = world.Odometer(id)
+		v.Odometer = t.world.Odometer(id)
 	}
 	var waitsS, ridesS, detoursS []float64
 	for i := range t.trips {

@@ -1,6 +1,7 @@
 package replay
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/baton-dispatch/baton/internal/sim/driver"
@@ -33,9 +34,9 @@ type Trip struct {
 	RideS, DetourS float64
 	Late           bool
 
-	sent       time.Time // in real time, and zero once answered
-	boarded    time.Time // the end of the pickup
-	fastestKmh float64   // among Vehicles
+	sent    time.Time // in real time, and zero once answered
+	boarded time.Time // the end of the pickup
+	directS float64   // of the fastest of Vehicles
 }
 
 // Requested is the time for which the pickup was asked. A trip may be booked before it.
@@ -44,19 +45,19 @@ func (t *Trip) Requested() time.Time { return t.Demand.Pickup.Window.From }
 // WaitS is the wait of a trip that was picked up.
 func (t *Trip) WaitS() float64 { return t.PickedUp.Sub(t.Requested()).Seconds() }
 
-// recordStop takes a stop of this trip, which a vehicle of the given speed finished.
-func (t *Trip) recordStop(e *driver.Event, speedKmh float64) {
+// recordStop takes a stop of this trip, which a vehicle finished that needs directS for the direct drive.
+func (t *Trip) recordStop(e *driver.Event, directS float64) {
 	// Messages round their times, so up to a second past a limit is not late.
 	past := func(limit time.Time) bool { return !limit.IsZero() && e.Start.Sub(limit) > time.Second }
 	if e.Step.Type == model.Pickup || e.Step.Type == model.Collect {
-		t.Vehicles, t.fastestKmh = append(t.Vehicles, e.Vehicle), max(t.fastestKmh, speedKmh)
+		t.Vehicles, t.directS = append(t.Vehicles, e.Vehicle), min(cmp.Or(t.directS, directS), directS)
 	}
 	switch d := t.Demand; e.Step.Type {
 	case model.Pickup:
 		t.PickedUp, t.boarded, t.Late = e.Start, e.At, past(d.Pickup.Window.To)
 	case model.Delivery:
 		t.Outcome, t.Delivered, t.RideS = Served, e.Start, e.Start.Sub(t.boarded).Seconds()
-		t.DetourS = t.RideS - t.DirectM/(t.fastestKmh/3.6)
+		t.DetourS = t.RideS - t.directS
 		t.Late = t.Late || past(d.Delivery.Window.To) || t.RideS > d.RideLimitS()+1
 	default:
 	}

@@ -25,7 +25,7 @@ import (
 type Scenario struct {
 	// Fleet is refused if the service has published anything for it.
 	Fleet string
-	// Setup has at least one vehicle, and a haversine or euclidean travel model.
+	// Setup has at least one vehicle, and a haversine or euclidean travel model, or else see [Scenario.UseRoads].
 	Setup model.Setup
 	// Demands, at least one, are in the order in which their pickup windows open. Each
 	// is sent then, or at its BookedAt.
@@ -119,7 +119,7 @@ func Run(ctx context.Context, nc *nats.Conn, s Scenario, options Options) (*Repo
 	if err == nil {
 		err = r.loop(ctx, s.Setup)
 	}
-	report := r.metrics.report(world, r.now.Sub(start), time.Since(began))
+	report := r.metrics.report(r.now.Sub(start), time.Since(began))
 	report.Settings, report.Conditions = s.settingsInForce(), s.conditions(&options)
 	return report, err
 }

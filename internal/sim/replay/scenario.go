@@ -2,12 +2,14 @@ package replay
 
 import (
 	"cmp"
+	"errors"
 	"maps"
 	"math"
 	"slices"
 	"strconv"
 	"time"
 
+	"github.com/baton-dispatch/baton/internal/adapter/roads"
 	"github.com/baton-dispatch/baton/internal/sim/driver"
 	"github.com/baton-dispatch/baton/pkg/model"
 )
@@ -28,15 +30,40 @@ func (s *Scenario) ApplyServiceLevels(terms ServiceLevels) {
 	settings := s.settings()
 	settings.MaxDelayS = cmp.Or(settings.MaxDelayS, new(0.0))
 	s.Setup.Settings, s.levels = &settings, &terms
-	roads := driver.NewWorld(time.Time{}, driver.Options{Travel: s.travel()})
-	slowest := slices.MinFunc(s.Setup.Vehicles, func(a, b model.Vehicle) int { return cmp.Compare(a.Speed(), b.Speed()) })
+	world, slowest := driver.NewWorld(time.Time{}, driver.Options{Travel: s.travel()}), s.slowest()
 	for i := range s.Demands {
 		d := &s.Demands[i]
-		directS := roads.DistanceM(d.Pickup.Place, d.Delivery.Place) / (slowest.Speed() / 3.6)
+		directS := world.DirectS(&slowest, d.Pickup.Place, d.Delivery.Place)
 		d.MaxRideS = new(math.Ceil(directS + terms.MaxDetour.Seconds()))
 		d.Pickup.Window.To = d.Pickup.Window.From.Add(terms.MaxWait)
 		d.Pickup.ServiceS, d.Delivery.ServiceS = terms.Service.Seconds(), terms.Service.Seconds()
 	}
+}
+
+// slowest returns the slowest vehicle. On roads, any bike counts as slower than any car.
+func (s *Scenario) slowest() model.Vehicle {
+	return slices.MinFunc(s.Setup.Vehicles, func(a, b model.Vehicle) int {
+		if s.travel().Model != model.RoadsModel {
+			return cmp.Compare(a.Speed(), b.Speed())
+		}
+		return cmp.Or(cmp.Compare(cmp.Or(a.Profile, model.Car), cmp.Or(b.Profile, model.Car)), cmp.Compare(a.Factor(), b.Factor()))
+	})
+}
+
+// UseRoads puts the fleet and its drivers on an extract's roads, if there is one. It fails if the
+// setup asks for the opposite. Call it before ApplyServiceLevels.
+func (s *Scenario) UseRoads(network *roads.Network) error {
+	travel := cmp.Or(s.Setup.Travel, &model.Travel{})
+	switch asked := travel.Model == model.RoadsModel; {
+	case network == nil && asked:
+		return roads.ErrNoExtract
+	case network == nil:
+	case !asked && !travel.Unspecified():
+		return errors.New("--roads does not go with the travel that the setup names")
+	default:
+		s.Setup.Travel = &model.Travel{Model: model.RoadsModel, Roads: network.Table(nil)}
+	}
+	return nil
 }
 
 // UsePreset sets the fleet's preset and whether it rebalances. An empty preset or a nil
@@ -68,7 +95,9 @@ func (s *Scenario) settingsInForce() model.FleetSettings {
 
 func (s *Scenario) conditions(o *Options) Conditions {
 	c := Conditions{Travel: s.travel(), Method: o.Method, Zone: o.Zone.String(), Speed: o.Speed, StepS: o.Step.Seconds(), Noise: o.Noise, Seed: o.Seed}
-	c.Travel.Detour = new(c.Travel.DetourFactor())
+	if c.Travel.Model != model.RoadsModel {
+		c.Travel.Detour = new(c.Travel.DetourFactor())
+	}
 	if l := s.levels; l != nil {
 		c.MaxWaitS, c.MaxDetourS, c.ServiceS = new(l.MaxWait.Seconds()), new(l.MaxDetour.Seconds()), new(l.Service.Seconds())
 	}
@@ -125,8 +154,8 @@ func (s *Scenario) LoadsWithoutRoom() []string {
 	})
 }
 
-// DecodeSetup decodes a setup message for a replay. The travel model must be haversine, and
-// the vehicles must start empty.
+// DecodeSetup decodes a setup message for a replay. The travel model must be haversine or
+// roads, and the vehicles must start empty.
 func DecodeSetup(data []byte) (*model.Setup, error) {
 	in, err := model.DecodeSetup(data)
 	if err != nil {
@@ -134,8 +163,8 @@ func DecodeSetup(data []byte) (*model.Setup, error) {
 	}
 	var errs model.Errors
 	setup := &model.Setup{Travel: in.Travel, Settings: in.Settings, Sites: values(in.Sites, &errs), Vehicles: values(in.Vehicles, &errs)}
-	if in.Travel != nil && cmp.Or(in.Travel.Model, model.Haversine) != model.Haversine {
-		errs = append(errs, model.FieldError{Path: "travel.model", Code: model.CodeInvalid, Message: "must be haversine, which is how simulated drivers travel"})
+	if in.Travel != nil && !slices.Contains([]model.TravelModel{"", model.Haversine, model.RoadsModel}, in.Travel.Model) {
+		errs = append(errs, model.FieldError{Path: "travel.model", Code: model.CodeInvalid, Message: "must be haversine or roads, which is how simulated drivers travel"})
 	}
 	for i := range setup.Vehicles {
 		if len(setup.Vehicles[i].Onboard) > 0 {

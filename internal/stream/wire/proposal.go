@@ -16,6 +16,8 @@ type Proposal struct {
 	Encoded []byte
 	// Legs are the roads that the plan drives, as JSON, under the osrm model.
 	Legs []byte
+	// Extract identifies the optimizer's roads under the roads model.
+	Extract string
 }
 
 // Verdict is the body of a message of kind Verdicts.

@@ -30,6 +30,10 @@ export class Fleet {
   viewed;
   /** Whether places are latitudes and longitudes. */
   geographic = false;
+  /** Whether legs follow the extract's roads. */
+  onRoads = false;
+  /** @type {Set<string>} The vehicles that take the roads for bikes. */
+  bikes = new Set();
 
   /** Clears the routes and plans, before a frame that has a complete plan. */
   reset() {
@@ -43,6 +47,7 @@ export class Fleet {
   /** @param {Frame} frame */
   apply({ scene, routes, plans, tally }) {
     if (scene) {
+      [this.onRoads, this.bikes] = [scene.on_roads ?? false, new Set(scene.bikes)];
       this.hubs = scene.hubs.map((hub) => ({ id: hub.id, point: this.point(hub) }));
       this.vehicles = new Map(scene.vehicles.map((vehicle) => [vehicle.id, this.point(vehicle)]));
     }
@@ -69,8 +74,7 @@ export class Fleet {
   point({ lat, lon, x, y }) {
     if (lat === undefined || lon === undefined) return x === undefined || y === undefined ? undefined : { x, y };
     this.geographic = true;
-    const north = (Math.max(-85, Math.min(85, lat)) * Math.PI) / 180;
-    return { x: (EARTH_RADIUS_M * lon * Math.PI) / 180, y: EARTH_RADIUS_M * Math.asinh(Math.tan(north)) };
+    return mercator(lat, lon);
   }
 
   /**
@@ -108,6 +112,8 @@ export class Fleet {
       demand: stop.demand,
       site: stop.site,
       point: this.point(stop),
+      lat: stop.lat,
+      lon: stop.lon,
       arrival: Date.parse(stop.arrival),
       start: Date.parse(stop.start),
       departure: Date.parse(stop.departure),
@@ -122,6 +128,16 @@ export class Fleet {
     }
     return visits;
   }
+}
+
+/**
+ * @param {number} lat
+ * @param {number} lon
+ * @returns {Point}
+ */
+export function mercator(lat, lon) {
+  const north = (Math.max(-85, Math.min(85, lat)) * Math.PI) / 180;
+  return { x: (EARTH_RADIUS_M * lon * Math.PI) / 180, y: EARTH_RADIUS_M * Math.asinh(Math.tan(north)) };
 }
 
 /**
@@ -153,17 +169,20 @@ function findTransfers(routes) {
 }
 
 /**
- * Returns where a vehicle that keeps to its route is at a time, and the index
- * of the stop that it is at or bound for.
+ * Returns where a vehicle that keeps to its route is at a time, the index of
+ * the stop that it is at or bound for, and the roads that are left before that stop.
  * @param {Visit[]} route
  * @param {number} [time] Absent for the route's start.
- * @returns {{point?: Point, next: number}}
+ * @returns {{point?: Point, next: number, rest: Point[]}}
  */
 export function positionAt(route, time = -Infinity) {
   const next = route.findIndex((visit) => visit.departure > time);
-  if (next < 0) return { point: route[route.length - 1].point, next: route.length };
+  if (next < 0) return { point: route[route.length - 1].point, next: route.length, rest: [] };
   const from = route[next - 1], to = route[next];
-  if (!from?.point || !to.point || time >= to.arrival) return { point: to.point, next };
-  const part = (time - from.departure) / (to.arrival - from.departure);
-  return { point: { x: from.point.x + part * (to.point.x - from.point.x), y: from.point.y + part * (to.point.y - from.point.y) }, next };
+  if (!from?.point || !to.point || time >= to.arrival) return { point: to.point, next, rest: [] };
+  const share = (time - from.departure) / (to.arrival - from.departure);
+  const line = [{ ...from.point, share: 0 }, ...(to.line ?? []), { ...to.point, share: 1 }];
+  const ahead = line.findIndex((point) => point.share > share), a = line[ahead - 1], b = line[ahead];
+  const part = (share - a.share) / (b.share - a.share);
+  return { point: { x: a.x + part * (b.x - a.x), y: a.y + part * (b.y - a.y) }, next, rest: line.slice(ahead, -1) };
 }

@@ -4,6 +4,7 @@ import { colour, Surface, vehicleColour } from "./canvas.js";
 import { byId } from "./dom.js";
 import { positionAt, EARTH_RADIUS_M } from "./fleet.js";
 import { describe, distance, plural, roundStep } from "./format.js";
+import { Legs, Streets } from "./roads.js";
 import { hasLeaflet, leafletViewport, plainViewport } from "./viewport.js";
 
 /** @import { Fleet } from "./fleet.js" */
@@ -27,6 +28,10 @@ export class MapView {
   #fitted;
   /** @type {Projection} */
   #projection = { scale: 1, dx: 0, dy: 0 };
+  /** @type {Legs | undefined} There are none without an extract. */
+  #legs;
+  /** @type {Streets | undefined} */
+  #streets;
 
   /**
    * @param {Boot} boot
@@ -35,6 +40,10 @@ export class MapView {
   constructor(boot, pick) {
     this.#boot = boot;
     this.#surface = new Surface(byId("map-canvas"), this.#frame, pick);
+    if (boot.roads_credit) {
+      this.#legs = new Legs(boot.report?.roads, () => this.draw());
+      this.#streets = new Streets(boot.report?.roads, () => this.draw());
+    }
     for (const gesture of ["pointerdown", "wheel", "keydown"]) {
       this.#frame.addEventListener(gesture, () => (this.#autoFit = !hasLeaflet), { capture: true, passive: true });
     }
@@ -82,15 +91,20 @@ export class MapView {
 
   draw() {
     const fleet = this.#fleet;
-    this.#surface.begin();
-    if (!fleet || !this.#viewport) return;
-    this.#projection = this.#viewport.projection();
+    if (!fleet || !this.#viewport) return this.#surface.begin();
     const crowded = fleet.now !== undefined && fleet.routes.size > MAX_FULL_ROUTES;
+    const before = this.#projection, projection = (this.#projection = this.#viewport.projection());
+    const waiting = fleet.onRoads && this.#legs?.fill(legsToDraw(fleet, crowded));
+    if (waiting && JSON.stringify(before) === JSON.stringify(projection)) return;
+    this.#surface.begin();
     const tiled = hasLeaflet && fleet.geographic && this.#boot.tiles;
+    const streets = fleet.geographic && !tiled ? this.#streets : undefined;
+    streets?.draw(this.#surface, projection);
     byId("map-note").textContent = [
       crowded && "Next stops only: pick a vehicle for its route",
       !hasLeaflet && "Plain map: build with “make build” to pan, zoom and use tiles",
-      !tiled && `Grid ${distance(this.#grid(fleet))}`,
+      !tiled && !streets?.visible && `Grid ${distance(this.#grid(fleet))}`,
+      (streets?.visible || fleet.onRoads) && this.#boot.roads_credit,
     ].filter(Boolean).join(" · ");
 
     const chosen = fleet.focus?.vehicles;
@@ -138,9 +152,9 @@ export class MapView {
    * @param {boolean} nextOnly
    */
   #route(route, now, size, opacity, nextOnly) {
-    const surface = this.#surface, { point, next } = positionAt(route, now);
+    const surface = this.#surface, { point, next, rest } = positionAt(route, now);
     const ahead = route.slice(next, nextOnly ? Math.max(next, 1) + 1 : undefined);
-    const points = [point, ...ahead.map((visit) => visit.point)].flatMap((it) => (it ? [this.#toScreen(it)] : []));
+    const points = [point, ...ahead.flatMap((visit, i) => [...(i ? visit.line ?? [] : rest), visit.point])].flatMap((it) => (it ? [this.#toScreen(it)] : []));
     surface.ctx.globalAlpha = opacity * (size > 1 ? 1 : 0.6);
     surface.line(points, vehicleColour(route[0].vehicle), nextOnly ? 1 : 1.6 * size);
     surface.ctx.globalAlpha = opacity;
@@ -160,10 +174,12 @@ export class MapView {
    */
   #move(fleet, id, size) {
     const surface = this.#surface, move = fleet.unfinishedMove(id);
-    const from = move && positionAt([move.from, move.to], fleet.now).point;
-    if (!from || !move.to.point) return;
+    if (!move?.to.point) return;
+    const { point, next, rest } = positionAt([move.from, move.to], fleet.now);
+    if (!point) return;
+    const roads = next ? rest : move.to.line ?? [];
     const at = this.#toScreen(move.to.point);
-    surface.line([this.#toScreen(from), at], colour("idle"), 1.6 * size, [5, 5]);
+    surface.line([point, ...roads, move.to.point].map((it) => this.#toScreen(it)), colour("idle"), 1.6 * size, [5, 5]);
     surface.circle(at, 5 * size, "", colour("idle"), 1);
     surface.targets.push({ ...at, id, lines: () => describe(move.to) });
   }
@@ -178,7 +194,7 @@ export class MapView {
   #vehicle(fleet, id, size) {
     const surface = this.#surface, route = fleet.routes.get(id);
     const move = fleet.moves.get(id), path = route ?? (move && [move.from, move.to]);
-    const { point, next } = path ? positionAt(path, fleet.now) : { point: fleet.vehicles.get(id), next: 0 };
+    const { point, next, rest } = path ? positionAt(path, fleet.now) : { point: fleet.vehicles.get(id), next: 0, rest: [] };
     if (!point) return;
     const at = this.#toScreen(point);
     if (!route) {
@@ -186,7 +202,7 @@ export class MapView {
       surface.targets.push({ ...at, id, lines: () => [id, fleet.unfinishedMove(id) ? "Repositioning" : "Idle"] });
       return at;
     }
-    const goal = route.slice(next).find((visit) => visit.point && (visit.point.x !== point.x || visit.point.y !== point.y))?.point;
+    const goal = [...rest, ...route.slice(next).map((visit) => visit.point)].find((it) => it && (it.x !== point.x || it.y !== point.y));
     const heading = goal ? Math.atan2(point.y - goal.y, goal.x - point.x) : -Math.PI / 2;
     surface.ctx.beginPath();
     for (const [turn, reach] of [[0, 9.5], [2.4, 8.5], [Math.PI, 3], [-2.4, 8.5]]) {
@@ -231,4 +247,20 @@ export class MapView {
       this.#surface.targets.push({ ...at, lines });
     }
   }
+}
+
+
+/**
+ * Lists the legs that the map is about to draw and whose lines are not known.
+ * @param {Fleet} fleet
+ * @param {boolean} crowded
+ */
+function legsToDraw(fleet, crowded) {
+  const moves = [...fleet.moves.values()].map(({ from, to }) => [from, to]);
+  return [...fleet.routes.values(), ...moves].flatMap((route) => {
+    const { vehicle } = route[0], profile = fleet.bikes.has(vehicle) ? "bike" : "car";
+    const first = Math.max(1, positionAt(route, fleet.now).next);
+    const shown = route.slice(first, crowded && !fleet.focus?.vehicles.has(vehicle) ? first + 1 : undefined);
+    return shown.flatMap((to, i) => (to.line ? [] : [{ from: route[first + i - 1], to, profile }]));
+  });
 }

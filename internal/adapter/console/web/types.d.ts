@@ -54,7 +54,13 @@ interface Status {
   ends?: Place[];
 }
 
-interface FleetView { now?: string; hubs: (Place & { id: string })[]; vehicles: (Place & { id: string })[] }
+interface FleetView {
+  now?: string;
+  hubs: (Place & { id: string })[];
+  vehicles: (Place & { id: string })[];
+  on_roads?: boolean;
+  bikes?: string[];
+}
 
 interface DemandSummary { open: Record<string, number>; unassigned: { demand: string; reason: string }[] }
 
@@ -75,14 +81,21 @@ interface SolveReport {
   demands: { id: string; pickup: Task; delivery: Task }[];
   result: { chosen: number; front: Plan[]; stats: { method?: string } };
   phases_ms: Record<string, number> | null;
+  roads?: SavedRoads;
 }
 
-interface Boot { tiles: string; credit: string; report?: SolveReport }
+/** Encoded lines: streets by layer, and legs by their profile and places. */
+interface SavedRoads { streets: string[][]; legs: Record<string, string> }
+
+interface Boot { tiles: string; credit: string; roads_credit?: string; report?: SolveReport }
 
 // Types that the scripts derive from the JSON.
 
 /** Metres east and north: Web Mercator for the globe, or a problem's own x and y. */
 interface Point { x: number; y: number }
+
+/** A point of a leg, with the share of the leg's time that lies before it. */
+interface Waypoint extends Point { share: number }
 
 interface Bounds { left: number; right: number; bottom: number; top: number }
 
@@ -93,6 +106,10 @@ interface Visit {
   demand?: string;
   site?: string;
   point?: Point;
+  lat?: number;
+  lon?: number;
+  /** The roads that lead here, once they are known. It is empty if there are none. */
+  line?: Waypoint[];
   arrival: number;
   start: number;
   departure: number;

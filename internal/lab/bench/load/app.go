@@ -40,7 +40,7 @@ func newApp(nc *nats.Conn, work *Workload, index int) *app {
 	name, seed := "load-"+strconv.Itoa(index+1), work.Seed+uint64(index)
 	return &app{
 		name: name, work: work, nc: nc, fleet: client.New(nc, name), seed: seed,
-		city:       city.New(city.Options{Seed: seed, Vehicles: work.Vehicles}),
+		city:       city.New(city.Options{Seed: seed, Vehicles: work.Vehicles, Streets: work.Streets}),
 		unanswered: map[string]time.Time{}, planned: map[string]bool{},
 	}
 }

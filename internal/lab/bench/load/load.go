@@ -11,6 +11,7 @@ import (
 	"github.com/nats-io/nats.go"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/baton-dispatch/baton/internal/adapter/roads"
 	"github.com/baton-dispatch/baton/internal/sim/stats"
 	"github.com/baton-dispatch/baton/pkg/model"
 )
@@ -28,6 +29,8 @@ type Workload struct {
 	// Preset is distance if it is empty, so that a plan is as good as it is short.
 	Preset model.Preset
 	Seed   uint64
+	// Streets, if given, hold the city's places. The servers' flags decide whether it drives on them.
+	Streets *roads.Network
 	// Idle is how long CPU is measured once the plans have settled, if at all.
 	Idle time.Duration
 }

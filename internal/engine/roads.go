@@ -1,0 +1,63 @@
+package engine
+
+// This file gives snapshots their roads.
+
+import (
+	"context"
+	"time"
+
+	"github.com/baton-dispatch/baton/internal/adapter/roads"
+	"github.com/baton-dispatch/baton/internal/fleet"
+	"github.com/baton-dispatch/baton/pkg/model"
+)
+
+// snapshot returns a part as a problem that is ready to solve.
+func (e *Engine) snapshot(ctx context.Context, part *fleet.Part, wall time.Time) *fleet.Snapshot {
+	snapshot := part.Snapshot()
+	p := snapshot.Problem
+	given, _ := e.Travel()
+	switch p.Travel = *given; {
+	case e.onExtract():
+		p.Travel = model.Travel{Model: model.RoadsModel, Roads: e.config.Network.Table(p)}
+	case given.Model == model.OSRM && e.config.Roads != nil:
+		// A table for the whole fleet reuses the legs of the one before. Those for parts would not.
+		p.Travel.Roads = e.config.Roads(ctx, e.Snapshot(wall).Problem)
+	default:
+		return snapshot
+	}
+	e.LimitRides(p)
+	return snapshot
+}
+
+// onExtract reports whether the fleet is to be planned on the server's extract. One that names no
+// model is, unless it is in another city.
+func (e *Engine) onExtract() bool {
+	given, home := e.Travel()
+	if e.config.Network == nil || !given.Unspecified() || home.Lat == nil {
+		return e.config.Network != nil && given.Model == model.RoadsModel
+	}
+	if at := [2]float64{*home.Lat, *home.Lon}; at != e.home.at || !e.home.known {
+		e.home.at, e.home.known, e.home.covered = at, true, e.config.Network.Covers(home)
+	}
+	return e.home.covered
+}
+
+// homeCheck keeps whether the extract covers a fleet's first vehicle.
+type homeCheck struct {
+	at             [2]float64
+	known, covered bool
+}
+
+func (e *Engine) lacksExtract() bool {
+	given, _ := e.Travel()
+	return given.Model == model.RoadsModel && e.config.Network == nil
+}
+
+// answerWithoutExtract refuses what is waiting, and says why.
+func (e *Engine) answerWithoutExtract(wall time.Time) *Answer {
+	waiting := e.Backlog().Waiting
+	batch := waiting[:min(len(waiting), e.config.Limits.Batch)]
+	p := e.RefuseTravel(wall, batch, roads.ErrNoExtract.Error()+" to baton serve")
+	p.Unfinished = len(batch) < len(waiting)
+	return &Answer{Proposal: p, Backlog: len(waiting)}
+}

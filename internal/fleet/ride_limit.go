@@ -1,0 +1,116 @@
+package fleet
+
+// This file turns max_detour_s into a limit on a ride. It is added to the direct drive, which on
+// roads only the optimizer knows. A plan record then brings the limit into the state.
+
+import (
+	"math"
+	"slices"
+
+	"github.com/baton-dispatch/baton/pkg/model"
+)
+
+// rideLimit is the longest ride that a demand's max_ride_s and max_detour_s allow.
+type rideLimit struct {
+	S float64 `json:"s"`
+	// ByRoad says that its direct drive was timed on roads.
+	ByRoad bool `json:"by_road,omitempty"`
+}
+
+func limitAbove(d *model.Demand, directS float64) float64 {
+	const maxSeconds = 1e9 // the largest duration that a problem may hold
+	return min(maxSeconds, d.RideLimitS(), (fromSeconds(directS)+timeTolerance).seconds()+*d.MaxDetourS)
+}
+
+// limitRide sets the limit of a demand that is new or edited. On roads it leaves it open.
+func (s *State) limitRide(d *demand, slowest func() *vehicle) {
+	d.Limit = rideLimit{}
+	if d.MaxDetourS != nil && !s.travelInForce().Model.UsesRoads() {
+		_, direct := s.travel(slowest(), s.resolve(d.Pickup.Place), s.resolve(d.Delivery.Place))
+		d.Limit = rideLimit{S: limitAbove(&d.Demand, direct.seconds())}
+	}
+}
+
+// RideLimitS hides the method of model.Demand, which knows nothing of max_detour_s.
+func (d *demand) RideLimitS() float64 {
+	if d.Limit.S > 0 {
+		return d.Limit.S
+	}
+	return d.Demand.RideLimitS()
+}
+
+func (d *demand) awaitsRoadTime() bool {
+	return d.MaxDetourS != nil && !d.Limit.ByRoad
+}
+
+// LimitRides completes a snapshot that has been given its roads. It adds each max_detour_s to the
+// direct drive of the slowest vehicle of the whole fleet that could carry the demand.
+func (m *Mirror) LimitRides(p *model.Problem) {
+	for i := range p.Demands {
+		out, d := &p.Demands[i], m.s.demandByID[p.Demands[i].ID]
+		if !d.awaitsRoadTime() {
+			continue
+		}
+		out.MaxRideS, out.MaxDetourS = d.MaxRideS, nil
+		if d.pickedUp() && p.Travel.Model == model.OSRM { // Its table has no pickup that is done.
+			continue
+		}
+		if directS := m.s.slowestDriveS(&p.Travel, d); directS >= 0 {
+			out.MaxRideS = new(limitAbove(&d.Demand, directS))
+		}
+	}
+}
+
+// slowestDriveS is negative if no vehicle that could carry a demand has a direct way.
+func (s *State) slowestDriveS(travel *model.Travel, d *demand) float64 {
+	from, to := s.resolve(d.Pickup.Place), s.resolve(d.Delivery.Place)
+	a, b := travel.Roads.Index(*from.Lat, *from.Lon), travel.Roads.Index(*to.Lat, *to.Lon)
+	slowest, size, byProfile := -1.0, d.Size(), map[model.Profile]float64{}
+	for _, v := range s.Vehicles {
+		seconds, known := byProfile[v.Profile]
+		if !known {
+			_, seconds = travel.RoadLeg(v.Profile, a, b)
+			byProfile[v.Profile] = seconds
+		}
+		if seconds /= v.Factor(); seconds > slowest && !math.IsInf(seconds, 1) && share(size, v.Capacity) <= 1 && d.Allows(&v.Vehicle) {
+			slowest = seconds
+		}
+	}
+	return slowest
+}
+
+// roadLimit is a limit that [Mirror.LimitRides] found, as a plan record holds it.
+type roadLimit struct {
+	Demand string  `json:"demand"`
+	S      float64 `json:"s"`
+}
+
+// roadLimits returns the limits of the demands that a record's groups serve, where they are news.
+func (s *State) roadLimits(p *Proposal, groups []routeGroup) (limits []roadLimit) {
+	if !p.Problem.Travel.Model.UsesRoads() || p.Plan.Estimated {
+		return nil
+	}
+	var served []*demand
+	for _, o := range slices.Concat(groups...) {
+		for d, st := range s.stopsOf(o.Route) {
+			if st.Type == model.Delivery && d.awaitsRoadTime() {
+				served = append(served, d)
+			}
+		}
+	}
+	for i := 0; i < len(p.Problem.Demands) && len(served) > 0; i++ {
+		if given := &p.Problem.Demands[i]; given.MaxRideS != nil && slices.Contains(served, s.demandByID[given.ID]) {
+			limits = append(limits, roadLimit{given.ID, *given.MaxRideS})
+		}
+	}
+	return limits
+}
+
+func (s *State) applyRoadLimits(rec *planRecord) {
+	for _, limit := range rec.RideLimits {
+		if d := s.demandByID[limit.Demand]; d != nil && d.EditedSeq <= rec.Basis.Sequence {
+			d.Limit = rideLimit{S: limit.S, ByRoad: true}
+			s.noteDemand(d)
+		}
+	}
+}
