@@ -58,7 +58,7 @@ func (s *situation) problem(t *testing.T) *model.Problem {
 }
 
 // describe writes a plan on one line. A demand has + for its pickup, > for a
-// drop, < for a collect and - for its delivery.
+// drop, < for a collect and - for its delivery. A break has its id and its minute.
 func describe(plan *model.Plan) string {
 	signs := map[model.StopType]string{model.Pickup: "+", model.Drop: ">", model.Collect: "<", model.Delivery: "-"}
 	var parts []string
@@ -67,6 +67,8 @@ func describe(plan *model.Plan) string {
 		for _, stop := range route.Stops {
 			if stop.Demand != "" {
 				part += " " + signs[stop.Type] + stop.Demand
+			} else if stop.Break != "" {
+				part += fmt.Sprintf(" %s'%d", stop.Break, stop.Start.Minute())
 			}
 		}
 		parts = append(parts, part)

@@ -49,6 +49,9 @@ func steps(text string) (list []model.Step) {
 		step, locked := strings.CutSuffix(step, "!")
 		words := append(strings.Fields(step), "")
 		list = append(list, model.Step{Type: model.StopType(words[0]), Demand: words[1], Site: words[2], Locked: locked})
+		if last := &list[len(list)-1]; last.Type == model.BreakStop {
+			last.Demand, last.Break = "", last.Demand
+		}
 	}
 	return list
 }
@@ -65,6 +68,9 @@ func readPlan(tb testing.TB, p *model.Problem, text string) *model.Plan {
 		for stop := range strings.SplitSeq(stops, ",") {
 			s := readStop(tb, strings.Fields(stop))
 			s.Place = placeOf(p, id, &s)
+			if s.Type == model.BreakStop {
+				s.Demand, s.Break, s.Place = "", s.Demand, route.Stops[len(route.Stops)-1].Place
+			}
 			route.Stops, served[s.Demand] = append(route.Stops, s), true
 		}
 		plan.Routes = append(plan.Routes, route)

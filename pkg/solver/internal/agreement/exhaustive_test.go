@@ -35,6 +35,8 @@ type stop struct {
 	kind   model.StopType
 	demand *model.Demand
 	site   string
+	// rest is set for a break.
+	rest *model.Break
 }
 
 // leg is a stretch of a journey on one vehicle. A load aboard is on from the start.
@@ -60,12 +62,12 @@ func (e *exhaustive) assign(i int, so score) {
 	d := &e.Demands[i]
 	for v := range e.Vehicles {
 		if slices.Contains(e.Vehicles[v].Onboard, d.ID) {
-			e.carry(i, v, stop{model.Start, d, ""}, nil, so)
+			e.carry(i, v, stop{kind: model.Start, demand: d}, nil, so)
 			return
 		}
 	}
 	for v := range e.Vehicles {
-		e.carry(i, v, stop{model.Pickup, d, d.Pickup.Site}, nil, so)
+		e.carry(i, v, stop{model.Pickup, d, d.Pickup.Site, nil}, nil, so)
 	}
 	so.leftOut += penalty(d)
 	e.assign(i+1, so)
@@ -77,17 +79,17 @@ func (e *exhaustive) carry(i, v int, on stop, via []string, so score) {
 	if !d.Allows(&e.Vehicles[v]) {
 		return
 	}
-	e.legs[v] = append(before, leg{on, stop{model.Delivery, d, d.Delivery.Site}})
+	e.legs[v] = append(before, leg{on, stop{model.Delivery, d, d.Delivery.Site, nil}})
 	e.assign(i+1, so)
 	so.cost += e.Settings.TransferCost
 	for _, site := range e.Sites {
 		if site.Transfer == nil || slices.Contains(via, site.ID) || len(via) == d.TransferLimit(&e.Settings) {
 			continue
 		}
-		e.legs[v][len(before)].off = stop{model.Drop, d, site.ID}
+		e.legs[v][len(before)].off = stop{model.Drop, d, site.ID, nil}
 		for next := range e.Vehicles {
 			if next != v {
-				e.carry(i, next, stop{model.Collect, d, site.ID}, append(slices.Clip(via), site.ID), so)
+				e.carry(i, next, stop{model.Collect, d, site.ID, nil}, append(slices.Clip(via), site.ID), so)
 			}
 		}
 	}
@@ -100,6 +102,9 @@ func (e *exhaustive) route(routes [][]stop, so score) {
 		return
 	}
 	v := len(routes)
+	if v > 0 && len(e.Vehicles[v-1].Breaks) > 0 && e.tooLate(routes, so) {
+		return
+	}
 	if v == len(e.Vehicles) {
 		if plan := e.timetable(routes); !plan.circular() {
 			plan.improve(&e.best, so)
@@ -115,10 +120,16 @@ func (e *exhaustive) route(routes [][]stop, so score) {
 		if vehicle.End != nil {
 			route = append(route, stop{kind: model.End, site: vehicle.End.Site})
 		}
+		var metres float64
 		for i := 1; i < len(route); i++ {
-			with.cost += e.Travel.DistancesM[e.row[route[i-1].site]][e.row[route[i].site]]
+			metres += e.Travel.DistancesM[e.row[route[i-1].site]][e.row[route[i].site]]
 		}
-		e.route(append(routes, route), with)
+		with.cost += metres * vehicle.CostPerMetre()
+		if len(e.legs[v]) == 0 {
+			e.route(append(routes, route), with)
+		} else if vehicle.MaxDistanceM == nil || metres <= *vehicle.MaxDistanceM {
+			placeBreaks(vehicle, 0, route, func(route []stop) { e.route(append(routes, route), with) })
+		}
 	})
 }
 
@@ -126,17 +137,18 @@ func (e *exhaustive) route(routes [][]stop, so score) {
 func (e *exhaustive) order(v int, route []stop, done func([]stop)) {
 	var load float64
 	var next []stop
+	var aboard []*model.Demand
 	for _, l := range e.legs[v] {
 		switch {
 		case slices.Contains(route, l.off):
 		case l.on.kind == model.Start || slices.Contains(route, l.on):
 			load += l.on.demand.Load[units]
-			next = append(next, l.off)
+			next, aboard = append(next, l.off), append(aboard, l.on.demand)
 		default:
 			next = append(next, l.on)
 		}
 	}
-	if load > e.Vehicles[v].Capacity[units] {
+	if load > e.Vehicles[v].Capacity[units] || e.mixes(aboard) {
 		return
 	}
 	if len(next) == 0 {

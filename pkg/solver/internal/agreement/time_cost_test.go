@@ -38,6 +38,9 @@ func (e *exhaustive) journeys(all []placed) (journeys []journey) {
 }
 
 func (t *timetable) timeCost(times []float64) (total float64) {
+	for _, d := range t.duties {
+		total += d.price * (times[d.finish] - times[d.leave])
+	}
 	for _, j := range t.journeys {
 		if j.aboard {
 			total += j.rideCost * times[j.delivery]
@@ -49,10 +52,13 @@ func (t *timetable) timeCost(times []float64) (total float64) {
 }
 
 // postpone turns the earliest times into those of least time cost that add no delay. At
-// each step it postpones, by one tick, the set of pickups that saves the most. That ends
+// each step it postpones, by one tick, the set of pickups and departures that saves the most. That ends
 // at the optimum, since a linear cost over difference constraints is L♮-convex.
 func (t *timetable) postpone(times []float64) []float64 {
 	var pickups []int
+	for _, d := range t.duties {
+		pickups = append(pickups, d.leave)
+	}
 	for _, j := range t.journeys {
 		if !j.aboard && j.rideCost > j.waitCost {
 			pickups = append(pickups, j.pickup)

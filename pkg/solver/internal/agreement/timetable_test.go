@@ -18,6 +18,7 @@ type timetable struct {
 	journeys  []journey
 	// pinned are the events that may not be postponed.
 	pinned []int
+	duties []duty
 }
 
 // The events of a stop, as offsets from its first.
@@ -49,7 +50,7 @@ type stay struct {
 type placed struct {
 	stop
 	event, reach, leave int
-	service             float64
+	service, setup      float64
 }
 
 func (e *exhaustive) timetable(routes [][]stop) *timetable {
@@ -92,6 +93,9 @@ func (e *exhaustive) timeRoute(t *timetable, v *model.Vehicle, route []stop) []p
 		before, here := stops[i-1], stops[i].event
 		drive := e.Travel.DurationsS[e.row[before.site]][e.row[s.site]] / v.Factor()
 		t.gaps = append(t.gaps, gap{before.event + departure, here + arrival, drive})
+		if before.site != s.site {
+			t.gaps = append(t.gaps, gap{here + arrival, here + start, stops[i].setup})
+		}
 		t.waits = append(t.waits, [2]int{before.event, here})
 		if before.site == s.site {
 			stops[i].reach = before.reach
@@ -105,6 +109,7 @@ func (e *exhaustive) timeRoute(t *timetable, v *model.Vehicle, route []stop) []p
 	finish := stops[len(stops)-1].leave
 	t.gaps = append(t.gaps, gap{finish, stops[0].event + departure, -v.DurationLimitS()})
 	t.deadlines = append(t.deadlines, deadline{finish, e.seconds(v.Shift.To, math.Inf(1)), e.Settings.DelayLimitS()})
+	e.addRouteRules(t, v, stops)
 	return stops
 }
 
@@ -123,9 +128,12 @@ func (e *exhaustive) timeStop(t *timetable, v *model.Vehicle, s stop) placed {
 		task.ServiceS = s.demand.Pickup.ServiceS
 	case model.End:
 		p.leave = event + arrival // A route is over when it gets to its end.
+	case model.BreakStop:
+		task = model.Task{ServiceS: s.rest.DurationS, Window: model.Window{From: s.rest.Window.From}}
+		t.deadlines = append(t.deadlines, deadline{event + start, e.seconds(s.rest.Window.To, 0), 0})
 	case model.Start, model.Reposition:
 	}
-	p.service = task.ServiceS
+	p.service, p.setup = task.ServiceS, task.SetupS
 	if (s.kind == model.Drop || s.kind == model.Collect) && site.Transfer.ServiceS != nil {
 		p.service = *site.Transfer.ServiceS
 	}

@@ -47,6 +47,8 @@ type planner struct {
 	stops []*instance.ScheduledStop
 	// departBy is when the vehicle must leave to be in time for goods that cannot be stored.
 	departBy []float64
+	// paid marks the events of the vehicles that have a duty cost.
+	paid []bool
 	// pickups and drops give the event of each demand's pickup and of each leg's drop.
 	pickups map[int32]int
 	drops   map[leg]int
@@ -65,7 +67,7 @@ func (p *planner) optimise(vehicles ...int) {
 	clear(p.pickups)
 	clear(p.drops)
 	p.graph.reset()
-	p.stops, p.departBy = p.stops[:0], p.departBy[:0]
+	p.stops, p.departBy, p.paid = p.stops[:0], p.departBy[:0], p.paid[:0]
 	firsts := make([]int, 0, len(vehicles)+1)
 	for _, v := range vehicles {
 		firsts = append(firsts, len(p.stops))
@@ -85,7 +87,7 @@ func (p *planner) addRoute(vehicle int) {
 	v, route, first := &p.in.Vehicles[vehicle], p.routes[vehicle], len(p.stops)
 	for i := range route {
 		stop, n := &route[i], first+i
-		p.stops, p.departBy = append(p.stops, stop), append(p.departBy, instance.Unbounded)
+		p.stops, p.departBy, p.paid = append(p.stops, stop), append(p.departBy, instance.Unbounded), append(p.paid, v.DutyCost > 0)
 		if i == 0 {
 			p.graph.addEvent(stop.Departure, instance.Unbounded, p.weight(v, &stop.Stop))
 			continue
@@ -151,6 +153,9 @@ func (p *planner) addJourneys() {
 			if drop, ok := p.drops[leg{stop.Demand, stop.Leg - 1}]; ok {
 				p.graph.addEdge(drop, n, p.stops[drop].Service)
 				dropped = p.stops[drop].Start
+				if p.paid[n] {
+					dropped = p.stops[drop].Departure // The time to spare is worth more than the margin.
+				}
 			}
 			if p.in.Demands[stop.Demand].Goods && p.in.Hubs[stop.Hub].LimitedStorage {
 				p.arriveBy(n, dropped)

@@ -16,6 +16,8 @@ import (
 type fleetMix struct {
 	// types is nil if there is no mix to choose.
 	types [][]int32
+	// drawn is the type of this step.
+	drawn []int32
 	// credit is how many demands such steps may still move.
 	credit float64
 	// opened is the idle vehicle of this step, and offers how many more demands it gets first.
@@ -64,6 +66,7 @@ func (s *LNS) ruinForMix() bool {
 		if m.offers = 1; s.chance(0.5) {
 			m.offers = math.MaxInt
 		}
+		s.spareTwins(first)
 	}
 	s.emptyRoutes(near, budget)
 	s.addCandidate(m.opened[0])
@@ -76,6 +79,7 @@ func (s *LNS) ruinForMix() bool {
 // or none.
 func (s *LNS) pickIdleVehicle(e task) int32 {
 	vehicles := s.mix.types[s.random.IntN(len(s.mix.types))]
+	s.mix.drawn = vehicles
 	nearest, least, from := int32(none), math.Inf(1), s.random.IntN(len(vehicles))
 	for i := range min(len(vehicles), smallFleet) {
 		v := vehicles[(from+i)%len(vehicles)]
@@ -89,6 +93,16 @@ func (s *LNS) pickIdleVehicle(e task) int32 {
 	return nearest
 }
 
+// spareTwins keeps from this step the routes of the vehicles that are like the opened one, unless
+// it is the first route. Moving those would not change the mix.
+func (s *LNS) spareTwins(first int32) {
+	for _, vehicle := range s.mix.drawn[:min(len(s.mix.drawn), smallFleet)] {
+		if vehicle != first {
+			s.removal.cutIn[vehicle] = s.removal.step
+		}
+	}
+}
+
 // costOn estimates what a vehicle would cost on another's route.
 func (s *LNS) costOn(vehicle, other int32) float64 {
 	v, nodes := &s.in.Vehicles[vehicle], s.Routes[other].Nodes
@@ -100,23 +114,35 @@ func (s *LNS) costOn(vehicle, other int32) float64 {
 	return cost
 }
 
-// emptyRoutes marks the demands of the routes nearest in a neighbourhood, until those routes
-// cost more than a budget.
+// emptyRoutes marks the demands of the routes nearest in a neighbourhood, until those routes cost
+// more than a budget. A crowd at one place fills a neighbourhood with few routes, so it goes on to
+// others that begin close by.
 func (s *LNS) emptyRoutes(near *neighbourhood, budget float64) {
-	r := &s.removal
-	for i := 0; i < len(near.tasks) && budget >= 0 && len(r.removed) < maxMixRemoved; i++ {
-		vehicle := s.carrierOf(near.tasks[i])
-		if vehicle == none || r.cutIn[vehicle] == r.step {
-			continue
-		}
-		r.cutIn[vehicle] = r.step
-		s.addCandidate(vehicle)
-		unlocked := s.Routes[vehicle].Unlocked()
-		for k := range unlocked[:min(len(unlocked), 2*maxMixRemoved)] {
-			s.markRemoved(unlocked[k].Demand)
-		}
-		budget -= s.Routes[vehicle].Cost
+	for _, e := range near.tasks {
+		budget = s.emptyRoute(s.carrierOf(e), budget)
 	}
+	seed, from := s.neighbours.tasks[near.tasks[0]&^1].loc, s.random.IntN(len(s.Routes))
+	for i := 0; i < min(len(s.Routes), smallFleet) && budget >= 0; i++ {
+		vehicle := int32((from + i) % len(s.Routes))
+		if work := s.Routes[vehicle].Unlocked(); len(work) > 0 && s.in.Travel.Arc(seed, work[0].Loc).Cost <= s.removal.meanArc {
+			budget = s.emptyRoute(vehicle, budget)
+		}
+	}
+}
+
+// emptyRoute marks a route's demands, if there is budget left, and returns what then is.
+func (s *LNS) emptyRoute(vehicle int32, budget float64) float64 {
+	r := &s.removal
+	if vehicle == none || r.cutIn[vehicle] == r.step || budget < 0 || len(r.removed) >= maxMixRemoved {
+		return budget
+	}
+	r.cutIn[vehicle] = r.step
+	s.addCandidate(vehicle)
+	unlocked := s.Routes[vehicle].Unlocked()
+	for k := range unlocked[:min(len(unlocked), 2*maxMixRemoved)] {
+		s.markRemoved(unlocked[k].Demand)
+	}
+	return budget - s.Routes[vehicle].Cost
 }
 
 // insertIntoOpened offers a demand to the step's idle vehicle alone, and reports whether it took it.
