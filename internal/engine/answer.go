@@ -28,6 +28,8 @@ type Answer struct {
 	Proposal *fleet.Proposal
 	// Backlog counts the demands and vehicles that were waiting, with those that it leaves.
 	Backlog int
+	// Demands are the waiting demands that it takes up.
+	Demands []string
 	// Skipped is why a route could not be planned, if it stays as it is while the others change.
 	Skipped error
 
@@ -47,7 +49,7 @@ func (e *Engine) Answer(ctx context.Context, wall time.Time, limit time.Duration
 	}
 	stale := slices.DeleteFunc(backlog.Stale, func(v fleet.StaleVehicle) bool { return e.retimed[v.ID] == v.Since })
 	batch := backlog.Waiting[:min(len(backlog.Waiting), limits.Batch)]
-	answer := &Answer{Backlog: len(backlog.Waiting) + len(stale), retimed: stale[:min(len(stale), limits.Batch)]}
+	answer := &Answer{Backlog: len(backlog.Waiting) + len(stale), Demands: batch, retimed: stale[:min(len(stale), limits.Batch)]}
 
 	part := e.NewPart(wall)
 	part.MaxLinked = limits.Linked

@@ -35,23 +35,20 @@ func (s *State) applyDemands(body []byte) {
 		}
 		// An invalid edit leaves the demand and its status unchanged.
 		if s.addErrors(errs) && item.ID != "" && s.demandByID[item.ID] == nil && s.Finished.find(item.ID) == nil {
-			s.emitFinalStatus(item.ID, model.Status{State: model.StateRejected, Message: errs[0].Error()})
+			s.emitUnbooked(item.ID, item.Value.Data, model.Status{State: model.StateRejected, Message: errs[0].Error()})
 		}
 	}
 }
 
 func (s *State) upsertDemand(given model.Demand, slowest func() *vehicle) model.Errors {
 	given.Pickup.Place, given.Delivery.Place = unresolve(given.Pickup.Place), unresolve(given.Delivery.Place)
-	encoded, _ := json.Marshal(&given) // it was decoded from JSON
-	sum := digest(encoded)
+	data, sum := given.Data, digestWith(given, given.Data)
+	given.Data = ""
 	if d := s.demandByID[given.ID]; d != nil {
 		if d.Digest == sum {
 			return nil
 		}
-		if errs := append(s.checkRegion(&given, d.pickedUp()), s.checkRoomForEdit(d, &given)...); errs != nil {
-			return errs
-		}
-		return s.editDemand(d, s.withLimits(given, d.BookedAt), sum, slowest)
+		return s.applyEdit(d, given, data, sum, slowest)
 	}
 	switch finished := s.Finished.find(given.ID); {
 	case finished == nil:
@@ -59,7 +56,7 @@ func (s *State) upsertDemand(given model.Demand, slowest func() *vehicle) model.
 		return nil
 	case finished.Digest == 0:
 		finished.Digest = sum
-		s.emitFinalStatus(given.ID, model.Status{State: model.StateCancelled})
+		s.emitUnbooked(given.ID, data, model.Status{State: model.StateCancelled})
 		return nil
 	case finished.Outcome != expired:
 		return conflict("id", "belongs to a delivered or cancelled demand; give a new demand a new id")
@@ -67,16 +64,17 @@ func (s *State) upsertDemand(given model.Demand, slowest func() *vehicle) model.
 	if len(s.demandByID) >= model.MaxDemands {
 		return overLimit("", "a fleet's open demands", model.MaxDemands)
 	}
-	if errs := append(s.checkRegion(&given, s.declaredOn[given.ID] != nil), s.checkRoom(&given)...); errs != nil {
+	if errs := slices.Concat(s.checkRegion(&given, s.declaredOn[given.ID] != nil), s.checkRoom(&given), s.checkRoomForData(data, "")); errs != nil {
 		return errs
 	}
-	d := &demand{Demand: s.withLimits(given, s.Now), Digest: sum, BookedAt: s.Now}
+	d := &demand{Demand: s.withLimits(given, s.Now), Digest: sum, BookedAt: s.Now, Record: s.newRecord(data)}
 	s.limitRide(d, slowest)
 	s.addDemand(d)
 	s.observeBooking(d)
 	s.refreshCentres()
 	d.ReturnCost = s.returnCosts.cost(s.resolve(d.Delivery.Place))
 	s.changes.Booked = append(s.changes.Booked, d.ID)
+	s.today().Booked++
 	if v := s.declaredOn[d.ID]; v != nil {
 		s.boardDeclared(d, v)
 	}
@@ -89,6 +87,7 @@ func (s *State) addDemand(d *demand) {
 	s.Reinstatable = slices.DeleteFunc(s.Reinstatable, func(r reinstatable) bool { return r.Demand.ID == d.ID })
 	s.Demands, s.demandByID[d.ID] = append(s.Demands, d), d
 	s.names.add(&d.Demand, 1)
+	s.dataBytes += len(d.Record.Data)
 	s.requestReplan()
 }
 
@@ -96,8 +95,23 @@ func conflict(path, message string) model.Errors {
 	return model.Errors{{Path: path, Code: model.CodeConflict, Message: message}}
 }
 
+// applyEdit checks and applies a change to an open demand. One to its data alone needs no planning.
+func (s *State) applyEdit(d *demand, given model.Demand, data model.Data, sum uint64, slowest func() *vehicle) model.Errors {
+	errs := s.checkRoomForData(data, d.Record.Data)
+	if errs == nil && digestWith(given, d.Record.Data) != d.Digest {
+		if errs = append(s.checkRegion(&given, d.pickedUp()), s.checkRoomForEdit(d, &given)...); errs == nil {
+			errs = s.editDemand(d, s.withLimits(given, d.BookedAt), slowest)
+		}
+	}
+	if errs == nil {
+		d.Digest = sum
+		s.setData(d, data)
+	}
+	return errs
+}
+
 // editDemand changes an open demand and keeps its history.
-func (s *State) editDemand(d *demand, next model.Demand, sum uint64, slowest func() *vehicle) model.Errors {
+func (s *State) editDemand(d *demand, next model.Demand, slowest func() *vehicle) model.Errors {
 	if d.pickedUp() {
 		if (next.Kind == model.Goods) != (d.Kind == model.Goods) {
 			return conflict("kind", "cannot change once the demand has been picked up")
@@ -125,8 +139,8 @@ func (s *State) editDemand(d *demand, next model.Demand, sum uint64, slowest fun
 		d.Demand, d.EditedSeq, d.Unassigned, d.StatusHash = next, s.AppliedSeq, nil, 0
 		d.ReceivedAt, d.CutOff, d.Cause, d.ExcusedUntil = s.changes.storedAt, false, "", 0
 		s.limitRide(d, slowest)
+		d.Record.add(s.Now, model.Milestone{Event: model.MilestoneEdited})
 	}
-	d.Digest = sum
 	s.noteDemand(d)
 	s.requestReplan()
 	return nil

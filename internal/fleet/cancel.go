@@ -18,7 +18,7 @@ func (s *State) applyCancel(body []byte) {
 		if s.demandByID[item.ID] == nil && s.Finished.find(item.ID) == nil {
 			// The cancellation arrived before its demand.
 			s.Finished.add(tombstone{ID: digest([]byte(item.ID)), At: s.Now, Outcome: cancelled})
-			s.emitFinalStatus(item.ID, model.Status{State: model.StateCancelled})
+			s.emitUnbooked(item.ID, "", model.Status{State: model.StateCancelled})
 			continue
 		}
 		s.cancelDemand(item.ID, item.Path, "")

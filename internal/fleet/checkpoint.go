@@ -1,6 +1,7 @@
 package fleet
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -25,10 +26,13 @@ func (s *State) Checkpoint() ([]byte, error) {
 }
 
 func (p *persistent) encode() ([]byte, error) {
-	data, err := json.Marshal(p)
-	if err != nil {
+	var text bytes.Buffer
+	encoder := json.NewEncoder(&text)
+	encoder.SetEscapeHTML(false) // Escapes could make the demands' data six times as long.
+	if err := encoder.Encode(p); err != nil {
 		return nil, err
 	}
+	data := bytes.TrimSpace(text.Bytes())
 	return fmt.Appendf(nil, `{"format":%d,"digest":%d,"facts":%s}`, checkpointFormat, digest(data), data), nil
 }
 

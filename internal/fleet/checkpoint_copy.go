@@ -1,6 +1,9 @@
 package fleet
 
-import "slices"
+import (
+	"maps"
+	"slices"
+)
 
 // Frozen is a copy of a state that later events do not change. Another goroutine may
 // encode it while the state goes on.
@@ -24,6 +27,7 @@ func (s *State) Freeze() *Frozen {
 	p.Finished = tombstones{queue: slices.Clone(p.Finished.queue)}
 	p.Choice.Front, p.Shed = slices.Clone(p.Choice.Front), slices.Clone(p.Shed)
 	p.Forecast.Zones, p.Forecast.byKey = copyEach(p.Forecast.Zones, func(*zone) {}), nil
+	p.Odometers = maps.Clone(p.Odometers)
 	p.Forecast.Centres = slices.Clone(p.Forecast.Centres)
 	return &Frozen{p}
 }

@@ -16,7 +16,7 @@ var (
 		reflect.TypeFor[*float64](), reflect.TypeFor[*int](), reflect.TypeFor[*bool](), reflect.TypeFor[*model.Place](),
 		reflect.TypeFor[model.Load](), reflect.TypeFor[model.Matrix](), reflect.TypeFor[[]model.Site](), reflect.TypeFor[*model.Area](),
 	}
-	replacedFields = []string{"Vehicle.Skills", "Demand.Vehicles", "Demand.Requires", "needs.Skills", "Demand.Tags", "Settings.NeverTogether", "Vehicle.Breaks"}
+	replacedFields = []string{"Vehicle.Skills", "Demand.Vehicles", "Demand.Requires", "needs.Skills", "Demand.Tags", "Settings.NeverTogether", "Vehicle.Breaks", "record.History", "record.Answer"}
 )
 
 // fill gives every exported field under v a value, and every list one item.
@@ -37,7 +37,7 @@ func fill(v reflect.Value) {
 			}
 		}
 	case reflect.String:
-		v.SetString("x")
+		v.SetString("1") // It is JSON too, as a demand's data must be.
 	case reflect.Bool:
 		v.SetBool(true)
 	case reflect.Int, reflect.Int64, reflect.Uint64, reflect.Float64:

@@ -47,6 +47,8 @@ type demand struct {
 	// ToldLate says that that status was late.
 	ToldLate bool `json:"told_late,omitempty"`
 
+	Record record `json:"record,omitzero" cbor:"-"`
+
 	// assignees are the vehicles whose routes include its stops.
 	assignees         []*vehicle
 	finished, touched bool

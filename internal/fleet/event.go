@@ -47,6 +47,10 @@ type Event struct {
 	Time time.Time
 	// Body is the message as it was published.
 	Body []byte
+	// TraceID names the entry's trace, if it has one.
+	TraceID string
+	// PhasesMS is the time that each phase of a Plan event's round took. It must not be modified.
+	PhasesMS map[string]float64
 }
 
 // Effect is what an event did.

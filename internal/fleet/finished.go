@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"encoding/json"
 	"errors"
+	"maps"
 	"slices"
 
 	"github.com/baton-dispatch/baton/pkg/model"
@@ -116,8 +117,10 @@ func (s *State) finish(d *demand, result outcome, status model.Status) {
 	s.noteDemand(d)
 	delete(s.demandByID, d.ID)
 	s.names.add(&d.Demand, -1)
+	s.dataBytes -= len(d.Record.Data)
+	s.recordEnd(d, result, &status)
 	if d.AssignedSeq != 0 && !d.pickedUp() {
-		s.Reinstatable = append(s.Reinstatable, reinstatable{demand{Demand: d.Demand, Digest: d.Digest, BookedAt: d.BookedAt}, s.Now})
+		s.Reinstatable = append(s.Reinstatable, reinstatable{demand{Demand: d.Demand, Digest: d.Digest, BookedAt: d.BookedAt, Record: d.Record}, s.Now})
 	}
 	s.Finished.add(tombstone{digest([]byte(d.ID)), d.Digest, s.Now, result})
 	s.emitFinalStatus(d.ID, status)
@@ -148,6 +151,7 @@ func (s *State) dropOldVehicles() {
 	if !s.ClockUnset && slices.ContainsFunc(s.Vehicles, gone) {
 		s.Vehicles = slices.DeleteFunc(s.Vehicles, gone)
 		s.rebuildIndexes()
+		maps.DeleteFunc(s.Odometers, func(id string, _ odometer) bool { return s.vehicleByID[id] == nil })
 		s.ResendAll()
 	}
 }

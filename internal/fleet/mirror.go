@@ -70,7 +70,7 @@ func (m *Mirror) Compare(s *State) error {
 	var encoded [2][]byte
 	for i, state := range [...]*State{m.s, s} {
 		facts := state.plannedFacts()
-		facts.Demands = slices.Collect(state.openDemands)
+		facts.Demands = copyEach(slices.Collect(state.openDemands), func(d *demand) { d.Record = record{} })
 		var err error
 		if encoded[i], err = json.Marshal([]any{&facts, state.Snapshot(time.Time{})}); err != nil {
 			return err

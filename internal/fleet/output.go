@@ -26,6 +26,7 @@ func (s *State) buildEffect() Effect {
 			continue
 		}
 		if status, known := s.status(d); known && statusHash(&status) != d.StatusHash {
+			s.recordStatus(d, &status)
 			d.StatusHash, effect.Statuses = statusHash(&status), append(effect.Statuses, status)
 			d.ToldLate, d.Cause = status.Late, cmp.Or(d.Cause, status.Cause)
 		}
@@ -44,7 +45,7 @@ func (s *State) buildEffect() Effect {
 	}
 	effect.Plan = &model.PlanUpdate{
 		Fleet: s.Name, Version: s.OutputVersion, At: s.Now.time(), Changed: changed, Objectives: s.objectives(),
-		Chosen: s.Choice.Chosen, Estimated: s.Choice.Estimated, RepositionedM: s.repositionedM(),
+		Chosen: s.Choice.Chosen, Estimated: s.Choice.Estimated, RepositionedM: s.repositionedM(), Day: s.today().figures(),
 	}
 	effect.Plan.Front = s.Choice.around(effect.Plan.Objectives)
 	return effect
@@ -79,7 +80,7 @@ func (s *State) routeUpdate(v *vehicle) model.RouteUpdate {
 		st.Locked = i < locked
 		update.Stops = append(update.Stops, model.Stop{
 			Type: st.Type, Demand: st.Demand, Place: s.placeOf(v, st), DistanceM: st.DistanceM, Locked: st.Locked,
-			Arrival: st.Arrival.time(), Start: st.Start.time(), Departure: st.Departure.time(),
+			Arrival: st.Arrival.time(), Start: st.Start.time(), Departure: st.Departure.time(), Data: s.dataOf(st),
 		})
 	}
 	update.Stops[1].DistanceM = metres
@@ -104,7 +105,7 @@ func (v *vehicle) addCondition(update *model.RouteUpdate) {
 // demand that is only waiting for the next plan.
 func (s *State) status(d *demand) (status model.Status, known bool) {
 	status = model.Status{Demand: d.ID, State: model.StatePlanned, Late: d.Late, PickupETA: d.PickedUpAt, Stranded: d.stranded()}
-	status.Legs = slices.Clone(d.Legs)
+	status.Legs, status.Data = slices.Clone(d.Legs), d.Record.Data
 	refs, complete := d.itinerary()
 	if complete {
 		s.addItinerary(&status, refs)
@@ -166,5 +167,5 @@ func statusHash(status *model.Status) uint64 {
 	for _, leg := range status.Legs {
 		text = strconv.AppendQuote(strconv.AppendQuote(text, leg.Vehicle), leg.To.Site)
 	}
-	return digest(text)
+	return digest(append(text, status.Data...))
 }

@@ -21,6 +21,7 @@ func (s *State) applyDone(v *vehicle, given model.Done, at instant, path string)
 		if len(v.Route) != 1 || v.Route[0].Type != model.End {
 			return model.Place{}, false
 		}
+		s.countStop(v, s.resolve(*v.End))
 		s.setRoute(v, nil)
 		return s.resolve(*v.End), true
 	default:
@@ -99,6 +100,10 @@ func (s *State) performImplied(v *vehicle, d *demand, refs []stopRef, reported s
 
 // perform applies a stop to a demand, wherever the demand was assumed to be.
 func (s *State) perform(v *vehicle, d *demand, st *stop, at instant) {
+	s.countStop(v, s.placeOf(v, st))
+	if st.Type == model.Pickup && d.PickedUpAt.IsZero() {
+		s.countPickup(v, d, at)
+	}
 	if st.Type == model.Collect && d.hub() != st.Site {
 		// The drop has not been reported yet.
 		s.store(d, st.Site, at)

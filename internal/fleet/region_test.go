@@ -124,7 +124,6 @@ func TestPositionsAloneShowThatAClockHasGoneSlow(t *testing.T) {
 	want(d, "the pickup time", secondsOf(d.wantState("a", model.StatePlanned, "v").PickupETA), 400)
 }
 
-
 func TestAFastClockKeepsItsReportsInOrder(t *testing.T) {
 	d, reportAtWall := wallClockFleet(t)
 	breakdown := withStatus(model.OutOfService, reportAt("v", 3700, 1000))

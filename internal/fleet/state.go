@@ -37,6 +37,8 @@ type State struct {
 	capacities  map[string][]float64
 	returnCosts returnCoster
 	names       nameTally
+	// dataBytes sums the data of the open demands.
+	dataBytes int
 	// region is nil until it is needed, and again after a setup.
 	region *region
 
@@ -103,11 +105,16 @@ type persistent struct {
 	// distance of all moves that have ended.
 	RebalancedSeq uint64  `json:"rebalanced,omitempty"`
 	RepositionedM float64 `json:"repositioned_m,omitempty"`
+
+	Day day `json:"day,omitzero"`
+	// Odometers are by vehicle.
+	Odometers map[string]odometer `json:"odometers,omitempty"`
 }
 
 // eventChanges is what one event has done, from which its Effect is built.
 type eventChanges struct {
 	Effect
+	event Event
 	// storedAt is when the log stored the event, on the wall clock.
 	storedAt instant
 	// vehicles and demands may need an output. They are in the order first touched.
@@ -153,6 +160,7 @@ func (s *State) Apply(e Event) (Effect, error) {
 		e.Kind = Tick
 	}
 	s.AppliedSeq, s.Now, s.changes.storedAt = e.Sequence, s.timeAt(e.Time), instantOf(e.Time)
+	s.changes.event = e
 	s.rejectShed()
 	switch e.Kind {
 	case Setup:
@@ -179,6 +187,7 @@ func (s *State) Apply(e Event) (Effect, error) {
 	s.expire()
 	s.repairRoutes()
 	s.endFinishedMoves()
+	s.countTurns()
 	s.dropOldDemands()
 	if s.changes.Replan && e.Kind != Plan {
 		s.inputSeq = e.Sequence
@@ -266,10 +275,11 @@ func (s *State) rebuildIndexes() {
 	s.indexCapacities()
 	s.returnCosts = s.newReturnCoster()
 	s.demandByID, s.storedAt = make(map[string]*demand, len(s.Demands)), map[string][]*demand{}
-	s.names, s.region = nameTally{dimensions: map[string]int{}}, nil
+	s.names, s.dataBytes, s.region = nameTally{dimensions: map[string]int{}}, 0, nil
 	for d := range s.openDemands {
 		s.demandByID[d.ID], d.assignees = d, nil
 		s.names.add(&d.Demand, 1)
+		s.dataBytes += len(d.Record.Data)
 		if d.Stored {
 			s.storedAt[d.hub()] = append(s.storedAt[d.hub()], d)
 		}

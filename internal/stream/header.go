@@ -1,6 +1,7 @@
 package stream
 
 import (
+	"encoding/json"
 	"fmt"
 	"strconv"
 
@@ -16,12 +17,22 @@ const (
 	FormatHeader = "Baton-Format"
 	// CauseHeader gives the sequence of the log entry that caused an output or a dead letter.
 	CauseHeader = "Baton-Sequence"
+	// PhasesHeader holds, as JSON, the milliseconds that each phase of a round has taken so far.
+	PhasesHeader = "Baton-Phases"
 )
 
 // HeaderUint reads a numeric header. It returns 0 if the header is absent.
 func HeaderUint(header nats.Header, name string) uint64 {
 	n, _ := strconv.ParseUint(header.Get(name), 10, 64)
 	return n
+}
+
+// HeaderPhases reads [PhasesHeader]. It returns nil if that is absent or damaged.
+func HeaderPhases(header nats.Header) (ms map[string]float64) {
+	if json.Unmarshal([]byte(header.Get(PhasesHeader)), &ms) != nil {
+		return nil
+	}
+	return ms
 }
 
 // SetHeaderUint writes a numeric header.

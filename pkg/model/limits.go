@@ -25,6 +25,8 @@ const (
 	// MaxNameBytes is the sum of NameBytes over the demands of a problem or a fleet, and
 	// again over its vehicles.
 	MaxNameBytes = 64 << 20
+	// MaxDataBytes is the length of a demand's data, without white space between its tokens.
+	MaxDataBytes = 4 << 10
 )
 
 const (

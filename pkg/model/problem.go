@@ -211,6 +211,8 @@ type Demand struct {
 	WaitCost *float64 `json:"wait_cost,omitempty"`
 	// RideCost overrides the setting of that name.
 	RideCost *float64 `json:"ride_cost,omitempty"`
+	// Data is any JSON of up to 4 KB. It is given back in the demand's statuses and stops.
+	Data Data `json:"data,omitempty"`
 }
 
 // Task is a demand's pickup or delivery.

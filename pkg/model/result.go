@@ -78,6 +78,8 @@ type Stop struct {
 	DistanceM float64 `json:"distance_m,omitempty"`
 	// Locked says that the stop keeps its vehicle and its place in the route.
 	Locked bool `json:"locked"`
+	// Data is that of the stop's demand.
+	Data Data `json:"data,omitempty"`
 }
 
 // Step is a stop without its times.

@@ -40,6 +40,9 @@ type FleetSettings struct {
 	MaxSilenceS *float64 `json:"max_silence_s,omitempty"`
 	// NewWorkAfterShiftS is how long after the end of its shift a vehicle still takes new work.
 	NewWorkAfterShiftS float64 `json:"new_work_after_shift_s,omitempty"`
+	// DayStart is any time at which a day of the fleet begins. The others are whole days from it.
+	// The default is 03:00 at the fleet's longitude.
+	DayStart time.Time `json:"day_start,omitzero"`
 }
 
 // Batch is the body of baton.in.<fleet>.demands. Demands are upserted by id.
@@ -95,6 +98,8 @@ type RouteUpdate struct {
 	// MoreStops counts the stops omitted from the end of a route that is too long for
 	// one message.
 	MoreStops int `json:"more_stops,omitempty"`
+	// DataOmitted counts the stops, from the end, that lack their data because it would not fit.
+	DataOmitted int `json:"data_omitted,omitempty"`
 	// Condition is what is wrong with the vehicle, if anything.
 	Condition Condition `json:"condition,omitempty"`
 	// Since is when the condition began. For a silent vehicle it is when a report was due.
@@ -164,6 +169,16 @@ type Status struct {
 	Digest string `json:"digest,omitempty"`
 	// Final says that no further status follows.
 	Final bool `json:"final,omitempty"`
+	// Data is the demand's own.
+	Data Data `json:"data,omitempty"`
+	// DataOmitted says that the data would not fit in the message.
+	DataOmitted bool `json:"data_omitted,omitempty"`
+	// TraceID names the booking's trace.
+	TraceID string `json:"trace_id,omitempty"`
+	// History is what has happened to the demand, oldest first. It has at most 16 entries: the first
+	// two and the latest.
+	History []Milestone `json:"history,omitempty"`
+	Answer  *Answer     `json:"answer,omitempty"`
 }
 
 // Cause is what has upset a demand's journey.
@@ -211,6 +226,7 @@ type PlanUpdate struct {
 	// RepositionedM is the distance that the fleet has driven toward reposition stops
 	// since it was set up. It is not part of the objectives.
 	RepositionedM float64 `json:"repositioned_m,omitempty"`
+	Day           *Day    `json:"day,omitempty"`
 	// Estimated says that some road times were unavailable and are estimates.
 	Estimated bool `json:"estimated,omitempty"`
 	// At is the fleet's time when the plan was accepted.

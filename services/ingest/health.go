@@ -15,6 +15,7 @@ const healthInterval = time.Second
 func (w *worker) reportHealth(ctx context.Context) {
 	health := w.follower.State.Health()
 	w.Telemetry.Metrics.Health(w.name, health)
+	w.Telemetry.Metrics.Day(w.name, w.follower.State.DaySoFar(time.Now()))
 	waited := health.UnansweredFor(time.Now())
 	stalled := waited > fleet.AnswerPatience
 	if stalled == w.stalled || !w.follower.CaughtUp() {

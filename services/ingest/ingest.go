@@ -97,7 +97,7 @@ func (w *worker) observe(e *eventlog.Entry) error {
 	}
 	w.unsent = true
 	if e.Kind != fleet.Plan && e.Effect.Replan && w.follower.CaughtUp() && len(w.inputs) < wire.MaxQueued {
-		w.inputs = append(w.inputs, wire.QueuedSince(e.Header, e.Time))
+		w.inputs = append(w.inputs, wire.Queued{Sender: e.Sender, Since: e.Time, Demands: e.Effect.Booked})
 	}
 	return nil
 }
@@ -169,7 +169,7 @@ func (w *worker) sendChanges(ctx context.Context) (err error) {
 		msg.Body, err = w.follower.State.Changes()
 	} else {
 		ctx, timer := wire.Resume(ctx, w.Telemetry, w.name, nil)
-		ctx, span := timer.Begin(ctx, Name, inputs, trace.WithAttributes(attribute.Int("baton.inputs", len(inputs))))
+		ctx, span := timer.Begin(ctx, Name, inputs, trace.WithAttributes(attribute.Int("baton.inputs", len(inputs))), telemetry.WithDemands(booked(inputs)))
 		defer func() {
 			telemetry.Fail(span, err)
 			span.End()
@@ -183,6 +183,13 @@ func (w *worker) sendChanges(ctx context.Context) (err error) {
 		return err
 	}
 	return wire.Send(w.Bus, w.name, wire.Changes, msg)
+}
+
+func booked(inputs []wire.Queued) (ids []string) {
+	for _, input := range inputs {
+		ids = append(ids, input.Demands...)
+	}
+	return ids
 }
 
 func isDue(t time.Time) bool { return !t.IsZero() && !time.Now().Before(t) }

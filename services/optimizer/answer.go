@@ -65,6 +65,7 @@ func (w *worker) answer(ctx context.Context) error {
 		w.reportFailure(ctx, err)
 		return nil
 	}
+	span.SetAttributes(telemetry.Demands(answer.Demands)...)
 	w.reportSkipped(ctx, answer.Skipped)
 	w.answers.onAnswer(answer.Backlog)
 	w.searches.quantum.answered += answer.Backlog

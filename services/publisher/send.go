@@ -43,7 +43,7 @@ func (w *worker) send(ctx context.Context, e *eventlog.Entry) error {
 }
 
 func (w *worker) reject(ctx context.Context, e *eventlog.Entry, send func(context.Context, *eventlog.Entry) error) error {
-	ctx = telemetry.Extract(ctx, e.Header)
+	ctx = trace.ContextWithRemoteSpanContext(ctx, e.Sender)
 	if e.Unreadable || e.Effect.Errors[0].Code == model.CodeSyntax {
 		if err := w.outbox.DeadLetter(ctx, e); err != nil {
 			return err
@@ -60,11 +60,12 @@ func (w *worker) reject(ctx context.Context, e *eventlog.Entry, send func(contex
 
 // publishVersion sends one version: its routes, its statuses, and the plan that closes it.
 func (w *worker) publishVersion(ctx context.Context, e *eventlog.Entry) error {
-	ctx, timer := wire.Resume(ctx, w.Telemetry, w.name, e.Header)
+	ctx, timer := wire.Resume(trace.ContextWithRemoteSpanContext(ctx, e.Sender), w.Telemetry, w.name, e.Header)
 	start := time.Now()
 	ctx, end := w.Telemetry.Phase(ctx, w.name, telemetry.PhasePublish, trace.WithSpanKind(trace.SpanKindProducer), trace.WithAttributes(
 		attribute.Int64("baton.version", int64(e.Effect.Plan.Version)),
-		attribute.Int("baton.routes", len(e.Effect.Routes)), attribute.Int("baton.statuses", len(e.Effect.Statuses))))
+		attribute.Int("baton.routes", len(e.Effect.Routes)), attribute.Int("baton.statuses", len(e.Effect.Statuses))),
+		telemetry.WithDemands(demandsOf(e.Effect.Statuses)))
 	defer end()
 	span := trace.SpanFromContext(ctx)
 	if err := w.outbox.SendChanges(ctx, e); err != nil {
@@ -91,6 +92,14 @@ func (w *worker) publishVersion(ctx context.Context, e *eventlog.Entry) error {
 	w.Telemetry.Log.DebugContext(ctx, "published a version", "fleet", w.name, "version", e.Effect.Plan.Version,
 		"routes", len(e.Effect.Routes), "statuses", len(e.Effect.Statuses), "phases_ms", e.Effect.Plan.PhasesMS)
 	return err
+}
+
+func demandsOf(statuses []model.Status) []string {
+	ids := make([]string, len(statuses))
+	for i := range statuses {
+		ids[i] = statuses[i].Demand
+	}
+	return ids
 }
 
 // updateGauges sets the fleet's gauges.

@@ -56,6 +56,8 @@ func (r refiner) refine(s *jsonschema.Schema, t reflect.Type) {
 		s.Properties.Set("type", &jsonschema.Schema{Type: "string", Enum: []any{"Polygon", "MultiPolygon"}})
 		s.Properties.Set("coordinates", &jsonschema.Schema{Type: "array", Items: &jsonschema.Schema{Type: "array"}})
 		s.Required, s.AdditionalProperties = []string{"type", "coordinates"}, nil
+	case t == reflect.TypeFor[model.Data]():
+		s.Type = ""
 	case t == reflect.TypeFor[model.Load]():
 		s.AdditionalProperties.Minimum = "0"
 	case t.Kind() == reflect.Slice:

@@ -34,9 +34,7 @@ func newHealthMetrics(add promauto.Factory) healthMetrics {
 }
 
 func (m *healthMetrics) deleteFleet(name string) {
-	for _, gauge := range []*prometheus.GaugeVec{m.oldestUnanswered, m.unanswered, m.late, m.stranded, m.vehicles} {
-		gauge.DeletePartialMatch(prometheus.Labels{"fleet": label(name)})
-	}
+	deleteFleet(name, m.oldestUnanswered, m.unanswered, m.late, m.stranded, m.vehicles)
 }
 
 // initOutcomes starts the usual outcomes at zero, as [Metrics.initCounters] does.

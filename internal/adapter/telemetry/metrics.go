@@ -19,6 +19,7 @@ import (
 type Metrics struct {
 	registry *prometheus.Registry
 	health   healthMetrics
+	day      dayMetrics
 
 	demandToPlan prometheus.Histogram
 	phase        *prometheus.HistogramVec
@@ -40,6 +41,7 @@ func newMetrics() *Metrics {
 	return &Metrics{
 		registry: registry,
 		health:   newHealthMetrics(add),
+		day:      newDayMetrics(add),
 		demandToPlan: add.NewHistogram(prometheus.HistogramOpts{Name: "baton_demand_to_plan_seconds",
 			Help: "Time from the storing of a demand to the publishing of its first status.", Buckets: secondsBuckets}),
 		phase: add.NewHistogramVec(prometheus.HistogramOpts{Name: "baton_phase_seconds",
@@ -185,7 +187,12 @@ func (m *Metrics) Plan(fleet string, plan *model.PlanUpdate, unassigned int) {
 // DeleteFleet drops a fleet's gauges, which would go stale once another replica has it.
 func (m *Metrics) DeleteFleet(fleet string) {
 	m.health.deleteFleet(fleet)
-	for _, gauge := range []*prometheus.GaugeVec{m.backlog, m.unassigned, m.objective, m.version, m.repositioned} {
+	m.day.deleteFleet(fleet)
+	deleteFleet(fleet, m.backlog, m.unassigned, m.objective, m.version, m.repositioned)
+}
+
+func deleteFleet(fleet string, gauges ...*prometheus.GaugeVec) {
+	for _, gauge := range gauges {
 		gauge.DeletePartialMatch(prometheus.Labels{"fleet": label(fleet)})
 	}
 }

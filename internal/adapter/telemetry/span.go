@@ -27,18 +27,37 @@ const (
 // Fleet is the attribute that names a span's fleet.
 func Fleet(fleet string) attribute.KeyValue { return attribute.String("baton.fleet", fleet) }
 
+// maxDemandIDs bounds the ids in one span.
+const maxDemandIDs = 64
+
+// Demands returns the attributes that name the demands that a span answers: the first ids, and how
+// many there are in all.
+func Demands(ids []string) []attribute.KeyValue {
+	if len(ids) == 0 {
+		return nil
+	}
+	return []attribute.KeyValue{
+		attribute.StringSlice("baton.demand_ids", ids[:min(len(ids), maxDemandIDs)]), attribute.Int("baton.demand_count", len(ids)),
+	}
+}
+
+// WithDemands starts a span with [Demands].
+func WithDemands(ids []string) trace.SpanStartOption { return trace.WithAttributes(Demands(ids)...) }
+
 // Phase starts a span. Calling end finishes it and records how long it took.
 func (t *Telemetry) Phase(ctx context.Context, fleet, phase string, opts ...trace.SpanStartOption) (_ context.Context, end func()) {
 	return t.phaseSince(ctx, fleet, phase, time.Now(), opts)
 }
 
-// RecordQueueWait records the queue phase of a message that was stored at the given time.
-func (t *Telemetry) RecordQueueWait(ctx context.Context, fleet string, since time.Time, opts ...trace.SpanStartOption) {
+// RecordQueueWait records the queue phase of a message that was stored at the given time, and
+// returns its span.
+func (t *Telemetry) RecordQueueWait(ctx context.Context, fleet string, since time.Time, opts ...trace.SpanStartOption) trace.SpanContext {
 	if now := time.Now(); since.After(now) { // the server's clock is ahead of ours
 		since = now
 	}
-	_, end := t.phaseSince(ctx, fleet, PhaseQueue, since, opts)
+	ctx, end := t.phaseSince(ctx, fleet, PhaseQueue, since, opts)
 	end()
+	return trace.SpanContextFromContext(ctx)
 }
 
 func (t *Telemetry) phaseSince(ctx context.Context, fleet, phase string, began time.Time, opts []trace.SpanStartOption) (context.Context, func()) {

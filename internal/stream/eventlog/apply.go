@@ -54,6 +54,7 @@ func (f *Follower) take(d *Delivery, handle func(*Entry) error) error {
 	}
 	e.Mark = f.mark.next(d.position, e.Time, e.floor(f.name))
 	e.Sequence = e.Mark.Sequence
+	e.readTrace(f.name)
 	complete, err := f.applyEntry(e)
 	if err != nil {
 		return fmt.Errorf("entry %d of the log: %w", d.position, err)

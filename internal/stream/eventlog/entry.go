@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/nats-io/nats.go"
+	"go.opentelemetry.io/otel/trace"
 
 	"github.com/baton-dispatch/baton/internal/fleet"
 	"github.com/baton-dispatch/baton/internal/stream"
@@ -27,7 +28,10 @@ type Entry struct {
 	Mark    Mark
 	Subject string
 	Header  nats.Header
-	Effect  fleet.Effect
+	// Sender is the span that wrote the entry. If there was none it has only a trace id, and
+	// a span that is started under it is the root of that trace.
+	Sender trace.SpanContext
+	Effect fleet.Effect
 	// Unreadable says that the entry was not applied at all and never can be.
 	// Effect.Errors say why.
 	Unreadable bool

@@ -41,6 +41,9 @@ func encodeToFit(output any, maxBytes int) ([]byte, error) {
 
 // shortenRoute never leaves no stops, which would withdraw the vehicle's work.
 func shortenRoute(route model.RouteUpdate, keep func(int) int) (model.RouteUpdate, bool) {
+	if omitData(&route, keep) {
+		return route, true
+	}
 	n := len(route.Stops)
 	if n <= 1 {
 		return route, false
@@ -50,13 +53,36 @@ func shortenRoute(route model.RouteUpdate, keep func(int) int) (model.RouteUpdat
 	return route, true
 }
 
-func shortenStatus(status model.Status, keep func(int) int) (model.Status, bool) {
-	if clip(&status.Message) {
-		return status, true
+// omitData leaves the data off the last stops that have any, and reports whether there were such.
+// A driver needs the whole route more, and is sent that data as the stops come nearer.
+func omitData(route *model.RouteUpdate, keep func(int) int) bool {
+	var withData []int
+	for i := range route.Stops {
+		if route.Stops[i].Data != "" {
+			withData = append(withData, i)
+		}
 	}
-	n := len(status.Legs)
-	status.Legs = status.Legs[:keep(n)]
-	return status, n > 0
+	route.Stops = slices.Clone(route.Stops)
+	for _, i := range withData[keep(len(withData)):] {
+		route.Stops[i].Data = ""
+		route.DataOmitted++
+	}
+	return withData != nil
+}
+
+func shortenStatus(status model.Status, keep func(int) int) (model.Status, bool) {
+	switch {
+	case clip(&status.Message):
+	case status.History != nil:
+		status.History = nil
+	case status.Data != "":
+		status.Data, status.DataOmitted = "", true
+	case len(status.Legs) > 0:
+		status.Legs = status.Legs[:keep(len(status.Legs))]
+	default:
+		return status, false
+	}
+	return status, true
 }
 
 func shortenPlan(plan model.PlanUpdate, keep func(int) int) (model.PlanUpdate, bool) {

@@ -12,13 +12,10 @@ import (
 	"go.opentelemetry.io/otel/trace"
 
 	"github.com/baton-dispatch/baton/internal/adapter/telemetry"
+	"github.com/baton-dispatch/baton/internal/stream"
 )
 
-const (
-	// phasesHeader holds, as JSON, the milliseconds that each phase has taken so far.
-	phasesHeader = "Baton-Phases"
-	sentHeader   = "Baton-Sent"
-)
+const sentHeader = "Baton-Sent"
 
 // PhaseTimer times the phases of one fleet's round. Each becomes a span and a
 // sample of a histogram, and their sums travel with the round to its plan
@@ -33,8 +30,8 @@ type PhaseTimer struct {
 
 // Resume continues the trace and the phase timings that a message carries, if any.
 func Resume(ctx context.Context, tel *telemetry.Telemetry, fleet string, header nats.Header) (context.Context, *PhaseTimer) {
-	t := &PhaseTimer{tel: tel, fleet: fleet}
-	if json.Unmarshal([]byte(header.Get(phasesHeader)), &t.ms) != nil || t.ms == nil {
+	t := &PhaseTimer{tel: tel, fleet: fleet, ms: stream.HeaderPhases(header)}
+	if t.ms == nil {
 		t.ms = map[string]float64{}
 	}
 	return telemetry.Extract(ctx, header), t
@@ -46,14 +43,11 @@ const MaxQueued = 128
 
 // Queued is a message that has waited for a service.
 type Queued struct {
-	// Sender is the span that sent it, if it carries one.
+	// Sender is the span that sent it, if it carries one. It may have only a trace id.
 	Sender trace.SpanContext
 	Since  time.Time
-}
-
-// QueuedSince returns a message with the given header that has waited since a time.
-func QueuedSince(header nats.Header, since time.Time) Queued {
-	return Queued{trace.SpanContextFromContext(telemetry.Extract(context.Background(), header)), since}
+	// Demands are those that it books.
+	Demands []string
 }
 
 // lead returns the index of the message whose trace is continued: the first that is sampled,
@@ -69,7 +63,7 @@ func Receive(ctx context.Context, tel *telemetry.Telemetry, fleet, service strin
 	}
 	queue := make([]Queued, len(headers))
 	for i, header := range headers {
-		queue[i] = QueuedSince(header, sentAt(header))
+		queue[i] = Queued{Sender: trace.SpanContextFromContext(telemetry.Extract(context.Background(), header)), Since: sentAt(header)}
 	}
 	first := lead(queue)
 	ctx, t := Resume(ctx, tel, fleet, headers[first])
@@ -93,20 +87,22 @@ func sentAt(header nats.Header) time.Time {
 // gets a span for its own wait, with links both ways.
 func (t *PhaseTimer) Begin(ctx context.Context, service string, queue []Queued, opts ...trace.SpanStartOption) (context.Context, trace.Span) {
 	first := lead(queue)
-	others := slices.DeleteFunc(slices.Concat(queue[:first], queue[first+1:]), func(q Queued) bool { return !q.Sender.IsValid() })
-	for _, q := range others {
-		opts = append(opts, trace.WithLinks(trace.Link{SpanContext: q.Sender}))
-	}
+	others := slices.DeleteFunc(slices.Concat(queue[:first], queue[first+1:]), func(q Queued) bool { return !q.Sender.HasTraceID() })
 	since := queue[first].Since
 	if now := time.Now(); since.After(now) {
 		since = now
 	}
 	ctx, span := t.tel.Tracer.Start(trace.ContextWithRemoteSpanContext(ctx, queue[first].Sender), service, append(opts,
 		trace.WithSpanKind(trace.SpanKindConsumer), trace.WithTimestamp(since), trace.WithAttributes(telemetry.Fleet(t.fleet)))...)
-	t.tel.RecordQueueWait(ctx, t.fleet, since)
+	t.tel.RecordQueueWait(ctx, t.fleet, since, telemetry.WithDemands(queue[first].Demands))
 	t.Add(telemetry.PhaseQueue, time.Since(since))
 	for _, q := range others {
-		t.tel.RecordQueueWait(trace.ContextWithRemoteSpanContext(ctx, q.Sender), t.fleet, q.Since, trace.WithLinks(trace.LinkFromContext(ctx)))
+		link := t.tel.RecordQueueWait(trace.ContextWithRemoteSpanContext(ctx, q.Sender), t.fleet, q.Since,
+			trace.WithLinks(trace.LinkFromContext(ctx)), telemetry.WithDemands(q.Demands))
+		if q.Sender.IsValid() {
+			link = q.Sender
+		}
+		span.AddLink(trace.Link{SpanContext: link})
 	}
 	return ctx, span
 }
@@ -142,7 +138,7 @@ func (t *PhaseTimer) Milliseconds() map[string]float64 {
 // Header returns what [Resume] reads.
 func (t *PhaseTimer) Header(ctx context.Context) nats.Header {
 	phases, _ := json.Marshal(t.Milliseconds()) // The numbers are finite.
-	header := nats.Header{phasesHeader: {string(phases)}, sentHeader: {time.Now().UTC().Format(time.RFC3339Nano)}}
+	header := nats.Header{stream.PhasesHeader: {string(phases)}, sentHeader: {time.Now().UTC().Format(time.RFC3339Nano)}}
 	telemetry.Inject(ctx, header)
 	return header
 }

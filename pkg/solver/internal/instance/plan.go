@@ -96,7 +96,8 @@ func (in *Instance) route(v int, stops []ScheduledStop, o *model.Objectives) mod
 			fallthrough
 		default:
 			work++
-			stop.Demand, stop.Locked = in.Problem.Demands[s.Demand].ID, work <= vehicle.Locked
+			demand := &in.Problem.Demands[s.Demand]
+			stop.Demand, stop.Data, stop.Locked = demand.ID, demand.Data, work <= vehicle.Locked
 		}
 		route.Stops = append(route.Stops, stop)
 	}

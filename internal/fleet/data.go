@@ -1,0 +1,48 @@
+package fleet
+
+// This file keeps the apps' own data, which a demand's record holds so that no solver is sent it.
+
+import (
+	"encoding/json"
+
+	"github.com/baton-dispatch/baton/pkg/model"
+)
+
+// maxFleetDataBytes bounds the data of a fleet's open demands together.
+const maxFleetDataBytes = 10_000 * model.MaxDataBytes
+
+// digestWith returns the hash of a demand as it would be sent with the given data.
+func digestWith(d model.Demand, data model.Data) uint64 {
+	d.Data = data
+	encoded, _ := json.Marshal(&d) // it was decoded from JSON
+	return digest(encoded)
+}
+
+// checkRoomForData checks that the fleet has room for some data in place of other data.
+func (s *State) checkRoomForData(next, replaced model.Data) model.Errors {
+	if len(next) > len(replaced) && s.dataBytes+len(next)-len(replaced) > maxFleetDataBytes {
+		return overLimit("data", "the bytes of all data of a fleet's open demands", maxFleetDataBytes)
+	}
+	return nil
+}
+
+// setData changes an open demand's data, and sends it to its app and its drivers.
+func (s *State) setData(d *demand, data model.Data) {
+	if data == d.Record.Data {
+		return
+	}
+	s.dataBytes += len(data) - len(d.Record.Data)
+	d.Record.Data = data
+	s.touchDemand(d)
+	for _, v := range d.assignees {
+		s.touchVehicle(v)
+	}
+}
+
+// dataOf returns the data of a stop's demand, if it has one.
+func (s *State) dataOf(st *stop) model.Data {
+	if d := s.demandByID[st.Demand]; d != nil {
+		return d.Record.Data
+	}
+	return ""
+}
