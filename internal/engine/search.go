@@ -151,7 +151,8 @@ func (e *Engine) rebase(ctx context.Context, s *Search, wall time.Time) (bool, e
 		searched[s.snapshot.Problem.Demands[i].ID] = true
 	}
 	for _, v := range s.proposal.Problem.Vehicles {
-		if slices.EqualFunc(v.Plan, found[v.ID], same) {
+		work := slices.DeleteFunc(slices.Clone(v.Plan), func(step model.Step) bool { return step.Type == model.BreakStop })
+		if slices.EqualFunc(work, found[v.ID], same) {
 			continue
 		}
 		part.AddVehicle(v.ID)

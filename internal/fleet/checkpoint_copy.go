@@ -39,6 +39,7 @@ func (f *Frozen) Checkpoint() ([]byte, error) { return f.stored.encode() }
 func (v *vehicle) detach() {
 	v.Route, v.Aboard = slices.Clone(v.Route), slices.Clone(v.Aboard)
 	v.Onboard, v.Plan = slices.Clone(v.Onboard), slices.Clone(v.Plan)
+	v.Rests, v.TakenAt = slices.Clone(v.Rests), maps.Clone(v.TakenAt)
 	if v.Move != nil {
 		v.Move = new(*v.Move)
 	}

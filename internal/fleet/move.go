@@ -42,7 +42,7 @@ func (s *State) applyMoves(rec *moveRecord) {
 	s.RebalancedSeq = s.AppliedSeq
 	for _, m := range rec.Moves {
 		switch v := s.vehicleByID[m.Vehicle]; {
-		case v == nil || !v.idle() || v.EditedSeq > rec.BasisSeq:
+		case v == nil || !v.idle() || v.EditedSeq > rec.BasisSeq || v.restsUntil() > s.Now:
 		case m.To == model.Place{}:
 			s.recall(v)
 		case s.rebalancing() && v.Move == nil && s.scope().CheckVehicle(&model.Vehicle{Start: m.To}) == nil:
@@ -52,6 +52,7 @@ func (s *State) applyMoves(rec *moveRecord) {
 }
 
 func (s *State) startMove(v *vehicle, to model.Place) {
+	s.settleBreaks(v)
 	s.setRoute(v, nil)
 	from, since := s.estimatePosition(v, s.Now)
 	v.Move, v.Away = &move{From: from, To: to}, v.End != nil

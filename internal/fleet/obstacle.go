@@ -63,6 +63,9 @@ func (s *State) leaveOutBlocked(out *model.Vehicle, v *vehicle) {
 	if v.NoWayToEnd {
 		out.End = nil
 	}
+	if s.shunsNewWork(v) {
+		out.NewWorkUntil = s.Now.time()
+	}
 	for _, id := range v.Aboard {
 		if d := s.demandByID[id]; d.CutOff {
 			out.Onboard, out.Capacity = without(out.Onboard, id), maps.Clone(out.Capacity)

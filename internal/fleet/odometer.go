@@ -53,6 +53,7 @@ func (s *State) countTurns() {
 
 func (s *State) countDrive(v *vehicle, from, to model.Place) {
 	metres, _ := s.travel(v, from, to)
+	s.addMileage(v, metres, to)
 	today := s.today()
 	today.DistanceM += metres
 	today.LoadM += metres * s.headcount(v)

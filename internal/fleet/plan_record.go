@@ -40,6 +40,12 @@ type proposedRoute struct {
 	Vehicle   string  `json:"vehicle"`
 	Departure instant `json:"set_off,omitempty"`
 	Route     route   `json:"route,omitempty"`
+	Rests     []rest  `json:"rests,omitempty"`
+}
+
+// hasSchedule reports whether a proposed route is the vehicle's own, within a tolerance on times.
+func (v *vehicle) hasSchedule(o *proposedRoute, tolerance instant) bool {
+	return sameSchedule(v.Route, o.Route, tolerance) && (len(o.Route) == 0 || sameRests(v.Rests, o.Rests, tolerance))
 }
 
 // decodeStored decodes JSON that has a format number. It checks the number first,
@@ -111,7 +117,7 @@ func (s *State) applyPlan(rec *planRecord) {
 
 // assign gives a vehicle its route from a valid group.
 func (s *State) assign(v *vehicle, o proposedRoute) {
-	if sameSchedule(v.Route, o.Route, timeTolerance) && !s.lacksPath(v) {
+	if v.hasSchedule(&o, timeTolerance) && !s.lacksPath(v) {
 		return
 	}
 	for i := range o.Route.demandStops() {
@@ -134,7 +140,13 @@ func (s *State) assign(v *vehicle, o proposedRoute) {
 		from, _ := s.estimatePosition(v, s.Now)
 		s.learnPace(v, from, s.placeOf(v, &o.Route[0]), o.Route[0].Arrival-o.Departure)
 	}
-	v.Departure = o.Departure
+	s.settleBreaks(v)
+	for i := range o.Rests {
+		if k := indexRest(v.Rests, o.Rests[i].ID); k >= 0 {
+			o.Rests[i].Locked, o.Rests[i].BusyUntil = v.Rests[k].Locked, v.Rests[k].BusyUntil
+		}
+	}
+	v.Departure, v.Rests = o.Departure, o.Rests
 	v.noteDeparture(o.Departure, s.Now)
 	s.setRoute(v, o.Route)
 	if d := &v.Drive; len(v.Route) > 0 && d.Arrive <= s.Now && d.Arrive < v.Route[0].Arrival {
@@ -166,6 +178,7 @@ func (s *State) rebase(v *vehicle, r route) route {
 		r[0].Start = r[0].Departure - fromSeconds(task.ServiceS)
 		r[0].Arrival = min(r[0].Arrival, r[0].Start)
 	}
+	s.restoreSetup(v, &r[0])
 	return r
 }
 
@@ -187,6 +200,9 @@ func (s *State) rebaseGroup(g routeGroup, basis Basis) bool {
 			return false
 		}
 		g[k].Route, members[v] = r, true
+		if !s.rebaseRests(v, &g[k]) || !s.keepsLockedRests(v, &g[k], locked, now) {
+			return false
+		}
 		for i := range r.demandStops() {
 			d := s.demandByID[r[i].Demand]
 			refs[d] = append(refs[d], stopRef{v, r, i})

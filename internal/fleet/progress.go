@@ -43,7 +43,7 @@ func (s *State) applyReport(v *vehicle, r *model.Report, path string) {
 	var place model.Place
 	advanced := false
 	for i, done := range r.Done {
-		if where, isNew := s.applyDone(v, done, at, fmt.Sprintf("%s.done[%d]", path, i)); isNew {
+		if where, isNew := s.applyReportedStop(v, done, at, fmt.Sprintf("%s.done[%d]", path, i)); isNew {
 			place, advanced = where, true
 		}
 	}
@@ -65,7 +65,19 @@ func (s *State) applyReport(v *vehicle, r *model.Report, path string) {
 		s.setStatus(v, r.Status == model.OutOfService, place, at)
 	}
 	s.strandAboard(v)
+	s.fitRests(v)
 	s.hear(v, r)
+}
+
+// applyReportedStop is applyDone for any stop, with what it means for the vehicle's breaks.
+func (s *State) applyReportedStop(v *vehicle, done model.Done, at instant, path string) (model.Place, bool) {
+	if done.Type == model.BreakStop {
+		return s.applyBreakDone(v, done.Break, at, path)
+	}
+	if i := slices.IndexFunc(v.Route, func(st stop) bool { return st.Type == done.Type && st.Demand == done.Demand }); i >= 0 {
+		s.noteStop(v, i, at)
+	}
+	return s.applyDone(v, done, at, path)
 }
 
 // reportedPlace returns where a report puts its vehicle: at its position if that can be believed,
@@ -98,6 +110,9 @@ func (s *State) checkDemandKnown(id, path string) bool {
 func (s *State) updateDrive(v *vehicle, advanced bool) {
 	if v.WaitingAtHub != "" && !s.near(v.LastPosition.Place, s.site(v.WaitingAtHub).Place()) {
 		v.WaitingAtHub = ""
+	}
+	if len(v.nextRests()) > 0 && !s.near(v.LastPosition.Place, s.restPlace(v)) {
+		s.noteWork(v, v.LastPosition.At)
 	}
 	before := v.Drive
 	s.startDrive(v, v.LastPosition.Place, v.LastPosition.At)

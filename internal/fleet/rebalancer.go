@@ -99,7 +99,7 @@ type supplier struct {
 
 func (s *State) supplierOf(v *vehicle, now instant) (supplier, bool) {
 	at, free := s.estimatePosition(v, now)
-	free = max(free, instantOf(v.Shift.From))
+	free = max(free, instantOf(v.Shift.From), v.restsUntil())
 	work := v.Route.demandStops()
 	switch {
 	case v.OutOfService || v.silent():
@@ -110,9 +110,11 @@ func (s *State) supplierOf(v *vehicle, now instant) (supplier, bool) {
 		last := &work[len(work)-1]
 		at, free = s.placeOf(v, last), last.Departure
 	}
-	// A vehicle that belongs at its end, or whose driving is limited or paid for, is left alone.
+	// A vehicle that belongs at its end, whose driving is limited or paid for, or whose driver may
+	// be due a break, is left alone.
 	movable := v.idle() && v.Move == nil && free <= now && now-v.MovedAt >= minRest &&
-		(v.End == nil || !v.Shift.To.IsZero()) && v.MaxDurationS == nil && (v.FixedCost == 0 || v.calledOut(now))
+		(v.End == nil || !v.Shift.To.IsZero()) && v.MaxDurationS == nil && v.MaxDistanceM == nil &&
+		(v.FixedCost+v.DutyCost == 0 || v.calledOut(now)) && !v.mayRest(now, now+soonIdle)
 	return supplier{vehicle: v, at: at, movable: movable}, free <= now+soonIdle && s.canStay(v, at, free+minRest)
 }
 

@@ -86,19 +86,36 @@ func (s *State) changedGroups(p *Proposal) []routeGroup {
 		}
 		o := proposedRoute{Vehicle: v.ID}
 		if r := routes[v.ID]; r != nil {
-			o.Departure, o.Route = instantOf(r.Stops[0].Departure), make(route, len(r.Stops)-1)
-			for k := range o.Route {
-				o.Route[k] = stopOf(&r.Stops[k+1])
-			}
+			o = s.proposedRouteOf(v, r.Stops)
 		}
-		if renew := !p.Improvement && s.lacksPath(v); renew || !sameSchedule(v.Route, o.Route, driftTolerance) {
-			if o.Route = s.rebase(v, o.Route); renew || !sameSchedule(v.Route, o.Route, driftTolerance) {
+		if renew := !p.Improvement && s.lacksPath(v); renew || !v.hasSchedule(&o, driftTolerance) {
+			o.Route = s.rebase(v, o.Route)
+			if rebased := o; renew || !s.rebaseRests(v, &rebased) || !v.hasSchedule(&rebased, driftTolerance) {
 				changed = append(changed, v)
 			}
 		}
 		planned, proposed[v] = append(planned, v), o
 	}
 	return s.groupRoutes(planned, changed, proposed)
+}
+
+// proposedRouteOf reads a route of a plan.
+func (s *State) proposedRouteOf(v *vehicle, stops []model.Stop) proposedRoute {
+	o := proposedRoute{Vehicle: v.ID, Departure: instantOf(stops[0].Departure), Route: make(route, 0, len(stops)-1)}
+	for i := 1; i < len(stops); i++ {
+		st := stopOf(&stops[i])
+		if st.Type != model.BreakStop {
+			st.Setup = min(st.wait(), s.setupBetween(&stops[i-1], &stops[i]))
+			o.Route = append(o.Route, st)
+			continue
+		}
+		b := rest{ID: stops[i].Break, Arrival: st.Arrival, Start: st.Start, Departure: st.Departure}
+		if given := v.breakByID(b.ID); given != nil {
+			b.Duration = fromSeconds(given.DurationS)
+		}
+		o.Rests = append(o.Rests, b)
+	}
+	return o
 }
 
 func stopOf(given *model.Stop) stop {

@@ -16,6 +16,8 @@ type stop struct {
 	Arrival   instant `json:"arrival"`
 	Start     instant `json:"start"`
 	Departure instant `json:"departure"`
+	// Setup is the part of the time from Arrival to Start that is not waiting.
+	Setup instant `json:"setup,omitempty"`
 	// DistanceM is the distance from the previous stop.
 	DistanceM float64 `json:"m,omitempty"`
 	// Path is the way from there, on an extract's roads.
@@ -52,10 +54,12 @@ func (st *stop) sameStep(other stop) bool {
 	return st.Type == other.Type && st.Demand == other.Demand && st.Site == other.Site
 }
 
+func (st *stop) wait() instant { return st.Start - st.Arrival - st.Setup }
+
 // lagAfterWait returns how much of a lag on arrival remains after the stop's planned
 // wait.
 func (st *stop) lagAfterWait(lag instant) instant {
-	if wait := st.Start - st.Arrival; wait > 0 {
+	if wait := st.wait(); wait > 0 {
 		return max(0, lag-wait)
 	}
 	return lag
@@ -108,7 +112,8 @@ func (s *State) removeStops(v *vehicle, r route, unwanted func(*stop) bool) rout
 }
 
 // firstOverload returns the first demand of a route that exceeds the vehicle's
-// capacity, or nil.
+// capacity or, failing that, the first that joins a load that it must be kept from. It is nil if
+// there is neither.
 func (s *State) firstOverload(v *vehicle, r route) *demand {
 	held := totalLoad{}
 	for _, id := range v.Aboard {
@@ -125,7 +130,7 @@ func (s *State) firstOverload(v *vehicle, r route) *demand {
 			return d
 		}
 	}
-	return nil
+	return s.firstUnwelcome(v, r)
 }
 
 // routeObjectives returns the objectives of a route that starts at the given place.
@@ -134,7 +139,7 @@ func (s *State) routeObjectives(v *vehicle, from model.Place, r route) (o model.
 		if v.End != nil && !v.OutOfService {
 			o.DistanceM, _ = s.travel(v, from, s.resolve(*v.End))
 		}
-		o.Cost = o.DistanceM
+		o.Cost = o.DistanceM * v.CostPerMetre()
 		return o
 	}
 	late := func(worst *float64, by instant) {
@@ -144,7 +149,9 @@ func (s *State) routeObjectives(v *vehicle, from model.Place, r route) (o model.
 		st, place := &r[i], s.placeOf(v, &r[i])
 		metres := st.DistanceM
 		if i == 0 {
-			metres, _ = s.travel(v, from, place)
+			var drive instant
+			metres, drive = s.travel(v, from, place)
+			o.Cost = v.DutyCost * s.dutyLeft(v, r, st.Arrival-drive).seconds()
 		}
 		o.DistanceM += metres
 		if place.Site != "" {
@@ -157,8 +164,17 @@ func (s *State) routeObjectives(v *vehicle, from model.Place, r route) (o model.
 		}
 	}
 	late(&o.MaxSiteDelayS, r[len(r)-1].Departure.lateness(v.Shift.To))
-	o.Vehicles, o.Cost = 1, o.DistanceM+v.FixedCost+float64(o.Transfers)*s.Settings.TransferCost
+	o.Vehicles, o.Cost = 1, o.Cost+o.DistanceM*v.CostPerMetre()+v.FixedCost+float64(o.Transfers)*s.Settings.TransferCost
 	return o
+}
+
+// dutyLeft returns the time from leaving on a route to its end. A vehicle that has set off in its
+// shift is on duty from now.
+func (s *State) dutyLeft(v *vehicle, r route, leave instant) instant {
+	if v.departed(s.Now) != 0 {
+		leave = s.Now
+	}
+	return max(0, r[len(r)-1].Departure-leave)
 }
 
 // totalLoad is a sum of loads, by dimension.

@@ -65,6 +65,7 @@ func (s *State) applySetup(e Event) {
 		s.Settings = settings
 		s.resolveSettings()
 		s.markAllStale()
+		s.touchMixedRoutes()
 		s.ResendAll()
 	}
 	travelChanged := in.Travel != nil && !sameJSON(travel, s.Travel)
@@ -155,11 +156,13 @@ func (s *State) checkTravelModel(scope model.Scope, sites []model.Site, replaced
 func (s *State) switchClock(clock model.Clock, wall instant) {
 	for _, v := range s.Vehicles {
 		place, _ := s.estimatePosition(v, never)
-		if len(v.Route) > 0 {
+		if len(v.Route)+len(v.Rests) > 0 {
+			v.Rests = nil
 			s.setRoute(v, nil)
 		}
 		s.startDrive(v, place, 0)
 		v.LastPosition, v.Breakdown.At, v.StatusAt = position{}, 0, 0
+		v.TakenAt = nil
 		s.endSilence(v)
 		v.Watch, v.Clock, v.Doubted, v.FirstDeparture, v.IdleSince = watch{}, phoneClock{}, position{}, 0, 0
 	}
@@ -215,6 +218,9 @@ func (s *State) replaceTravel(travel model.Travel, scope model.Scope, replaced [
 	s.Travel = travel
 	if same {
 		return
+	}
+	for _, v := range s.Vehicles {
+		v.Mileage.Place = model.Place{}
 	}
 	for _, item := range replaced {
 		if v := s.vehicleByID[item.ID]; v != nil && scope.CheckVehicle(&v.Vehicle) != nil {

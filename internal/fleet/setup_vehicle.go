@@ -42,6 +42,7 @@ func (s *State) updateVehicle(v *vehicle, given model.Vehicle) {
 		s.setRoute(v, v.Route.demandStops())
 	}
 	v.Vehicle = given
+	s.replaceBreaks(v, old.Breaks)
 	shiftChanged := !sameJSON(given.Shift, old.Shift)
 	s.withdrawWhere(v, func(st *stop) bool {
 		d := s.demandByID[st.Demand]

@@ -2,7 +2,8 @@ package fleet
 
 // This file guesses which vehicles can serve a demand best, so that the solver need not load
 // the others. It estimates an insertion from straight lines, pickup and delivery windows, and
-// the fullest dimension of capacity. The solver then applies every rule.
+// the fullest dimension of capacity. It allows for setups, loads that may not mix, a break that is
+// next, and a vehicle's own costs and range. The solver then applies every rule.
 
 import (
 	"cmp"
@@ -28,6 +29,11 @@ type track struct {
 	secondsPerGap float64
 	// fill is the share of capacity in use before the first stop.
 	fill float64
+	// freeFrom is when a break that cannot move ends, and rangeLeft the time that the vehicle can
+	// drive beyond its route.
+	freeFrom, rangeLeft float64
+	// surcharge is what a second of driving costs beyond its metres at the usual price.
+	surcharge float64
 }
 
 type trackStop struct {
@@ -48,6 +54,7 @@ func (s *State) trackOf(v *vehicle) *track {
 	}
 	work := v.Route.demandStops()
 	t := &track{stops: make([]trackStop, len(work)), secondsPerGap: s.secondsPerGap(v)}
+	s.addTerms(t, v)
 	for _, id := range v.Aboard {
 		t.fill += share(s.demandByID[id].Size(), v.Capacity)
 	}
@@ -99,18 +106,19 @@ func closes(task *model.Task) float64 {
 
 // trip is a demand in the form that estimates read.
 type trip struct {
-	from, to              point
-	opens, closes         float64
-	boardS, alightS       float64
-	waitPrice, delayPrice float64
+	from, to                point
+	opens, closes           float64
+	setupS, boardS, alightS float64
+	waitPrice, delayPrice   float64
 	// grace is how far past a window the estimate still looks.
 	grace float64
 }
 
 func (s *State) tripOf(d *demand, now instant) trip {
 	t := trip{
-		from: s.pointOf(s.resolve(d.origin())), to: s.pointOf(s.resolve(d.Delivery.Place)), boardS: d.Pickup.ServiceS, alightS: d.Delivery.ServiceS,
-		opens: max(now, instantOf(d.Pickup.Window.From)).seconds(), closes: closes(&d.Delivery),
+		from: s.pointOf(s.resolve(d.origin())), to: s.pointOf(s.resolve(d.Delivery.Place)), boardS: d.Pickup.ServiceS, alightS: d.Delivery.SetupS + d.Delivery.ServiceS,
+		setupS: d.Pickup.SetupS,
+		opens:  max(now, instantOf(d.Pickup.Window.From)).seconds(), closes: closes(&d.Delivery),
 	}
 	if !d.Stored {
 		t.closes = min(t.closes, closes(&d.Pickup))
@@ -137,11 +145,11 @@ func (s *State) shortlist(d *demand, now instant, n int, graceS float64) []*vehi
 	for _, v := range s.Vehicles {
 		beats := func(estimate float64) bool { return len(best) < n || estimate < best[n-1].estimate }
 		// The first estimate ignores the load's size, which is slow to look up.
-		if !beats(s.estimate(v, &t, now, 0)) || !s.available(v, now) || slices.Contains(d.assignees, v) {
+		if !beats(s.estimate(v, s.trackOf(v), &t, now, 0)) || !s.available(v, now) || slices.Contains(d.assignees, v) {
 			continue
 		}
 		taken := share(size, v.Capacity)
-		estimate := s.estimate(v, &t, now, min(1, taken))
+		estimate := s.estimate(v, s.trackFor(v, d), &t, now, min(1, taken))
 		if taken > 1 || !d.Allows(&v.Vehicle) || !s.takesNewWork(v, fromSeconds(t.opens)) {
 			estimate += ineligiblePenalty
 		}
@@ -178,18 +186,18 @@ func (s *State) positionOf(v *vehicle, now instant) (point, float64) {
 
 // estimate returns the cost of the best place in a vehicle's route for a trip that takes a
 // share of its capacity.
-func (s *State) estimate(v *vehicle, t *trip, now instant, size float64) float64 {
+func (s *State) estimate(v *vehicle, route *track, t *trip, now instant, size float64) float64 {
 	const full = 1 + 1e-9
-	route := s.trackOf(v)
 	drive := func(a, b point) float64 { return route.secondsPerGap * s.gap(a, b) }
 	at, leave := s.positionOf(v, now)
+	leave = max(leave, route.freeFrom)
 	lastPickup := min(t.closes, cmp.Or(instantOf(v.Shift.To), never).seconds())
 	best, fill := seemsLatePenalty+min(ineligiblePenalty/2, drive(at, t.from)+leave-now.seconds()), route.fill
 	for i := 0; i <= len(route.stops) && leave <= lastPickup+t.grace; i++ {
 		rest := route.stops[i:]
 		if fill+size <= full && (len(rest) == 0 || rest[0].latest+t.grace >= t.opens) {
 			approach := drive(at, t.from)
-			if pickup := max(t.opens, leave+approach); pickup <= lastPickup+t.grace {
+			if pickup := max(t.opens, leave+approach+t.setupS); pickup <= lastPickup+t.grace {
 				cost := approach + t.waitPrice*(pickup-t.opens) + latePrice*max(0, pickup-lastPickup)
 				if len(rest) > 0 {
 					cost -= drive(at, rest[0].point)
@@ -200,6 +208,9 @@ func (s *State) estimate(v *vehicle, t *trip, now instant, size float64) float64
 		if len(rest) > 0 {
 			at, leave, fill = rest[0].point, max(leave, rest[0].departure), rest[0].fill
 		}
+	}
+	if route.surcharge != 0 || !math.IsInf(route.rangeLeft, 1) {
+		best += route.termsCost(drive(t.from, t.to))
 	}
 	return best
 }

@@ -68,7 +68,8 @@ func (s *State) snapshotOf(vehicles []*vehicle, demands []*demand, now instant) 
 // limits.
 func (s *State) snapshotVehicle(v *vehicle, now, held instant, locked int) model.Vehicle {
 	place, free := s.estimatePosition(v, now)
-	free = max(free, held)
+	_, rested := v.begunRests(now)
+	free = max(free, held, rested, s.setupEnd(v, place))
 	out := v.Vehicle
 	out.Start, out.Onboard = unresolve(s.startPlace(v, place)), slices.Clone(v.Aboard)
 	if len(v.Aboard) == 0 {
@@ -81,8 +82,11 @@ func (s *State) snapshotVehicle(v *vehicle, now, held instant, locked int) model
 		}
 	}
 	out.FixedCost -= v.paidCost(now)
-	if v.MaxDurationS != nil {
+	if v.MaxDurationS != nil || v.DutyCost > 0 {
 		out.FirstDeparture = v.departed(now).time()
+	}
+	if v.MaxDistanceM != nil {
+		out.MaxDistanceM = new(max(0, *v.MaxDistanceM-s.drivenTo(v, place, now)))
 	}
 	if until := s.newWorkUntil(v); until < never {
 		out.NewWorkUntil = until.time()
@@ -94,6 +98,7 @@ func (s *State) snapshotVehicle(v *vehicle, now, held instant, locked int) model
 			out.Plan[i] = model.Step{Type: work[i].Type, Demand: work[i].Demand, Site: work[i].Site, Locked: i < locked}
 		}
 	}
+	s.addBreaks(&out, v, locked, now)
 	return out
 }
 

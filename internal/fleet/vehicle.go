@@ -13,6 +13,9 @@ type vehicle struct {
 	// Route is the schedule that the driver has: the stops not yet reported done.
 	Route  route    `json:"route,omitempty"`
 	Aboard []string `json:"aboard,omitempty"`
+	// Rests are the breaks of that schedule. TakenAt gives, by id, when each other break was taken.
+	Rests   []rest             `json:"rests,omitempty"`
+	TakenAt map[string]instant `json:"taken,omitempty"`
 	// Objectives is this vehicle's contribution to the plan's objectives.
 	Objectives model.Objectives `json:"share"`
 
@@ -24,6 +27,7 @@ type vehicle struct {
 	// HasServed says that it has finished a stop since then. IdleSince is when it last ran out of work.
 	HasServed bool    `json:"served,omitempty"`
 	IdleSince instant `json:"idle_since,omitempty"`
+	Mileage   mileage `json:"mileage,omitzero"`
 	// Pace is driving time in seconds per metre of straight-line distance.
 	Pace float64 `json:"pace,omitempty"`
 	// WaitingAtHub is the hub that the vehicle cannot leave, because the goods that it
@@ -113,6 +117,9 @@ func (s *State) estimatePosition(v *vehicle, now instant) (model.Place, instant)
 // where it can, so that the site's opening hours do not constrain a vehicle that is
 // only parked there.
 func (s *State) startPlace(v *vehicle, at model.Place) model.Place {
+	if door, there := s.atSetup(v, at); there {
+		return door
+	}
 	if !s.onMatrix() && at.Site != v.Start.Site {
 		at.Site = ""
 	}
@@ -128,10 +135,10 @@ func (s *State) startDrive(v *vehicle, from model.Place, since instant) {
 		s.markStale(v)
 	case len(v.Route) > 0:
 		next := &v.Route[0]
-		v.Drive.To, v.Drive.Leave = s.placeOf(v, next), max(since, v.Departure)
+		v.Drive.To, v.Drive.Leave = s.placeOf(v, next), max(since, v.Departure, v.restsUntil())
 		v.Drive.Path = s.pathLeft(v, from, v.Drive.To).Encode()
 		_, duration := s.travel(v, from, v.Drive.To)
-		if next.Start > next.Arrival {
+		if next.wait() > 0 {
 			// It would only have to wait there, so it waits where it is.
 			v.Drive.Leave = max(v.Drive.Leave, next.Arrival-duration)
 		}
@@ -174,6 +181,7 @@ func (s *State) setRoute(v *vehicle, r route) {
 	s.endMove(v)
 	v.Route, v.Away, v.timeCost = r, v.Away && len(r) == 0, nil
 	s.indexRoute(v)
+	s.fitRests(v)
 	s.redirect(v)
 	if len(work) == 0 {
 		v.Departure = 0

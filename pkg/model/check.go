@@ -280,9 +280,11 @@ func (r *Report) check() (e Errors) {
 }
 
 func (d *Done) check() (e Errors) {
-	oneOf(&e, "type", d.Type, Start, Pickup, Drop, Collect, Delivery, End, Reposition)
+	oneOf(&e, "type", d.Type, Start, Pickup, Drop, Collect, Delivery, BreakStop, End, Reposition)
 	if d.Type == "" {
 		e.addf("type", CodeMissing, "must be given")
+	} else if d.Type == BreakStop {
+		e.nest("break", checkID(d.Break))
 	} else if d.Type != Start && d.Type != End && d.Type != Reposition {
 		e.nest("demand", checkID(d.Demand))
 	}

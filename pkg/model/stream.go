@@ -84,7 +84,9 @@ type Report struct {
 type Done struct {
 	Type   StopType `json:"type"`
 	Demand string   `json:"demand,omitempty"`
-	Site   string   `json:"site,omitempty"`
+	// Break is the id of a break, in place of a demand.
+	Break string `json:"break,omitempty"`
+	Site  string `json:"site,omitempty"`
 }
 
 // RouteUpdate is the body of baton.out.<fleet>.vehicle.<id>.

@@ -93,9 +93,9 @@ func (p *problemPlaces) locate(place model.Place) point {
 // nextStop returns where a vehicle that has work must go.
 func (p *problemPlaces) nextStop(v *model.Vehicle) (next point, busy bool) {
 	var step model.Step
-	switch {
-	case len(v.Plan) > 0:
-		step = v.Plan[0]
+	switch first := slices.IndexFunc(v.Plan, func(s model.Step) bool { return s.Demand != "" }); {
+	case first >= 0:
+		step = v.Plan[first]
 	case len(v.Onboard) > 0:
 		step = model.Step{Type: model.Delivery, Demand: v.Onboard[0]}
 	}

@@ -17,13 +17,15 @@ type load struct {
 }
 
 func movesLoad(stop *model.Stop) bool {
-	return stop.Type != model.End && stop.Type != model.Reposition
+	return stop.Type != model.End && stop.Type != model.Reposition && stop.Type != model.BreakStop
 }
 
 // obsolete reports whether a stop is already done or can no longer be done.
 func (w *World) obsolete(v *vehicle, stop *model.Stop) bool {
 	l := w.loads[stop.Demand]
 	switch {
+	case stop.Type == model.BreakStop:
+		return v.rested[stop.Break] || v.hasPassenger()
 	case !movesLoad(stop):
 		return false
 	case l == nil:
@@ -37,7 +39,10 @@ func (w *World) obsolete(v *vehicle, stop *model.Stop) bool {
 	}
 }
 
-func (w *World) serviceS(stop *model.Stop) float64 {
+func (w *World) serviceS(v *vehicle, stop *model.Stop) float64 {
+	if stop.Type == model.BreakStop {
+		return v.breakS(stop.Break)
+	}
 	if !movesLoad(stop) {
 		return 0
 	}

@@ -23,6 +23,8 @@ type vehicle struct {
 
 	departAt  time.Time // the timetable's departure from where it stands
 	heldUntil time.Time
+	arrivedAt time.Time // zero once it has begun a stop there, which needs no further setup
+	rested    map[string]bool
 	broken    bool
 	odometer  Odometer // excludes the part of the current drive that is not yet recorded
 }
@@ -94,7 +96,7 @@ func (w *World) skipObsoleteStops(v *vehicle) {
 	if v.drive == nil {
 		return
 	}
-	if len(v.stops) == 0 || w.locate(v.stops[0].Place) != v.drive.to {
+	if len(v.stops) == 0 || v.stops[0].Type == model.BreakStop || w.locate(v.stops[0].Place) != v.drive.to {
 		v.halt(w.now)
 	} else if repositioning := v.stops[0].Type == model.Reposition; repositioning != v.drive.repositioning {
 		v.recordDrive(w.now)
@@ -116,11 +118,13 @@ func (w *World) nextActionTime(v *vehicle) (time.Time, bool) {
 		return time.Time{}, false
 	}
 	stop := &v.stops[0]
-	if w.locate(stop.Place) != v.at {
+	if w.goal(v) != v.at {
 		return latest(w.now, v.heldUntil, v.departAt), w.mayLeave(v)
 	}
-	v.site = stop.Site
-	return latest(w.now, v.heldUntil, stop.Start), stop.Type != model.Collect || w.loads[stop.Demand].site == stop.Site
+	if stop.Type != model.BreakStop {
+		v.site = stop.Site
+	}
+	return latest(w.now, v.heldUntil, stop.Start, w.readyAt(v)), stop.Type != model.Collect || w.loads[stop.Demand].site == stop.Site
 }
 
 // act performs the action that is due at nextActionTime.
@@ -130,16 +134,17 @@ func (w *World) act(v *vehicle) (event Event, finished bool) {
 		return w.finishService(v)
 	case v.drive != nil:
 		v.halt(w.now)
+		v.arrivedAt = w.now
 		w.skipObsoleteStops(v)
 		if len(v.stops) > 0 && w.locate(v.stops[0].Place) == v.at {
 			v.site = v.stops[0].Site
 		}
-	case w.locate(v.stops[0].Place) != v.at:
+	case w.goal(v) != v.at:
 		w.depart(v)
 	default:
 		stop := v.stops[0]
-		v.stops, v.departAt = v.stops[1:], stop.Departure
-		v.service = &service{stop, w.now, w.now.Add(seconds(w.serviceS(&stop)))}
+		v.stops, v.departAt, v.arrivedAt = v.stops[1:], stop.Departure, time.Time{}
+		v.service = &service{stop, w.now, w.now.Add(seconds(w.serviceS(v, &stop)))}
 	}
 	return Event{}, false
 }
@@ -161,10 +166,14 @@ func (w *World) depart(v *vehicle) {
 func (w *World) finishService(v *vehicle) (Event, bool) {
 	s := v.service
 	v.service = nil
-	if !movesLoad(&s.stop) || w.obsolete(v, &s.stop) {
+	switch {
+	case s.stop.Type == model.BreakStop:
+		v.rested[s.stop.Break] = true
+	case !movesLoad(&s.stop) || w.obsolete(v, &s.stop):
 		return Event{}, false
+	default:
+		w.moveLoad(v, &s.stop)
 	}
-	w.moveLoad(v, &s.stop)
 	step := s.stop.Step()
 	step.Locked = false
 	return Event{Vehicle: v.id, At: w.now, Start: s.start, Place: w.place(v.at), Step: step}, true

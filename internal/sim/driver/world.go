@@ -7,6 +7,7 @@
 // collect, or for the receiving vehicle if the goods that it dropped do not fit in storage. It
 // skips a stop whose load is gone. It does not check capacity, so that a planner's overload
 // shows up in the caller's checks. It drives to a reposition stop, reports nothing, and stays.
+// It takes each break once, where it then is, and never with a passenger aboard.
 package driver
 
 import (
@@ -54,7 +55,7 @@ type Event struct {
 
 // Report returns the progress report that the driver sends for the event.
 func (e *Event) Report() model.Report {
-	done := model.Done{Type: e.Step.Type, Demand: e.Step.Demand, Site: e.Step.Site}
+	done := model.Done{Type: e.Step.Type, Demand: e.Step.Demand, Break: e.Step.Break, Site: e.Step.Site}
 	return model.Report{Vehicle: e.Vehicle, At: e.At, Place: e.Place, Done: []model.Done{done}}
 }
 
@@ -80,7 +81,7 @@ func (w *World) Setup(sites []model.Site, vehicles []model.Vehicle) {
 		given := &vehicles[i]
 		v := w.byID[given.ID]
 		if v == nil {
-			v = &vehicle{id: given.ID, at: w.locate(given.Start), site: given.Start.Site}
+			v = &vehicle{id: given.ID, at: w.locate(given.Start), site: given.Start.Site, rested: map[string]bool{}}
 			w.vehicles, w.byID[v.id] = append(w.vehicles, v), v
 		}
 		v.setup = *given

@@ -24,6 +24,8 @@ type Outcome struct {
 	Assigned, Reassignments int
 	// Rescues counts the pickups of loads that a breakdown had left on the road.
 	Transfers, Rescues int
+	// Breaks counts those taken, and LateBreaks those of them that began after their windows.
+	Breaks, LateBreaks int
 
 	// Moves counts the reposition stops sent. Returns counts the vehicles that then went back
 	// to their ends with no work in between.
@@ -169,6 +171,10 @@ func (a *auditor) near(p, q model.Place) bool { return a.world.DistanceM(p, q) <
 
 // checkStop checks a finished stop.
 func (a *auditor) checkStop(e *driver.Event) {
+	if e.Step.Type == model.BreakStop {
+		a.checkBreak(e)
+		return
+	}
 	t := a.trips[e.Step.Demand]
 	if t == nil || t.delivered {
 		a.failf("%s made a %s of %s, which was finished", e.Vehicle, e.Step.Type, e.Step.Demand)
@@ -215,6 +221,7 @@ func (a *auditor) checkPickup(t *trip, e *driver.Event) {
 }
 
 func (a *auditor) checkCapacity(t *trip, vehicle string) {
+	a.checkCompany(t, vehicle)
 	a.aboard[vehicle] = append(a.aboard[vehicle], t)
 	if dimension, over := exceedsCapacity(a.aboard[vehicle], a.capacity[vehicle]); over {
 		a.failf("%s has too many %s with %s aboard", vehicle, dimension, t.demand.ID)
