@@ -77,8 +77,8 @@ func (n *Network) NearestStreet(place model.Place) (nearest model.Place, metres 
 
 // Centre returns the middle of the few square kilometres that have the most streets.
 func (n *Network) Centre() model.Place {
-	const reach = 4 // in town cells
-	g, streets, around := n.graphs[carProfile], map[point]int{}, map[point]int{{}: 0}
+	const reach = 6 // in town cells
+	g, streets, around := n.graphs[carProfile], map[point]float64{}, map[point]float64{{}: 0}
 	for i := range g.segments {
 		if s := &g.segments[i]; isMainStreet(s) {
 			streets[townCell(g.points[s.first])]++
@@ -87,7 +87,8 @@ func (n *Network) Centre() model.Place {
 	for cell := range streets {
 		for north := int32(-reach); north <= reach; north++ {
 			for east := int32(-reach); east <= reach; east++ {
-				around[cell] += streets[point{cell.lat + north, cell.lon + east}]
+				// The root favours streets on all sides over a dense quarter at the extract's edge.
+around[cell] += math.Sqrt(streets[point{cell.lat + north, cell.lon + east}])
 			}
 		}
 	}

@@ -45,8 +45,9 @@ func Contract(ctx context.Context, g *Graph, progress func(done float64)) (*Hier
 			progress(float64(len(h.Vertex)) / float64(n))
 		}
 		// Priorities mostly rise as neighbours go, so each is renewed only when its turn comes.
+		// A small rise is not worth finding its shortcuts a second time.
 		_, v := order.pop()
-		if priority := c.priority(v); len(order) > 0 && priority > order.leastCost()+priorityUnit/8 {
+		if priority := c.priority(v); len(order) > 0 && priority > order.leastCost()+priorityUnit {
 			order.push(priority, v)
 			continue
 		}
@@ -123,7 +124,7 @@ func (c *contraction) priority(v uint32) uint32 {
 	for _, s := range c.shortcuts {
 		addedHops += int(s.hops)
 	}
-	return priorityUnit*c.depth[v] + uint32(4*priorityUnit*len(c.shortcuts)/removed+2*priorityUnit*addedHops/removedHops)
+	return priorityUnit*c.depth[v] + uint32(8*priorityUnit*len(c.shortcuts)/removed+2*priorityUnit*addedHops/removedHops)
 }
 
 // remove replaces a vertex with the shortcuts that priority has just found for it.

@@ -7,7 +7,7 @@ import (
 
 // maxSettled bounds a search for witnesses. One that is missed costs a needless shortcut, never a
 // wrong answer.
-const maxSettled = 400
+const maxSettled = 120
 
 const unreached = math.MaxUint32
 
