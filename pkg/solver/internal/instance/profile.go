@@ -74,3 +74,17 @@ func (v *Vehicle) WhyUnreachable(place int32) string {
 	}
 	return ""
 }
+
+// CostlyArcs reports whether each arc is a query of a road network, and so worth avoiding.
+func (t *Travel) CostlyArcs() bool { return t.out == nil && t.source.Model == model.RoadsModel }
+
+// Straight returns an arc with the cost of the straight line between two places that have
+// coordinates. A road is no shorter, but for its distance from the places.
+func (t *Travel) Straight(from, to int32) Arc {
+	if from == OpenEnd || to == OpenEnd {
+		return t.compute(from, to)
+	}
+	a, b := &t.points[from], &t.points[to]
+	dx, dy, dz := a.x-b.x, a.y-b.y, a.z-b.z
+	return Arc{Cost: t.scale / 2 * math.Sqrt(dx*dx+dy*dy+dz*dz)}
+}

@@ -33,6 +33,12 @@ func (e *Editor) scan(vehicle int32, first int, cost float64) {
 		return
 	}
 	cost += e.in.Penalty(from, vehicle)
+	if s.travel.CostlyArcs() {
+		if first = e.fillRoadRows(v, nodes, first, cost); first != none {
+			e.scanLoadGaps(vehicle, first, cost)
+		}
+		return
+	}
 	hasMatrix := s.travel.HasMatrix()
 	if !hasMatrix {
 		e.fillRows(nodes[first:], from, s.intoLoad, s.outOfLoad)
