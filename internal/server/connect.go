@@ -22,9 +22,10 @@ func (s *Server) connect(ctx context.Context) (js jetstream.JetStream, b *stream
 	var options []nats.Option
 	embedded, start := s.config.NATS.URL == "", time.Now()
 	if embedded {
-		if options, err = s.startEmbeddedNATS(ctx); err != nil {
+		if err := s.startEmbeddedNATS(ctx); err != nil {
 			return nil, nil, err
 		}
+		options = []nats.Option{nats.InProcessServer(s.embedded.server), nats.Token(s.config.ListenToken)}
 	}
 	err = s.retryTransient(ctx, func() (err error) {
 		js, err = s.config.NATS.Connect(s.tel.Log, options...)

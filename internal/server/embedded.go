@@ -6,22 +6,20 @@ import (
 	"math"
 	"net"
 	"strconv"
-	"sync/atomic"
 	"time"
 
 	natsserver "github.com/nats-io/nats-server/v2/server"
-	"github.com/nats-io/nats.go"
 )
 
 // syncInterval bounds what a power cut can take from a stream that is not synced at each message.
 const syncInterval = time.Second
 
-// embeddedNATS is the NATS server inside the process. It can be restarted under Baton's own
-// connection, which then reconnects.
+// embeddedNATS is the NATS server inside the process.
 type embeddedNATS struct {
-	options natsserver.Options
-	log     *natsLog
-	running atomic.Pointer[natsserver.Server]
+	server *natsserver.Server
+	store  *natsserver.JetStreamConfig
+	dir    string
+	log    *natsLog
 }
 
 func parsePort(text string) (int, error) {
@@ -29,52 +27,45 @@ func parsePort(text string) (int, error) {
 	return int(port), err
 }
 
-// startEmbeddedNATS starts a NATS server, and returns the options with which to reach it.
-// Other processes cannot until [embeddedNATS.listen].
-func (s *Server) startEmbeddedNATS(ctx context.Context) ([]nats.Option, error) {
+// startEmbeddedNATS starts a NATS server, which only this process can reach until [embeddedNATS.listen].
+func (s *Server) startEmbeddedNATS(ctx context.Context) error {
 	dir, err := s.lockDataDir()
 	if err != nil {
-		return nil, err
+		return err
 	}
-	if err := unsyncOutputs(dir); err != nil {
-		return nil, fmt.Errorf("--data: %w", err)
+	if err = checkRoom(dir); err == nil {
+		err = unsyncOutputs(dir)
+	}
+	if err != nil {
+		return fmt.Errorf("--data: %w", err)
 	}
 	host, portText, _ := net.SplitHostPort(s.config.Listen) // The address has been checked.
 	port, _ := parsePort(portText)
 	if port == 0 {
 		port = natsserver.RANDOM_PORT
 	}
-	s.embedded = &embeddedNATS{
-		log: &natsLog{log: s.tel.Log.With("component", "nats"), fatal: make(chan error, 1)},
-		options: natsserver.Options{
-			ServerName: "baton", Host: host, Port: port, DontListen: true, Authorization: s.config.ListenToken, NoSigs: true,
-			JetStream: true, StoreDir: dir, SyncInterval: syncInterval, SyncAlways: s.config.syncs(),
-			// The default is a share of the space that is free at the start, and stays so when more is freed.
-			JetStreamMaxStore: math.MaxInt64 / 2,
-		},
-	}
-	s.onClose(func() error {
-		s.embedded.stop()
-		return nil
+	server, err := natsserver.NewServer(&natsserver.Options{
+		ServerName: "baton", Host: host, Port: port, DontListen: true, Authorization: s.config.ListenToken, NoSigs: true,
+		JetStream: true, StoreDir: dir, SyncInterval: syncInterval, SyncAlways: s.config.syncs(),
+		// The default is a share of the space that is free at the start, and stays so when more is freed.
+		JetStreamMaxStore: math.MaxInt64 / 2,
 	})
-	return []nats.Option{nats.InProcessServer(s.embedded), nats.Token(s.config.ListenToken)}, s.embedded.start(ctx)
-}
-
-// InProcessConn implements [nats.InProcessConnProvider].
-func (e *embeddedNATS) InProcessConn() (net.Conn, error) { return e.running.Load().InProcessConn() }
-
-func (e *embeddedNATS) start(ctx context.Context) error {
-	if err := checkRoom(e.options.StoreDir); err != nil {
-		return fmt.Errorf("--data: %w", err)
-	}
-	running, err := natsserver.NewServer(e.options.Clone())
 	if err != nil {
 		return fmt.Errorf("start the embedded NATS server: %w", err)
 	}
-	running.SetLogger(e.log, false, false)
-	running.Start()
-	e.running.Store(running)
-	for !running.ReadyForConnections(10 * time.Millisecond) {
+	s.embedded = &embeddedNATS{server: server, dir: dir, log: &natsLog{log: s.tel.Log.With("component", "nats"), fatal: make(chan error, 1)}}
+	s.onClose(func() error {
+		server.Shutdown()
+		server.WaitForShutdown()
+		return nil
+	})
+	return s.embedded.start(ctx)
+}
+
+func (e *embeddedNATS) start(ctx context.Context) error {
+	e.server.SetLogger(e.log, false, false)
+	e.server.Start()
+	for !e.server.ReadyForConnections(10 * time.Millisecond) {
 		select {
 		case err := <-e.log.fatal:
 			return fmt.Errorf("start the embedded NATS server (see --data): %w", err)
@@ -83,24 +74,24 @@ func (e *embeddedNATS) start(ctx context.Context) error {
 		default:
 		}
 	}
+	e.store = e.server.JetStreamConfig()
+	e.store.StoreDir = e.dir // The server reports the subfolder that it adds to this.
 	return nil
 }
 
-// listen lets clients in, and returns their URL. A restart keeps the port.
+// listen lets other processes in, and returns their URL.
 func (e *embeddedNATS) listen() (string, error) {
-	running := e.running.Load()
-	running.AcceptLoop(make(chan struct{}))
-	address, ok := running.Addr().(*net.TCPAddr)
-	if !ok {
+	e.server.AcceptLoop(make(chan struct{}))
+	if e.server.Addr() == nil {
 		return "", fmt.Errorf("start the embedded NATS server (see --listen): %w", e.log.lastFatal())
 	}
-	e.options.Port = address.Port
-	return "nats://" + address.String(), nil
+	return "nats://" + e.server.Addr().String(), nil
 }
 
-func (e *embeddedNATS) stop() {
-	if running := e.running.Load(); running != nil {
-		running.Shutdown()
-		running.WaitForShutdown()
+// reopenStore closes the streams and reads them from their files again. Clients stay connected.
+func (e *embeddedNATS) reopenStore() error {
+	if err := e.server.ShutdownJetStream(); err != nil {
+		return err
 	}
+	return e.server.EnableJetStream(e.store)
 }

@@ -9,7 +9,6 @@ import (
 
 	"github.com/baton-dispatch/baton/internal/stream"
 	"github.com/baton-dispatch/baton/internal/stream/membership"
-	"github.com/baton-dispatch/baton/internal/stream/outbox"
 	"github.com/baton-dispatch/baton/services/publisher"
 )
 
@@ -35,8 +34,8 @@ func awaitOutputs(ctx context.Context, members *membership.Membership, publisher
 	}
 }
 
-// watchStore restarts the embedded server after a failed write, once its folder has room.
-// Nothing else makes a stream take writes again. If the restart fails, so does /healthz.
+// watchStore reopens the embedded server's store after a failed write, once its folder has room.
+// Nothing else makes a stream take writes again. If that does not help, /healthz fails.
 func (s *Server) watchStore(ctx context.Context, b *stream.Bus) {
 	var errorLog stream.DedupLogger
 	for tick := time.Tick(storeCheckInterval); ; {
@@ -45,26 +44,28 @@ func (s *Server) watchStore(ctx context.Context, b *stream.Bus) {
 		case <-ctx.Done():
 			return
 		}
-		if s.dead.Load() == nil {
-			err := s.checkStore(ctx, b)
-			errorLog.LogAt(ctx, s.tel.Log, slog.LevelError, "the store has failed, and restarts when its folder has room", err)
-			if err == nil || checkRoom(s.embedded.options.StoreDir) != nil {
-				continue
-			}
-		}
-		if err := s.restartStore(ctx, b); err != nil {
-			s.dead.Store(&err)
-			errorLog.LogAt(ctx, s.tel.Log, slog.LevelError, "the store could not be restarted", err)
-		} else {
+		err := s.checkStore(ctx, b)
+		errorLog.LogAt(ctx, s.tel.Log, slog.LevelError, "the store has failed, and is reopened when its folder has room", err)
+		if err == nil {
 			s.dead.Store(nil)
-			s.tel.Log.InfoContext(ctx, "the store has been restarted")
+			continue
+		} else if checkRoom(s.embedded.dir) != nil {
+			continue
+		}
+		if err = s.embedded.reopenStore(); err == nil {
+			err = s.checkStore(ctx, b)
+		}
+		if err != nil {
+			s.dead.Store(&err)
+		} else {
+			s.tel.Log.InfoContext(ctx, "the store has been reopened")
 		}
 	}
 }
 
-// checkStore returns only the errors that a restart can fix.
+// checkStore returns only the errors that reopening can fix.
 func (s *Server) checkStore(ctx context.Context, b *stream.Bus) error {
-	if !s.embedded.running.Load().JetStreamEnabled() {
+	if !s.embedded.server.JetStreamEnabled() {
 		return errors.New("the embedded server has turned JetStream off")
 	}
 	ctx, cancel := context.WithTimeout(ctx, readinessTimeout)
@@ -73,17 +74,4 @@ func (s *Server) checkStore(ctx context.Context, b *stream.Bus) error {
 		return err
 	}
 	return nil
-}
-
-func (s *Server) restartStore(ctx context.Context, b *stream.Bus) error {
-	s.embedded.stop()
-	started := time.Now()
-	if err := s.embedded.start(ctx); err != nil {
-		return err
-	}
-	err := s.retryTransient(ctx, func() error { return outbox.DropOrphanConsumers(ctx, b, started) })
-	if err == nil {
-		_, err = s.embedded.listen()
-	}
-	return err
 }

@@ -45,11 +45,12 @@ func Open(ctx context.Context, js jetstream.JetStream, tel *telemetry.Telemetry)
 	b := &Bus{JetStream: js, Telemetry: tel, async: async}
 	for name, field := range map[string]*jetstream.Stream{LogStream: &b.Log, OutStream: &b.Out, StateStream: &b.State, SpareStream: &b.Spare} {
 		handle, err := js.Stream(ctx, name)
-		if errors.Is(err, jetstream.ErrStreamNotFound) && name == SpareStream {
+		switch missing := errors.Is(err, jetstream.ErrStreamNotFound); {
+		case missing && name == SpareStream:
 			continue
-		} else if errors.Is(err, jetstream.ErrStreamNotFound) {
+		case missing:
 			return nil, fmt.Errorf("there is no stream %s: has baton serve run on this server and account?", name)
-		} else if err != nil {
+		case err != nil:
 			return nil, fmt.Errorf("open stream %s: %w", name, err)
 		}
 		if err := checkStreamFormat(handle.CachedInfo().Config); err != nil {

@@ -16,12 +16,14 @@ const resumeOverlap = 5 * time.Second
 
 // reader passes the outputs that match one filter to a follower.
 //
-// After a lost connection it resumes by time, with a new consumer. An ordered consumer would
+// After a lost connection or consumer it resumes by time, with a new consumer. An ordered consumer would
 // resume by sequence, and a server that crashed may have given the same sequences to new messages.
 type reader struct {
 	client   *Client
 	filter   string
 	follower *follower
+	// lost is closed when the current consumer has had an error, or following has ended.
+	lost <-chan struct{}
 
 	// mu guards the fields below, since an old consumer may still be calling.
 	mu       sync.Mutex
@@ -30,7 +32,7 @@ type reader struct {
 	retained uint64
 }
 
-// start returns once there is a consumer, and replaces it after each reconnection until ctx ends.
+// start returns once there is a consumer, and replaces it whenever it is lost, until ctx ends.
 func (r *reader) start(ctx context.Context) error {
 	conn := r.client.js.Conn()
 	reconnected := conn.StatusChanged(nats.CONNECTED)
@@ -44,7 +46,7 @@ func (r *reader) start(ctx context.Context) error {
 		for stop != nil {
 			select {
 			case <-reconnected:
-			case <-ctx.Done():
+			case <-r.lost:
 			}
 			stop()
 			stop = r.resume(ctx)
@@ -53,18 +55,23 @@ func (r *reader) start(ctx context.Context) error {
 	return nil
 }
 
-// resume returns nil if ctx or the connection has ended.
+// resume returns nil if ctx or the connection has ended. It pauses first, since a server that
+// is stopping ends its consumers before its connections.
 func (r *reader) resume(ctx context.Context) (stop func()) {
-	for ctx.Err() == nil && !r.client.js.Conn().IsClosed() {
+	for conn := r.client.js.Conn(); !conn.IsClosed(); {
+		select {
+		case <-time.After(retryPause):
+		case <-ctx.Done():
+			return nil
+		}
+		if !conn.IsConnected() {
+			continue
+		}
 		stop, err := r.consume(ctx)
 		if err == nil {
 			return stop
 		}
 		r.follower.call(ctx, func() error { return err })
-		select {
-		case <-time.After(attemptTimeout):
-		case <-ctx.Done():
-		}
 	}
 	return nil
 }
@@ -76,11 +83,13 @@ func (r *reader) consume(ctx context.Context) (stop func(), err error) {
 	if err != nil {
 		return nil, err
 	}
+	healthy, markLost := context.WithCancel(ctx)
+	r.lost = healthy.Done()
 	running, err := consumer.Consume(
 		func(msg jetstream.Msg) {
 			r.follower.call(ctx, func() error {
-				if conn.Stats().Reconnects != reconnects {
-					return nil // The next consumer reads it again.
+				if healthy.Err() != nil || conn.Stats().Reconnects != reconnects {
+					return nil //nolint:nilerr // The next consumer reads it again.
 				}
 				return r.receive(msg)
 			})
@@ -88,13 +97,18 @@ func (r *reader) consume(ctx context.Context) (stop func(), err error) {
 		// Missed heartbeats reveal a consumer that was lost with its server.
 		jetstream.PullHeartbeat(time.Second),
 		jetstream.ConsumeErrHandler(func(_ jetstream.ConsumeContext, err error) {
+			markLost()
 			// The consumer is locked here, and a handler may be about to wait on it.
 			go r.follower.call(ctx, func() error { return err })
 		}))
 	if err != nil {
+		markLost()
 		return nil, err
 	}
-	return running.Stop, nil
+	return func() {
+		markLost()
+		running.Stop()
+	}, nil
 }
 
 func (r *reader) createConsumer(ctx context.Context) (consumer jetstream.Consumer, err error) {

@@ -96,7 +96,7 @@ func (r *repair) merge(resync *eventlog.Entry) []model.Status {
 	for i := range statuses {
 		index[statuses[i].Demand] = i
 	}
-	for _, final := range r.finals { //nolint:gocritic // The copy is what is changed.
+	for _, final := range r.finals {
 		final.Version = resync.Sequence
 		if i, ok := index[final.Demand]; !ok {
 			index[final.Demand], statuses = len(statuses), append(statuses, final)

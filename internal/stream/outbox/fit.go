@@ -14,13 +14,14 @@ const maxTextBytes = 256
 
 // encodeToFit encodes an output, and leaves off what does not fit in one message.
 func encodeToFit(output any, maxBytes int) ([]byte, error) {
-	for shorter := true; ; {
+	for {
 		body, err := json.Marshal(output)
 		if err != nil || len(body) <= maxBytes {
 			return body, err
 		}
 		// keep returns how many of n items to try next, which is always fewer.
 		keep := func(n int) int { return n * maxBytes / len(body) * 9 / 10 }
+		var shorter bool
 		switch o := output.(type) {
 		case model.RouteUpdate:
 			output, shorter = shortenRoute(o, keep)
@@ -30,8 +31,6 @@ func encodeToFit(output any, maxBytes int) ([]byte, error) {
 			output, shorter = shortenPlan(o, keep)
 		case model.Rejection:
 			output, shorter = shortenRejection(o, keep)
-		default:
-			shorter = false
 		}
 		if !shorter {
 			return nil, fmt.Errorf("an output of %d bytes is over the server's max_payload", len(body))

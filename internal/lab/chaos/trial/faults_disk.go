@@ -217,7 +217,7 @@ func (l *lone) loseStore(ctx context.Context) (time.Duration, error) {
 	return recovery, l.checkAgreement(ctx, lost...)
 }
 
-// fillDisk requires that the server says it is not ready, and recovers with no restart.
+// fillDisk requires that the server says it is not ready, and recovers by itself.
 func (l *lone) fillDisk(ctx context.Context) (time.Duration, error) {
 	if err := l.LimitFileSize(true); err != nil {
 		return 0, err
