@@ -134,7 +134,7 @@ func (r *simulation) jam(vehicle string, duration time.Duration) {
 
 // changeShift ends a vehicle's shift soon, and adds a copy of it to the fleet.
 func (r *simulation) changeShift(leaving *model.Vehicle) {
-	if !leaving.Shift.To.IsZero() {
+	if !leaving.Shift.To.IsZero() || leaving.Shift.From.After(r.clock.now.Truncate(time.Second)) {
 		return
 	}
 	joining := *leaving
