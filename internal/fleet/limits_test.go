@@ -51,7 +51,9 @@ func TestListsAreBoundedAcrossMessages(t *testing.T) {
 		testenv.Must(t, err)
 		return effect.Errors
 	}
-	apply(fleet.Setup, model.Setup{Travel: &model.Travel{Model: model.Euclidean}})
+	if errs := apply(fleet.Setup, model.Setup{Travel: &model.Travel{Model: model.Euclidean}}); errs != nil {
+		t.Fatal(errs)
+	}
 	room := model.MaxNameBytes / a.NameBytes()
 	for i := range room + 1 {
 		a.ID = fmt.Sprint(i)

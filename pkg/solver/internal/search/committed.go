@@ -79,16 +79,20 @@ func (s *LNS) loadLocked(work [][]instance.Stop, relax func([]int32) bool) error
 // aboard or locked cannot be given up, and is an error.
 func (s *LNS) releaseUnplaced() error {
 	for _, demand := range s.Unassigned {
-		d := &s.in.Demands[demand]
-		if d.AfterLocks.Vehicle != none || d.AfterLocks.Leg > 0 {
+		if s.cannotBeGivenUp(demand) {
 			return model.Errors{{
 				Path: fmt.Sprintf("demands[%d].delivery", demand), Code: model.CodeConflict,
 				Message: "the demand is aboard or locked, and no vehicle has a way to deliver it",
 			}}
 		}
-		d.Required = false
+		s.in.Demands[demand].Required = false
 	}
 	return nil
+}
+
+func (s *LNS) cannotBeGivenUp(demand int32) bool {
+	at := s.in.Demands[demand].AfterLocks
+	return at.Vehicle != none || at.Leg > 0
 }
 
 // minimiseViolations finds the plan that exceeds the limits least, and widens them to fit it.
@@ -123,8 +127,10 @@ func (s *LNS) minimiseViolations(plans [][]instance.Stop) ([][]instance.Stop, er
 		}
 		s.LoadRepaired(s.Stops())
 	}
+	// A plan that lacks such a demand ends in an error, so it is not worth improving.
+	doomed := slices.ContainsFunc(s.Unassigned, s.cannotBeGivenUp)
 	s.Unassigned = nil
-	if len(missing) > 0 && s.Delay > 0 {
+	if len(missing) > 0 && s.Delay > 0 && !doomed {
 		s.Focus = missing
 		s.Start()
 		for steps := min(150*len(missing), 3000); steps > 0 && !s.expired(steps); steps-- {
