@@ -2,6 +2,7 @@ package console
 
 import (
 	"context"
+	"fmt"
 	"os"
 	"os/exec"
 	"slices"
@@ -40,7 +41,7 @@ func chromium(t *testing.T) context.Context {
 }
 
 // tab is one open page. Any error that it logs fails the test, including a content security
-// policy violation.
+// policy violation. A request that is refused as unauthorized is no such error.
 type tab struct {
 	t   *testing.T
 	ctx context.Context
@@ -57,7 +58,8 @@ func openTab(browser context.Context, t *testing.T, address string) *tab {
 			if err != nil && ctx.Err() == nil {
 				t.Errorf("read the log of the page: %v", err)
 			}
-			if message.Type == chromedp.ConsoleError || message.IsException() {
+			refused := strings.Contains(message.Text, "(Unauthorized)") || strings.Contains(message.Text, "(Forbidden)")
+			if message.Type == chromedp.ConsoleError && !refused || message.IsException() {
 				t.Errorf("the page logged %.300q at %.80s:%d", message.Text, message.URL, message.Line)
 			}
 		}
@@ -80,8 +82,9 @@ func (p *tab) do(steps ...chromedp.Action[chromedp.Void]) {
 func (p *tab) waitFor(script string, argument string, wanted ...string) {
 	p.t.Helper()
 	var got string
+	var found bool
 	defer func() {
-		if p.t.Failed() {
+		if !found {
 			p.t.Logf("%s gave %q", argument, got)
 		}
 	}()
@@ -89,7 +92,8 @@ func (p *tab) waitFor(script string, argument string, wanted ...string) {
 		var err error
 		got, err = chromedp.Run(p.ctx, chromedp.Evaluate[string]("("+script+")('"+argument+"')"))
 		testenv.Must(p.t, err)
-		return !slices.ContainsFunc(wanted, func(text string) bool { return !strings.Contains(got, text) })
+		found = !slices.ContainsFunc(wanted, func(text string) bool { return !strings.Contains(got, text) })
+		return found
 	})
 }
 
@@ -123,7 +127,31 @@ func (p *tab) checkTransferLink(want string) {
 	}`, "#timeline-canvas", want)
 }
 
+// search selects the first match of a text.
 func (p *tab) search(text string) {
 	p.t.Helper()
-	p.do(chromedp.KeyEvent("\x1b"), chromedp.SendKeys(chromedp.CSS("#query"), text))
+	p.do(chromedp.KeyEvent("\x1b"), chromedp.SendKeys(chromedp.CSS("#query"), text+"\r"))
+}
+
+func (p *tab) click(selector string) {
+	p.t.Helper()
+	p.do(chromedp.Click(chromedp.CSS(selector)))
+}
+
+// fill sets a field's value as typing or choosing does.
+func (p *tab) fill(selector, value string) {
+	p.t.Helper()
+	p.waitFor(fmt.Sprintf(`(selector) => {
+		const field = document.querySelector(selector);
+		if (!field) return "absent";
+		field.value = %q;
+		for (const type of ["input", "change"]) field.dispatchEvent(new Event(type, { bubbles: true }));
+		return "filled";
+	}`, value), selector, "filled")
+}
+
+// waitForSight waits for an element to be "visible" or "hidden".
+func (p *tab) waitForSight(selector, want string) {
+	p.t.Helper()
+	p.waitFor(`(selector) => document.querySelector(selector)?.checkVisibility() ? "visible" : "hidden"`, selector, want)
 }

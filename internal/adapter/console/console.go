@@ -1,7 +1,7 @@
 // Package console displays plans: live in a browser, as a single HTML file, or as GeoJSON.
 //
-// The live console is read-only and reads only from NATS, so any replica can serve it. It has
-// no subscription or goroutine while no page is open.
+// The live console reads only from NATS, so any replica can serve it. It has no subscription or
+// goroutine while no page is open. Its page sends a dispatcher's orders to the public HTTP API.
 package console
 
 import (
@@ -78,6 +78,8 @@ func New(ctx context.Context, config Config) (http.Handler, error) {
 	mux.HandleFunc("GET /console/{folder}/{file}", serveAsset)
 	mux.HandleFunc("GET /console/fleets", c.serveJSON(c.fleets))
 	mux.HandleFunc("GET /console/demand", c.serveJSON(c.status))
+	mux.HandleFunc("GET /console/booking", c.serveProblem(findBooking))
+	mux.HandleFunc("GET /console/catalog", c.serveProblem(newCatalog))
 	mux.HandleFunc("GET /console/absence", c.serveAbsence)
 	mux.HandleFunc("GET /console/feed", c.serveFeed)
 	if config.Roads != nil {
@@ -148,6 +150,16 @@ func (*console) status(ctx context.Context, outputs jetstream.Stream, r *http.Re
 		status = last.Data
 	}
 	return status, nil
+}
+
+// fleetOf returns the fleet that a request names, or refuses the request.
+func fleetOf(w http.ResponseWriter, r *http.Request) (fleet string, ok bool) {
+	fleet = r.FormValue("fleet")
+	if !validSubjectID(fleet) {
+		http.Error(w, "fleet: want a fleet's id", http.StatusBadRequest)
+		return "", false
+	}
+	return fleet, true
 }
 
 // validSubjectID reports whether id can be used in a subject. NATS drops a connection that

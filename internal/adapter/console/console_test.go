@@ -45,6 +45,10 @@ func TestEndpoints(t *testing.T) {
 		{"GET", "", demand + "nobody", 200, "null"},
 		{"GET", "", demand + "*", 200, "null"},
 		{"GET", "", demand + strings.Repeat("x", 5000), 200, "null"},
+		{"GET", "", "/console/booking?fleet=any&id=" + url.QueryEscape(piano), 200, `"lat":47.64,"lon":6.86`},
+		{"GET", "", "/console/booking?fleet=any&id=nobody", 200, "null"},
+		{"GET", "", "/console/catalog?fleet=any", 200, `"dimensions":["seats"],"skills":["ramp"]`},
+		{"GET", "", "/console/catalog", 400, "fleet"},
 		{"GET", "", "/console/feed", 400, "fleet"},
 		{"GET", "", "/console/leaflet/README.md", 404, ""},
 		{"POST", "", "/console/fleets", 405, ""},
@@ -62,6 +66,9 @@ func TestFeedBeginsWithTheRetainedPlan(t *testing.T) {
 	s.publishTransferPlan()
 	s.publish(subject.Vehicle("elsewhere", "van"), model.RouteUpdate{Vehicle: "van"})
 	s.publish(subject.Plan("elsewhere"), model.PlanUpdate{})
+	for sequence := range uint64(3) {
+		s.publish(subject.Rejected(town), model.Rejection{Sequence: sequence})
+	}
 	_, body := s.open("GET", "", feedPath)
 	var seen frame
 	for events := bufio.NewScanner(body); (seen.Plans == nil || seen.View == nil) && events.Scan(); {
@@ -71,6 +78,9 @@ func TestFeedBeginsWithTheRetainedPlan(t *testing.T) {
 	}
 	if len(seen.Plans) != 1 || len(seen.Routes) != 2 || len(seen.View.Hubs) != 1 || seen.Demands.Open[model.StateUnassigned] != 1 {
 		t.Errorf("got %+v", seen)
+	}
+	if got := seen.Rejections; got == nil || got.Count != 3 || !strings.Contains(string(got.Latest[0].Message), `"sequence":2`) {
+		t.Errorf("got the rejections %+v, want three with the newest first", got)
 	}
 }
 
@@ -98,33 +108,16 @@ func TestFrameBufferHoldsRoutesUntilTheirPlan(t *testing.T) {
 	d := newFrameBuffer()
 	route, plan := subject.Name{Kind: subject.KindVehicle, ID: "van"}, subject.Name{Kind: subject.KindPlan}
 	for version := range 2 * maxPlans {
-		d.add(route, []byte(strconv.Itoa(version)))
-		d.add(plan, []byte(strconv.Itoa(version)))
+		d.add(route, []byte(strconv.Itoa(version)), receipt{})
+		d.add(plan, []byte(strconv.Itoa(version)), receipt{})
 	}
-	d.add(route, []byte(`"ahead"`))
-	d.add(plan, []byte(`not JSON`))
+	d.add(route, []byte(`"ahead"`), receipt{})
+	d.add(plan, []byte(`not JSON`), receipt{})
 	if f := d.flush(); len(f.Plans) != maxPlans || len(f.Routes) != 1 || string(f.Routes[0]) != strconv.Itoa(2*maxPlans-1) {
 		t.Errorf("got %d plans and the routes %s", len(f.Plans), f.Routes)
 	}
 	if f := d.flush(); f.Plans != nil || f.Routes != nil {
 		t.Errorf("a frame repeats %+v", f)
-	}
-}
-
-func TestFrameBufferDropsFinishedDemands(t *testing.T) {
-	d := newFrameBuffer()
-	for _, status := range []statusSummary{
-		{Demand: "a", State: model.StateUnassigned},
-		{Demand: "b", State: model.StatePlanned},
-		{Demand: "c", State: model.StateUnassigned, Final: true},
-		{Demand: "a", State: model.StatePlanned},
-		{Demand: "b", State: model.StateDelivered, Final: true},
-	} {
-		d.recordStatus(status)
-	}
-	got, _ := json.Marshal(d.flush().Demands)
-	if want := `{"open":{"planned":1},"unassigned":[{"demand":"c","state":"unassigned","reason":"","final":true}]}`; string(got) != want {
-		t.Errorf("got %s, want %s", got, want)
 	}
 }
 

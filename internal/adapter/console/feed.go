@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"net/http"
 	"sync"
@@ -26,9 +27,8 @@ const (
 
 // serveFeed sends a fleet's frames as server-sent events until the page closes.
 func (c *console) serveFeed(w http.ResponseWriter, r *http.Request) {
-	fleet := r.FormValue("fleet")
-	if !validSubjectID(fleet) {
-		http.Error(w, "fleet: want a fleet's id", http.StatusBadRequest)
+	fleet, ok := fleetOf(w, r)
+	if !ok {
 		return
 	}
 	select {
@@ -80,7 +80,14 @@ func (c *console) serveFeed(w http.ResponseWriter, r *http.Request) {
 func (c *console) follow(ctx context.Context, fleet string, buffer *frameBuffer) (jetstream.ConsumeContext, error) {
 	ctx, cancel := context.WithTimeout(ctx, ioTimeout)
 	defer cancel()
-	consumer, err := c.JetStream.OrderedConsumer(ctx, subject.OutStream, jetstream.OrderedConsumerConfig{
+	outputs, err := c.JetStream.Stream(ctx, subject.OutStream)
+	if err != nil {
+		return nil, fmt.Errorf("follow a fleet: %w", err)
+	}
+	if err := readRejections(ctx, outputs, fleet, buffer); err != nil {
+		return nil, err
+	}
+	consumer, err := outputs.OrderedConsumer(ctx, jetstream.OrderedConsumerConfig{
 		FilterSubjects:    []string{subject.Out(fleet)},
 		DeliverPolicy:     jetstream.DeliverLastPerSubjectPolicy,
 		InactiveThreshold: consumerInactiveThreshold,
@@ -90,10 +97,31 @@ func (c *console) follow(ctx context.Context, fleet string, buffer *frameBuffer)
 		return nil, fmt.Errorf("follow a fleet: %w", err)
 	}
 	return consumer.Consume(func(message jetstream.Msg) {
-		if name, err := subject.Parse(message.Subject()); err == nil {
-			buffer.add(name, message.Data())
+		name, err := subject.Parse(message.Subject())
+		if err != nil {
+			return
+		}
+		if stored, err := message.Metadata(); err == nil {
+			buffer.add(name, message.Data(), receipt{stored.Sequence.Stream, stored.Timestamp})
 		}
 	})
+}
+
+// readRejections adds the retained rejections to buffer. They share a subject, of which the
+// consumer gets only the last message.
+func readRejections(ctx context.Context, outputs jetstream.Stream, fleet string, buffer *frameBuffer) error {
+	next := uint64(1)
+	for range maxListed {
+		message, err := outputs.GetMsg(ctx, next, jetstream.WithGetMsgSubject(subject.Rejected(fleet)))
+		if errors.Is(err, jetstream.ErrMsgNotFound) {
+			break
+		} else if err != nil {
+			return fmt.Errorf("read the rejections: %w", err)
+		}
+		buffer.add(subject.Name{Kind: subject.KindRejected}, message.Data, receipt{message.Sequence, message.Time})
+		next = message.Sequence + 1
+	}
+	return nil
 }
 
 func (c *console) pollSnapshots(ctx context.Context, fleet string, buffer *frameBuffer) {

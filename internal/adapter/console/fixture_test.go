@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"log/slog"
+	"net/http"
 	"net/http/httptest"
 	"sync/atomic"
 	"testing"
@@ -50,7 +51,7 @@ func transferReport() *Report {
 		Problem: &model.Problem{
 			Now:      eight,
 			Sites:    []model.Site{site},
-			Vehicles: []model.Vehicle{{ID: west, Start: westStart}, {ID: east, Start: eastStart}, {ID: "spare", Start: at(47.66, 6.82)}},
+			Vehicles: []model.Vehicle{{ID: west, Start: westStart}, {ID: east, Start: eastStart}, {ID: "spare", Start: at(47.66, 6.82), Capacity: model.Load{"seats": 3}, Skills: []string{"ramp"}}},
 			Demands: []model.Demand{
 				{ID: parcel, Pickup: model.Task{Place: from}, Delivery: model.Task{Place: to}},
 				{ID: piano, Pickup: model.Task{Place: model.Place{Site: hub}}, Delivery: model.Task{Place: to}},
@@ -88,7 +89,8 @@ func pricedReport() *Report {
 	return report
 }
 
-// testConsole is a live console on a real NATS server, whose outputs the test writes.
+// testConsole is a live console on a real NATS server, whose outputs the test writes. Its API
+// refuses every request, as one beyond loopback does.
 type testConsole struct {
 	*httptest.Server
 	t  *testing.T
@@ -117,7 +119,10 @@ func newTestConsole(t *testing.T, options Options) *testConsole {
 		MissingServices: func() []string { return map[bool][]string{true: {"optimizer"}}[s.noOptimizer.Load()] },
 	})
 	testenv.Must(t, err)
-	s.Server = httptest.NewServer(handler)
+	mux := http.NewServeMux()
+	mux.Handle("/", handler)
+	mux.HandleFunc("/v1/", func(w http.ResponseWriter, _ *http.Request) { http.Error(w, "it needs a token", http.StatusUnauthorized) })
+	s.Server = httptest.NewServer(mux)
 	t.Cleanup(s.Close)
 	return s
 }
@@ -142,7 +147,7 @@ func (s *testConsole) publishTransferPlan() {
 		from, to := route.Stops[1], route.Stops[2]
 		legs = append(legs, model.Leg{Vehicle: route.Vehicle, From: from.Place, To: to.Place, Departure: from.Departure, Arrival: to.Start})
 	}
-	s.publish(subject.Demand(town, parcel), model.Status{Demand: parcel, State: model.StatePlanned, Legs: legs})
+	s.publish(subject.Demand(town, parcel), model.Status{Demand: parcel, State: model.StatePlanned, Legs: legs, DeliveryETA: legs[1].Arrival})
 	s.publish(subject.Demand(town, piano), model.Status{Demand: piano, State: model.StateUnassigned, Reason: model.NoCapacity, Message: why})
 	s.publish(subject.Plan(town), model.PlanUpdate{
 		Version: 1, At: eight, Objectives: plan.Objectives, PhasesMS: report.PhasesMS,

@@ -20,6 +20,7 @@ type fleetView struct {
 type vehiclePosition struct {
 	ID string `json:"id"`
 	model.Place
+	Skills []string `json:"skills,omitempty"`
 }
 
 func newFleetView(problem *model.Problem) *fleetView {
@@ -35,7 +36,7 @@ func newFleetView(problem *model.Problem) *fleetView {
 		if problem.Vehicles[i].Profile == model.Bike {
 			s.Bikes = append(s.Bikes, problem.Vehicles[i].ID)
 		}
-		s.Vehicles[i] = vehiclePosition{problem.Vehicles[i].ID, sites.locate(problem.Vehicles[i].Start)}
+		s.Vehicles[i] = vehiclePosition{problem.Vehicles[i].ID, sites.locate(problem.Vehicles[i].Start), problem.Vehicles[i].Skills}
 	}
 	return s
 }
@@ -57,4 +58,11 @@ func (s siteIndex) locate(place model.Place) model.Place {
 		return site
 	}
 	return place
+}
+
+// locateDemand returns a copy of a demand with the coordinates of its sites.
+func (s siteIndex) locateDemand(demand *model.Demand) model.Demand {
+	located := *demand
+	located.Pickup.Place, located.Delivery.Place = s.locate(demand.Pickup.Place), s.locate(demand.Delivery.Place)
+	return located
 }

@@ -10,11 +10,8 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// Limits on the lists in one frame.
-const (
-	maxPlans      = 60
-	maxUnassigned = 50
-)
+// maxPlans bounds the plan messages in one frame.
+const maxPlans = 60
 
 // frame is one server-sent event of a feed: the changes since the previous frame.
 type frame struct {
@@ -23,24 +20,10 @@ type frame struct {
 	Routes  []json.RawMessage `json:"routes,omitempty"`
 	Plans   []json.RawMessage `json:"plans,omitempty"`
 	Demands *demandSummary    `json:"tally,omitempty"`
+	// Rejections are the latest, and are sent when there is a new one.
+	Rejections *noticeList[json.RawMessage] `json:"rejections,omitempty"`
 	// Stall says why the fleet is not being planned. It is in every frame while that lasts.
 	Stall string `json:"stall,omitempty"`
-}
-
-// demandSummary is sent in place of the statuses, which are too many.
-type demandSummary struct {
-	// Open counts by state the demands that have no final status.
-	Open map[model.State]int `json:"open"`
-	// Unassigned lists the most recently unassigned demands, final or not.
-	Unassigned []statusSummary `json:"unassigned"`
-}
-
-// statusSummary is the part of a status that a demandSummary needs.
-type statusSummary struct {
-	Demand string       `json:"demand"`
-	State  model.State  `json:"state"`
-	Reason model.Reason `json:"reason"`
-	Final  bool         `json:"final"`
 }
 
 // frameBuffer coalesces a fleet's outputs until the next frame. It keeps only each vehicle's
@@ -52,23 +35,25 @@ type frameBuffer struct {
 	pendingRoutes, committedRoutes map[string]json.RawMessage
 	plans                          []json.RawMessage
 	view                           *fleetView
-	open                           map[string]model.State
-	unassigned                     []statusSummary
-	demandsChanged                 bool
-	stall                          string
+	tally                          *tally
+	// rejections are the latest of rejectionCount, oldest first.
+	rejections                        []notice[json.RawMessage]
+	rejectionCount                    int
+	demandsChanged, rejectionsChanged bool
+	stall                             string
 }
 
 func newFrameBuffer() *frameBuffer {
-	return &frameBuffer{pendingRoutes: map[string]json.RawMessage{}, committedRoutes: map[string]json.RawMessage{}, open: map[string]model.State{}}
+	return &frameBuffer{pendingRoutes: map[string]json.RawMessage{}, committedRoutes: map[string]json.RawMessage{}, tally: newTally()}
 }
 
-func (d *frameBuffer) add(name subject.Name, body []byte) {
+func (d *frameBuffer) add(name subject.Name, body []byte, r receipt) {
 	if !json.Valid(body) {
 		return
 	}
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	switch name.Kind { //nolint:exhaustive // The console shows no inputs or rejections.
+	switch name.Kind { //nolint:exhaustive // The console shows no inputs.
 	case subject.KindVehicle:
 		d.pendingRoutes[name.ID] = body
 	case subject.KindPlan:
@@ -76,22 +61,17 @@ func (d *frameBuffer) add(name subject.Name, body []byte) {
 		clear(d.pendingRoutes)
 		d.plans = lastN(append(d.plans, body), maxPlans)
 	case subject.KindDemand:
-		var status statusSummary
+		var status model.Status
 		if json.Unmarshal(body, &status) == nil {
-			d.recordStatus(status)
+			d.tally.record(&status, r)
+			d.demandsChanged = true
 		}
-	}
-}
-
-func (d *frameBuffer) recordStatus(status statusSummary) {
-	d.demandsChanged = true
-	d.open[status.Demand] = status.State
-	if status.Final {
-		delete(d.open, status.Demand)
-	}
-	d.unassigned = slices.DeleteFunc(d.unassigned, func(old statusSummary) bool { return old.Demand == status.Demand })
-	if status.State == model.StateUnassigned {
-		d.unassigned = lastN(append(d.unassigned, status), maxUnassigned)
+	case subject.KindRejected:
+		// The latest rejection is both read and followed.
+		if n := len(d.rejections); n == 0 || d.rejections[n-1].Sequence < r.Sequence {
+			d.rejections = lastN(append(d.rejections, notice[json.RawMessage]{r, body}), maxListed)
+			d.rejectionCount, d.rejectionsChanged = d.rejectionCount+1, true
+		}
 	}
 }
 
@@ -113,14 +93,13 @@ func (d *frameBuffer) flush() frame {
 	defer d.mu.Unlock()
 	f := frame{View: d.view, Routes: slices.Collect(maps.Values(d.committedRoutes)), Plans: d.plans, Stall: d.stall}
 	if d.demandsChanged {
-		f.Demands = &demandSummary{Open: map[model.State]int{}, Unassigned: append([]statusSummary{}, d.unassigned...)}
-		slices.Reverse(f.Demands.Unassigned)
-		for _, state := range d.open {
-			f.Demands.Open[state]++
-		}
+		f.Demands = d.tally.summary()
+	}
+	if d.rejectionsChanged {
+		f.Rejections = new(listNotices(d.rejections, d.rejectionCount))
 	}
 	clear(d.committedRoutes)
-	d.view, d.plans, d.demandsChanged = nil, nil, false
+	d.view, d.plans, d.demandsChanged, d.rejectionsChanged = nil, nil, false, false
 	return f
 }
 

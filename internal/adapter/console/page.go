@@ -50,7 +50,7 @@ func newPage(m Map, hasRoads bool, link func(name string) template.URL) page {
 	if _, err := fs.Stat(assets, "leaflet/leaflet.js"); err == nil {
 		p.Leaflet, p.Styles = link("leaflet/leaflet.js"), []template.URL{link("leaflet/leaflet.css")}
 	}
-	p.Styles = append(p.Styles, link("web/console.css"))
+	p.Styles = append(p.Styles, link("web/console.css"), link("web/desk.css"), link("web/layout.css"))
 	return p
 }
 

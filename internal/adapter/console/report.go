@@ -90,9 +90,8 @@ func trips(problem *model.Problem) []trip {
 	sites := newSiteIndex(problem)
 	all := make([]trip, len(problem.Demands))
 	for i := range all {
-		demand := &problem.Demands[i]
+		demand := sites.locateDemand(&problem.Demands[i])
 		all[i] = trip{demand.ID, demand.Pickup, demand.Delivery}
-		all[i].Pickup.Place, all[i].Delivery.Place = sites.locate(demand.Pickup.Place), sites.locate(demand.Delivery.Place)
 	}
 	return all
 }

@@ -25,6 +25,8 @@ import (
 func TestViewsInChromium(t *testing.T) {
 	browser := chromium(t)
 	t.Run("live", func(t *testing.T) { testLive(browser, t) })
+	t.Run("attention", func(t *testing.T) { testAttention(browser, t) })
+	t.Run("crowd", func(t *testing.T) { testCrowd(browser, t) })
 	t.Run("file", func(t *testing.T) { testFile(browser, t) })
 	t.Run("priced time and repositioning", func(t *testing.T) {
 		page := openFile(browser, t, pricedReport())
@@ -33,7 +35,7 @@ func TestViewsInChromium(t *testing.T) {
 		page.waitForText("#front circle.chosen", "Riders' time counts for 6 km")
 		page.checkTooltips("#map", "spareRepositioning", "Repositionspare · 08:40:00", "Reposition"+east)
 		page.search("spare")
-		page.waitForText("#found", "spareRepositioning", "08:40:00Reposition")
+		page.waitForText("#card", "spareRepositioning", "08:40:00Reposition")
 	})
 	t.Run("tiles", func(t *testing.T) { testTiles(browser, t) })
 	t.Run("without Leaflet", func(t *testing.T) {
@@ -64,12 +66,14 @@ func (p *tab) checkTransferViews() {
 	p.waitForText("#latency-note", "800 ms")
 	p.waitForText("#latency", "Search780 ms", "HiGHS100 ms")
 
-	p.do(chromedp.Click(chromedp.CSS("#found button")))
-	p.waitForText("#found", piano+"Unassigned", "Capacity: "+why)
+	p.do(chromedp.Click(chromedp.CSS("#attention .notice")))
+	p.waitForText("#card", piano+"Unassigned", "Capacity: "+why)
 	p.search(parcel)
-	p.waitForText("#found", parcel+"Planned", "08:12:00Drop at "+hub+west, "08:30:00Delivery"+east)
+	p.waitForText("#card", parcel+"Planned", "08:12:00Drop at "+hub+west, "08:30:00Delivery"+east)
 	p.search("PIA")
-	p.waitForText("#found", "No demand or vehicle has the id “PIA”", piano)
+	p.waitForText("#card", piano)
+	p.search("nobody")
+	p.waitForText("#matches", "No demand or vehicle has “nobody” in its id")
 	p.waitFor(`(selector) => document.querySelector(selector) ? "parsed" : "absent"`, "#parsed", "absent")
 }
 
@@ -91,7 +95,7 @@ func testLive(browser context.Context, t *testing.T) {
 	s.publish(subject.Demand(town, parcel), model.Status{Demand: parcel, State: model.StateStored, Late: true})
 	s.publish(subject.Plan(town), model.PlanUpdate{Version: 2})
 	page.waitForText("#figures", "Working1 of 3", "At hubs1")
-	page.waitForText("#found", "StoredLate")
+	page.waitForText("#card", "StoredLate")
 	page.waitForText("#front-note", "version 1 · 2 plans")
 	page.waitForText("#latency-note", "version 1 · 800 ms")
 	page.checkTransferLink("no")
@@ -101,9 +105,9 @@ func testLive(browser context.Context, t *testing.T) {
 	s.publish(subject.Plan(town), model.PlanUpdate{Version: 3, RepositionedM: 300})
 	page.waitForText("#figures", "Working1 of 3", "Repositioned300 m")
 	page.search("spare")
-	page.waitForText("#found", "spareRepositioning")
+	page.waitForText("#card", "spareRepositioning")
 	s.publish(subject.Plan(town), model.PlanUpdate{Version: 4, At: eight.Add(time.Hour)})
-	page.waitForText("#found", "spareIdle")
+	page.waitForText("#card", "spareIdle")
 
 	s.noOptimizer.Store(true)
 	s.unansweredFor.Store(int64(time.Minute))

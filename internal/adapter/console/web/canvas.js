@@ -4,7 +4,7 @@ import { showTooltip } from "./dom.js";
 
 /** Odd, so that vehicles of one type still get all hues when types alternate by id. */
 const HUES = 9;
-const HIT_RADIUS = 9;
+const HIT_RADIUS = matchMedia("(pointer: coarse)").matches ? 18 : 9;
 
 /** @type {Map<string, string>} */
 const colours = new Map();
@@ -21,14 +21,17 @@ export function colour(name) {
 }
 
 /**
- * Returns a vehicle's colour. Ids that count upwards take the hues in turn.
+ * Names a vehicle's colour. Ids that count upwards take the hues in turn.
  * @param {string} id
  */
-export function vehicleColour(id) {
+export function hue(id) {
   let hash = 0;
   for (let i = 0; i < id.length; i++) hash = (hash * 10 + id.charCodeAt(i)) % 1000000;
-  return colour(`hue-${hash % HUES}`);
+  return `hue-${hash % HUES}`;
 }
+
+/** @param {string} id */
+export const vehicleColour = (id) => colour(hue(id));
 
 /** A canvas that is measured in CSS pixels and knows what is under the pointer. */
 export class Surface {
@@ -40,7 +43,7 @@ export class Surface {
   /**
    * @param {HTMLElement} canvas
    * @param {HTMLElement} frame The element that gives the size and gets the pointer.
-   * @param {(id: string) => void} pick Called with the clicked id, or "" for a click on the background.
+   * @param {(target: HitTarget | undefined, at: Point) => void} pick Called for a click.
    */
   constructor(canvas, frame, pick) {
     this.canvas = /** @type {HTMLCanvasElement} */ (canvas);
@@ -50,13 +53,15 @@ export class Surface {
     frame.addEventListener("pointerdown", (event) => (pressed = event));
     frame.addEventListener("pointerleave", (event) => showTooltip(event));
     frame.addEventListener("pointermove", (event) => {
-      const target = event.buttons ? undefined : this.#hitTest(event);
-      frame.classList.toggle("pointing", target?.id !== undefined);
+      const target = event.buttons ? undefined : this.#hitTest(this.#locate(event));
+      frame.classList.toggle("pointing", Boolean(target?.subject ?? target?.zooms));
       showTooltip(event, target?.lines());
     });
     frame.addEventListener("click", (event) => {
       const dragged = Math.hypot(event.clientX - pressed.clientX, event.clientY - pressed.clientY) > 4;
-      if (!dragged) pick(this.#hitTest(event)?.id ?? "");
+      if (dragged) return;
+      showTooltip(event);
+      pick(this.#hitTest(this.#locate(event)), this.#locate(event));
     });
   }
 
@@ -145,6 +150,18 @@ export class Surface {
   }
 
   /**
+   * @param {string} text
+   * @param {Point} centre
+   * @param {string} fill
+   */
+  centredText(text, { x, y }, fill) {
+    this.ctx.textAlign = "center";
+    this.ctx.fillStyle = fill;
+    this.ctx.fillText(text, x, y + 0.5);
+    this.ctx.textAlign = "left";
+  }
+
+  /**
    * Fills and strokes the current path. An empty colour skips that operation.
    * @param {string} fill
    * @param {string} stroke
@@ -163,12 +180,17 @@ export class Surface {
   }
 
   /** @param {MouseEvent} event */
-  #hitTest(event) {
-    const box = this.canvas.getBoundingClientRect();
-    let nearest, least = HIT_RADIUS;
+  #locate({ clientX, clientY }) {
+    const { left, top } = this.canvas.getBoundingClientRect();
+    return { x: clientX - left, y: clientY - top };
+  }
+
+  /** @param {Point} at */
+  #hitTest({ x, y }) {
+    let nearest, least = Infinity;
     for (const target of this.targets) {
-      const away = Math.hypot(box.left + target.x - event.clientX, box.top + target.y - event.clientY);
-      if (away <= least) [nearest, least] = [target, away];
+      const reach = target.radius ?? HIT_RADIUS, away = Math.hypot(target.x - x, target.y - y) / reach;
+      if (away <= Math.min(least, 1)) [nearest, least] = [target, away];
     }
     return nearest;
   }

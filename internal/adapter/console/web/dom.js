@@ -36,30 +36,53 @@ export function svg(tag, attributes, ...children) {
   return element;
 }
 
+/** @param {Record<string, string>} attributes */
+export function field(attributes) {
+  const input = document.createElement("input");
+  for (const [name, value] of Object.entries(attributes)) input.setAttribute(name, value);
+  return input;
+}
+
 /**
- * Replaces the children only if they differ, so that a refresh keeps the
- * keyboard's focus and any selected text.
- * @param {Element} parent
+ * Replaces only the descendants that differ, so that a refresh keeps the keyboard's
+ * focus, selected text and what has been typed.
+ * @param {Node} parent
  * @param {...Node} children
  */
 export function updateChildren(parent, ...children) {
-  const old = parent.childNodes;
-  if (old.length !== children.length || children.some((child, i) => !child.isEqualNode(old[i]))) {
-    parent.replaceChildren(...children);
-  }
+  children.forEach((child, i) => {
+    const old = parent.childNodes[i];
+    if (!old) parent.appendChild(child);
+    else if (old.isEqualNode(child)) return;
+    else if (old.cloneNode().isEqualNode(child.cloneNode())) updateChildren(old, ...child.childNodes);
+    else old.replaceWith(child);
+  });
+  while (parent.childNodes.length > children.length) parent.lastChild?.remove();
+}
+
+/**
+ * Calls back with the data-action of a button that is clicked inside an element.
+ * @param {HTMLElement} parent
+ * @param {(action: string, button: Element) => void} clicked
+ */
+export function onAction(parent, clicked) {
+  parent.addEventListener("click", ({ target }) => {
+    const button = target instanceof Element ? target.closest("[data-action]") : null;
+    if (button) clicked(button.getAttribute("data-action") ?? "", button);
+  });
 }
 
 /**
  * Calls back with the data-id of whatever is pressed inside an element. It does
  * not wait for a click, which is lost if a refresh replaces the element before mouseup.
  * @param {HTMLElement} parent
- * @param {(id: string) => void} pressed
+ * @param {(id: string, data: DOMStringMap) => void} pressed
  */
 export function onPress(parent, pressed) {
   /** @param {Event} event */
   const handle = ({ target }) => {
-    const id = target instanceof Element ? target.closest("[data-id]")?.getAttribute("data-id") : null;
-    if (typeof id === "string") pressed(id);
+    const data = target instanceof Element ? /** @type {HTMLElement | null} */ (target.closest("[data-id]"))?.dataset : undefined;
+    if (data?.id !== undefined) pressed(data.id, data);
   };
   parent.addEventListener("mousedown", handle);
   parent.addEventListener("click", (event) => event.detail === 0 && handle(event));

@@ -1,7 +1,7 @@
 // The client-side state of one fleet, in the form that the views draw.
 
-/** The radius of Web Mercator's sphere, in metres. */
-export const EARTH_RADIUS_M = 6378137;
+import { degrees, mercator, stretchAt } from "./geometry.js";
+import { findTransfers, isLoadingStop, positionAt } from "./route.js";
 
 const MAX_PLANS = 60;
 
@@ -10,8 +10,12 @@ export class Fleet {
   routes = new Map();
   /** @type {Map<string, Move>} The drives to reposition stops, by vehicle. One stays until the vehicle's next route. */
   moves = new Map();
-  /** @type {Map<string, Point | undefined>} Where each vehicle was last placed. */
+  /** @type {Map<string, {point?: Point, skills: string[]}>} The vehicles on duty, where they were last placed. */
   vehicles = new Map();
+  /** @type {Map<string, Fault>} The vehicles in trouble. */
+  faults = new Map();
+  /** @type {string[] | undefined} */
+  #ids;
   /** @type {{id: string, point?: Point}[]} */
   hubs = [];
   /** @type {Transfer[]} */
@@ -21,7 +25,13 @@ export class Fleet {
   /** @type {Solved[]} The latest plans that came from a solve and not from a driver's report, oldest first. */
   solved = [];
   /** @type {DemandSummary} */
-  tally = { open: {}, unassigned: [] };
+  tally = { open: {}, troubles: {} };
+  /** @type {NoticeList<Rejection> | undefined} */
+  rejections;
+  /** @type {Set<string>} The vehicles that pass the filter. */
+  shown = new Set();
+  /** @type {Subject | undefined} */
+  selected;
   /** @type {Focus | undefined} */
   focus;
   /** @type {number | undefined} The fleet's time. A report has none. */
@@ -35,36 +45,40 @@ export class Fleet {
   /** @type {Set<string>} The vehicles that take the roads for bikes. */
   bikes = new Set();
 
+  /** Whether the server takes this page's orders. */
+  mayAct = false;
+
+  /** @param {string} name A report has none. */
+  constructor(name) {
+    this.name = name;
+  }
+
   /** Clears the routes and plans, before a frame that has a complete plan. */
   reset() {
     this.routes.clear();
     this.moves.clear();
+    this.faults.clear();
     this.transfers = [];
     this.plan = undefined;
     this.solved = [];
   }
 
   /** @param {Frame} frame */
-  apply({ scene, routes, plans, tally }) {
+  apply({ scene, routes, plans, tally, rejections }) {
+    this.#ids = undefined;
     if (scene) {
       [this.onRoads, this.bikes] = [scene.on_roads ?? false, new Set(scene.bikes)];
       this.hubs = scene.hubs.map((hub) => ({ id: hub.id, point: this.point(hub) }));
-      this.vehicles = new Map(scene.vehicles.map((vehicle) => [vehicle.id, this.point(vehicle)]));
+      this.vehicles = new Map(scene.vehicles.map((vehicle) => [vehicle.id, { point: this.point(vehicle), skills: vehicle.skills ?? [] }]));
     }
-    for (const { vehicle, stops } of routes ?? []) {
-      const visits = this.#visits(vehicle, stops ?? []);
-      const to = visits.at(-1)?.type === "reposition" ? visits.pop() : undefined;
-      if (to) this.moves.set(vehicle, { from: visits.at(-1) ?? to, to });
-      else this.moves.delete(vehicle);
-      if (visits.some((visit) => visit.demand)) this.routes.set(vehicle, visits);
-      else this.routes.delete(vehicle);
-    }
+    for (const route of routes ?? []) this.#applyRoute(route);
     if (routes) this.transfers = findTransfers(this.routes.values());
     if (plans) {
       this.plan = plans.at(-1);
       this.solved = [...this.solved, ...plans.filter(isSolved)].slice(-MAX_PLANS);
     }
     if (tally) this.tally = tally;
+    if (rejections) this.rejections = rejections;
   }
 
   /**
@@ -78,6 +92,23 @@ export class Fleet {
   }
 
   /**
+   * @param {Point} point
+   * @returns {Place}
+   */
+  place(point) {
+    return this.geographic ? degrees(point) : point;
+  }
+
+  /**
+   * Returns the straight distance between two points that are not far apart.
+   * @param {Point} a
+   * @param {Point} b
+   */
+  metres(a, b) {
+    return Math.hypot(a.x - b.x, a.y - b.y) / (this.geographic ? stretchAt(a.y) : 1);
+  }
+
+  /**
    * Returns a vehicle's move, unless it has arrived.
    * @param {string} id
    */
@@ -86,18 +117,56 @@ export class Fleet {
     return move && (this.now ?? -Infinity) < move.to.arrival ? move : undefined;
   }
 
-  /** @returns {Bounds | undefined} The box around all that has coordinates. */
-  bounds() {
-    const box = { left: Infinity, right: -Infinity, bottom: Infinity, top: -Infinity };
-    const located = [...this.hubs, ...[...this.routes.values()].flat(), ...[...this.moves.values()].map((move) => move.to)];
-    for (const point of [...this.vehicles.values(), ...located.map((it) => it.point)]) {
-      if (!point) continue;
-      box.left = Math.min(box.left, point.x);
-      box.right = Math.max(box.right, point.x);
-      box.bottom = Math.min(box.bottom, point.y);
-      box.top = Math.max(box.top, point.y);
+  /** Lists every vehicle that is on duty, has work or is in trouble. */
+  vehicleIds() {
+    return (this.#ids ??= [...new Set([...this.vehicles.keys(), ...this.routes.keys(), ...this.faults.keys()])]);
+  }
+
+  /**
+   * @param {string} id
+   * @returns {VehicleState}
+   */
+  state(id) {
+    const condition = this.faults.get(id)?.condition, route = this.routes.get(id);
+    if (condition === "silent" || condition === "out_of_service") return condition;
+    if (!route) return this.unfinishedMove(id) ? "repositioning" : "idle";
+    // A vehicle that is past the time of its last stop has yet to report it.
+    const next = route.find((visit) => visit.demand && visit.departure > (this.now ?? -Infinity)) ?? route.findLast((visit) => visit.demand);
+    return next?.aboard ? "carrying" : "fetching";
+  }
+
+  /**
+   * Returns where a vehicle is, and a point that it is heading for.
+   * @param {string} id
+   * @returns {{point?: Point, toward?: Point}}
+   */
+  position(id) {
+    const lastSeen = this.faults.get(id)?.point, move = this.moves.get(id), path = this.routes.get(id) ?? (move && [move.from, move.to]);
+    if (lastSeen || !path) return { point: lastSeen ?? this.vehicles.get(id)?.point };
+    const { point, next, rest } = positionAt(path, this.now);
+    /** @param {Point | undefined} it */
+    const isElsewhere = (it) => it && (it.x !== point?.x || it.y !== point.y);
+    return { point, toward: rest.find(isElsewhere) ?? path.find((visit, i) => i >= next && isElsewhere(visit.point))?.point };
+  }
+
+  /** Yields all that the map may show. */
+  *points() {
+    for (const located of [this.hubs, this.vehicles.values(), this.faults.values(), ...this.routes.values()]) {
+      for (const { point } of located) yield point;
     }
-    return box.left <= box.right ? box : undefined;
+    for (const { to } of this.moves.values()) yield to.point;
+  }
+
+  /** @param {Route} route */
+  #applyRoute({ vehicle, stops, condition, since, last_place: place }) {
+    const visits = this.#visits(vehicle, stops ?? []);
+    const to = visits.at(-1)?.type === "reposition" ? visits.pop() : undefined;
+    if (to) this.moves.set(vehicle, { from: visits.at(-1) ?? to, to });
+    else this.moves.delete(vehicle);
+    if (visits.some((visit) => visit.demand)) this.routes.set(vehicle, visits);
+    else this.routes.delete(vehicle);
+    if (condition) this.faults.set(vehicle, { condition, since: since ? Date.parse(since) : undefined, place, point: place && this.point(place) });
+    else this.faults.delete(vehicle);
   }
 
   /**
@@ -110,6 +179,7 @@ export class Fleet {
       vehicle,
       type: stop.type,
       demand: stop.demand,
+      break: stop.break,
       site: stop.site,
       point: this.point(stop),
       lat: stop.lat,
@@ -131,58 +201,7 @@ export class Fleet {
 }
 
 /**
- * @param {number} lat
- * @param {number} lon
- * @returns {Point}
- */
-export function mercator(lat, lon) {
-  const north = (Math.max(-85, Math.min(85, lat)) * Math.PI) / 180;
-  return { x: (EARTH_RADIUS_M * lon * Math.PI) / 180, y: EARTH_RADIUS_M * Math.asinh(Math.tan(north)) };
-}
-
-/**
  * @param {PlanUpdate} plan
  * @returns {plan is Solved}
  */
 const isSolved = (plan) => plan.phases_ms !== undefined;
-
-/**
- * Reports whether a demand comes aboard at the stop.
- * @param {{type: StopType}} stop
- */
-export const isLoadingStop = ({ type }) => type === "pickup" || type === "collect";
-
-/**
- * Pairs each drop with its collect. A demand uses a site for one transfer only.
- * @param {Iterable<Visit[]>} routes
- * @returns {Transfer[]}
- */
-function findTransfers(routes) {
-  const visits = [...routes].flat();
-  /** @param {Visit} visit */
-  const key = (visit) => JSON.stringify([visit.demand, visit.site]);
-  const collects = new Map(visits.filter((visit) => visit.type === "collect").map((visit) => [key(visit), visit]));
-  return visits.flatMap((drop) => {
-    const collect = drop.type === "drop" && collects.get(key(drop));
-    return collect ? [{ drop, collect }] : [];
-  });
-}
-
-/**
- * Returns where a vehicle that keeps to its route is at a time, the index of
- * the stop that it is at or bound for, and the roads that are left before that stop.
- * @param {Visit[]} route
- * @param {number} [time] Absent for the route's start.
- * @returns {{point?: Point, next: number, rest: Point[]}}
- */
-export function positionAt(route, time = -Infinity) {
-  const next = route.findIndex((visit) => visit.departure > time);
-  if (next < 0) return { point: route[route.length - 1].point, next: route.length, rest: [] };
-  const from = route[next - 1], to = route[next];
-  if (!from?.point || !to.point || time >= to.arrival) return { point: to.point, next, rest: [] };
-  const share = (time - from.departure) / (to.arrival - from.departure);
-  const line = [{ ...from.point, share: 0 }, ...(to.line ?? []), { ...to.point, share: 1 }];
-  const ahead = line.findIndex((point) => point.share > share), a = line[ahead - 1], b = line[ahead];
-  const part = (share - a.share) / (b.share - a.share);
-  return { point: { x: a.x + part * (b.x - a.x), y: a.y + part * (b.y - a.y) }, next, rest: line.slice(ahead, -1) };
-}

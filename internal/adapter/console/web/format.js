@@ -1,16 +1,15 @@
-// Formats numbers, times and stops. Times are in the browser's time zone.
+// Formats numbers and stops.
 
-const clock = new Intl.DateTimeFormat("en-GB", { timeStyle: "medium" });
-const zone = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "long" });
+import { timeOfDay } from "./zone.js";
 
-/** @param {number | string} time */
-export const timeOfDay = (time) => clock.format(new Date(time));
-
-/** @param {number} time */
-export const dateAndTime = (time) => zone.format(time);
+/** One for each count of decimals, since making a format is slow. */
+const NUMBER_FORMATS = [0, 1, 2, 3].map((maximumFractionDigits) => new Intl.NumberFormat("en", { maximumFractionDigits }));
 
 /** @param {number} value */
-export const number = (value, digits = 0) => value.toLocaleString("en", { maximumFractionDigits: digits });
+export const number = (value, digits = 0) => NUMBER_FORMATS[digits].format(value);
+
+/** @param {number} share */
+export const percent = (share) => `${number(100 * share, share > 0.99 && share < 1 ? 1 : 0)}%`;
 
 /** @param {number} value */
 const compact = (value) => number(value, value < 100 ? 1 : 0);
@@ -30,8 +29,11 @@ export function latency(ms) {
   return ms < 1000 ? `${number(ms, ms < 10 ? 1 : 0)} ms` : `${number(ms / 1000, 2)} s`;
 }
 
+/** @param {string} text */
+export const capitalize = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+
 /** @param {string} code Such as fleet_busy. */
-export const humanize = (code) => code.charAt(0).toUpperCase() + code.slice(1).replaceAll("_", " ");
+export const humanize = (code) => capitalize(code.replaceAll("_", " "));
 
 /**
  * @param {number} count
@@ -52,7 +54,7 @@ export function roundStep(value) {
 export function describe(visit) {
   const wait = (visit.start - visit.arrival) / 1000;
   return [
-    [humanize(visit.type), visit.demand, visit.site && `at ${visit.site}`].filter(Boolean).join(" "),
+    [humanize(visit.type), visit.demand ?? visit.break, visit.site && `at ${visit.site}`].filter(Boolean).join(" "),
     [visit.vehicle, timeOfDay(visit.start), wait >= 1 && `waits ${duration(wait)}`, visit.locked && "locked"].filter(Boolean).join(" · "),
   ];
 }

@@ -6,7 +6,7 @@ import { distance, duration, number, plural, roundStep } from "./format.js";
 /** @import { Fleet } from "./fleet.js" */
 
 const WIDTH = 328, HEIGHT = 164;
-const LEFT = 34, RIGHT = WIDTH - 14, TOP = 22, BOTTOM = HEIGHT - 32;
+const LEFT = 42, RIGHT = WIDTH - 14, TOP = 22, BOTTOM = HEIGHT - 32;
 
 /** @param {Fleet} fleet */
 export function showFront({ plan: latest, solved, viewed }) {

@@ -30,19 +30,21 @@ export class Latency {
   show(fleet) {
     if (fleet !== this.#fleet) [this.#fleet, this.#pinned] = [fleet, undefined];
     const plans = fleet.solved, plan = this.#pinned ?? plans.at(-1), live = fleet.viewed === undefined;
-    byId("latency-note").textContent = plan ? (live ? `version ${plan.version} · ` : "") + latency(total(plan)) : "";
+    byId("latency-note").textContent = plan ? (live ? `version ${plan.version} · ` : "") + latency(total(plan.phases_ms)) : "";
     if (!plan) return updateChildren(this.#frame, html("p", "empty", "No timings yet."));
-    if (!live) return updateChildren(this.#frame, table(plan, []));
+    if (!live) return updateChildren(this.#frame, phaseTable(plan.phases_ms, []));
 
     const resume = html("button", "link", "Follow the latest");
     resume.dataset.id = "";
-    const trace = html("p", "trace", plan.trace_id ? "Trace " : "", html("code", "", plan.trace_id ?? ""));
-    updateChildren(this.#frame, history(plans, plan), table(plan, plans), trace, ...(this.#pinned ? [resume] : []));
+    updateChildren(this.#frame, history(plans, plan), phaseTable(plan.phases_ms, plans), ...(plan.trace_id ? [trace("Trace", plan.trace_id)] : []), ...(this.#pinned ? [resume] : []));
   }
 }
 
-/** @param {Solved} plan */
-const total = ({ phases_ms }) => PHASES.reduce((sum, phase) => sum + (phase === NESTED ? 0 : (phases_ms[phase] ?? 0)), 0);
+/** @type {(name: string, id: string) => HTMLElement} */
+export const trace = (name, id) => html("p", "trace", `${name} `, html("code", "", id));
+
+/** @param {Phases} phases_ms */
+const total = (phases_ms) => PHASES.reduce((sum, phase) => sum + (phase === NESTED ? 0 : (phases_ms[phase] ?? 0)), 0);
 
 /**
  * A column for each plan, the latest on the right.
@@ -50,11 +52,11 @@ const total = ({ phases_ms }) => PHASES.reduce((sum, phase) => sum + (phase === 
  * @param {Solved} shown
  */
 function history(plans, shown) {
-  const tallest = Math.max(...plans.map(total), 1), pitch = WIDTH / COLUMNS;
+  const tallest = Math.max(...plans.map((plan) => total(plan.phases_ms)), 1), pitch = WIDTH / COLUMNS;
   const columns = plans.map((plan, i) => {
-    const x = WIDTH - (plans.length - i) * pitch, height = Math.max((total(plan) / tallest) * HEIGHT, 1.5);
+    const x = WIDTH - (plans.length - i) * pitch, height = Math.max((total(plan.phases_ms) / tallest) * HEIGHT, 1.5);
     return svg("g", { class: plan === shown ? "column shown" : "column", "data-id": plan.version },
-      svg("title", {}, `Version ${plan.version}: ${latency(total(plan))}`),
+      svg("title", {}, `Version ${plan.version}: ${latency(total(plan.phases_ms))}`),
       svg("rect", { x, y: 0, width: pitch, height: HEIGHT, fill: "transparent" }),
       svg("rect", { x: x + 1.5, y: HEIGHT - height, width: pitch - 1.5, height, rx: 1 }));
   });
@@ -64,14 +66,14 @@ function history(plans, shown) {
 
 /**
  * One plan's phases as a waterfall, beside the 95th percentile of the others.
- * @param {Solved} plan
+ * @param {Phases} phases_ms
  * @param {Solved[]} others
  */
-function table(plan, others) {
-  const whole = total(plan) || 1;
+export function phaseTable(phases_ms, others) {
+  const whole = total(phases_ms) || 1;
   let elapsed = 0;
   const rows = PHASES.flatMap((phase) => {
-    const ms = plan.phases_ms[phase], seen = others.flatMap((it) => it.phases_ms[phase] ?? []).sort((a, b) => a - b);
+    const ms = phases_ms[phase], seen = others.flatMap((it) => it.phases_ms[phase] ?? []).sort((a, b) => a - b);
     if (ms === undefined && seen.length === 0) return [];
     const width = Math.min((ms ?? 0) / whole, 1);
     if (phase !== NESTED) elapsed += width;

@@ -1,7 +1,12 @@
 // The live source: the server's feed of one fleet, open only while the page is in view.
 
+import { call, follow, isDenied, read, Refusal } from "./api.js";
+import { Clock } from "./clock.js";
+import { askToSignIn } from "./dialogs.js";
 import { byId, updateChildren } from "./dom.js";
 import { Fleet } from "./fleet.js";
+import { capitalize } from "./format.js";
+import { parameter, setParameters } from "./settings.js";
 
 const RETRY_MS = 2000;
 const LIST_MS = 10000;
@@ -12,11 +17,9 @@ const FEED_TIMEOUT_MS = 20000;
 export class Live {
   #picker = /** @type {HTMLSelectElement} */ (byId("picker"));
   #show;
-  #name = new URLSearchParams(location.search).get("fleet") ?? "";
-  #fleet = new Fleet();
+  #fleet = new Fleet(parameter("fleet"));
   #clock = new Clock();
-  /** @type {EventSource | undefined} */
-  #feed;
+  #feed = new AbortController();
   #reconnect = 0;
   #relist = 0;
 
@@ -29,7 +32,7 @@ export class Live {
 
   start() {
     this.#show(this.#fleet);
-    this.#connect();
+    void this.#connect();
     void this.#list();
   }
 
@@ -38,75 +41,81 @@ export class Live {
     return (this.#fleet.now = this.#clock.read());
   }
 
-  /**
-   * @param {string} id
-   * @returns {Promise<Status | null>}
-   */
-  status(id) {
-    return get(`console/demand?${new URLSearchParams({ fleet: this.#name, id })}`);
-  }
+  /** @type {Source["status"]} */
+  status = (id) => read("demand", { fleet: this.#fleet.name, id });
+
+  /** @type {Source["booking"]} */
+  booking = (id) => read("booking", { fleet: this.#fleet.name, id });
 
   async #list() {
     if (document.hidden) return;
-    /** @type {string[] | undefined} */
-    const names = await get("console/fleets").catch(() => undefined);
-    if (!this.#name && names?.length) this.#choose(names[0]);
-    /** @type {string} */
-    const absence = this.#name ? "" : await get("console/absence").catch(() => "");
-    if (!this.#name) showConnection(absence || (names ? "Waiting for a fleet" : "Reconnecting"), absence ? "bad" : "hub");
-    if (names) {
-      const all = [...new Set([...names, this.#name])].filter(Boolean);
+    try {
+      /** @type {string[]} */
+      const names = await read("fleets");
+      if (!this.#fleet.name && names.length) this.#choose(names[0]);
+      const all = [...new Set([...names, this.#fleet.name])].filter(Boolean);
       updateChildren(this.#picker, ...all.map((name) => new Option(name, name)));
-      this.#picker.value = this.#name;
+      this.#picker.value = this.#fleet.name;
+      /** @type {string} */
+      const absence = this.#fleet.name ? "" : await read("absence");
+      if (!this.#fleet.name) showConnection(absence || "Waiting for a fleet", absence ? "bad" : "hub");
+    } catch (error) {
+      if (isDenied(error)) return showFailure(error);
+      if (!this.#fleet.name) showFailure(error);
     }
     clearTimeout(this.#relist);
-    this.#relist = setTimeout(() => this.#list(), this.#name && names ? LIST_MS : RETRY_MS / 2);
+    this.#relist = setTimeout(() => this.#list(), this.#picker.value ? LIST_MS : RETRY_MS / 2);
   }
 
   /** @param {string} name */
   #choose(name) {
-    [this.#name, this.#fleet, this.#clock] = [name, new Fleet(), new Clock()];
-    history.replaceState(null, "", `?${new URLSearchParams({ fleet: name })}`);
+    [this.#fleet, this.#clock] = [new Fleet(name), new Clock()];
+    setParameters({ fleet: name });
     this.#show(this.#fleet);
-    this.#connect();
+    void this.#connect();
   }
 
-  #connect() {
-    this.#feed?.close();
+  async #connect() {
+    this.#feed.abort();
     clearTimeout(this.#reconnect);
-    if (document.hidden || !this.#name) return;
-    document.title = `${this.#name} · Baton`;
+    if (document.hidden || !this.#fleet.name) return;
+    const { signal } = (this.#feed = new AbortController());
     showConnection("Connecting", "hub");
-    const feed = (this.#feed = new EventSource(`console/feed?${new URLSearchParams({ fleet: this.#name })}`));
-    /** @param {number} ms */
-    const reconnectIn = (ms) => {
-      clearTimeout(this.#reconnect);
-      this.#reconnect = setTimeout(() => this.#connect(), ms);
-    };
+    this.#reconnectIn(FEED_TIMEOUT_MS);
+    const failure = await follow(this.#fleet.name, signal, this.#receiver()).catch((error) => error);
+    if (signal.aborted) return;
+    showFailure(failure);
+    if (isDenied(failure)) clearTimeout(this.#reconnect);
+    else this.#reconnectIn(RETRY_MS);
+  }
+
+  /** @param {number} ms */
+  #reconnectIn(ms) {
+    clearTimeout(this.#reconnect);
+    this.#reconnect = setTimeout(() => this.#connect(), ms);
+  }
+
+  /** Returns the function that takes one feed's frames. */
+  #receiver() {
     let fresh = true;
-    feed.onmessage = ({ data }) => {
-      reconnectIn(FEED_TIMEOUT_MS);
-      /** @type {Frame} */
-      const { stall, ...frame } = JSON.parse(data);
+    return (/** @type {Frame} */ { stall, ...frame }) => {
+      this.#reconnectIn(FEED_TIMEOUT_MS);
       // A new feed starts with all current routes, so drop the routes from the old feed.
       if (fresh && frame.plans) {
         fresh = false;
         this.#fleet.reset();
         this.#clock = new Clock();
+        void this.#checkAccess(this.#fleet);
       }
-      this.#receive(frame);
       if (stall) showConnection(stall, "bad");
       else showConnection(fresh ? "Waiting for a plan" : "Live", fresh ? "hub" : "good");
-    };
-    feed.onerror = () => {
-      feed.close();
-      showConnection("Reconnecting", "hub");
-      reconnectIn(RETRY_MS);
+      // An error in a view must not pass for a lost connection.
+      queueMicrotask(() => this.#apply(frame));
     };
   }
 
   /** @param {Frame} frame */
-  #receive(frame) {
+  #apply(frame) {
     if (Object.keys(frame).length === 0) return;
     const times = [frame.scene?.now, frame.plans?.at(-1)?.at].flatMap((time) => (time ? [Date.parse(time)] : []));
     if (times.length) this.#clock.set(Math.max(...times));
@@ -114,38 +123,29 @@ export class Live {
     this.tick();
     this.#show(this.#fleet);
   }
-}
 
-/**
- * Extrapolates a fleet's time between server updates. A replay runs faster than
- * the wall clock, so the rate is measured.
- */
-class Clock {
-  /** @type {{wall: number, time: number}[]} */
-  #samples = [];
-  #shown = -Infinity;
-
-  /** @param {number} time */
-  set(time) {
-    if (time > (this.#samples.at(-1)?.time ?? -Infinity)) this.#samples = [...this.#samples.slice(-7), { wall: performance.now(), time }];
-  }
-
-  read() {
-    const first = this.#samples[0], last = this.#samples.at(-1);
-    if (!last) return undefined;
-    const steps = this.#samples.length - 1, elapsed = last.wall - first.wall;
-    // Extrapolate by at most two average update intervals, so that the clock stops when the
-    // fleet does.
-    const ahead = steps < 2 ? 0 : (last.time - first.time) * Math.min((performance.now() - last.wall) / elapsed, 2 / steps);
-    return (this.#shown = Math.max(this.#shown, last.time + ahead));
+  /**
+   * Finds out whether the page may act, from a route that admits the same roles as the orders do.
+   * @param {Fleet} fleet
+   */
+  async #checkAccess(fleet) {
+    const failure = await call(fleet.name, "plan").then(() => undefined, (error) => error);
+    if (fleet !== this.#fleet) return;
+    if (failure && !isDenied(failure)) return void setTimeout(() => this.#checkAccess(fleet), LIST_MS);
+    fleet.mayAct = !failure;
+    byId("look-only").textContent = failure ? `This console can look but not act. ${capitalize(failure.message)}.` : "";
+    this.#show(fleet);
   }
 }
 
-/** @param {string} address */
-async function get(address) {
-  const response = await fetch(address);
-  if (!response.ok) throw new Error(await response.text());
-  return response.json();
+/** @param {unknown} error */
+function showFailure(error) {
+  if (isDenied(error)) {
+    askToSignIn(error.message);
+    showConnection("Not signed in", "bad");
+  } else {
+    showConnection(error instanceof Refusal ? capitalize(error.message) : "Reconnecting", "bad");
+  }
 }
 
 /**

@@ -1,16 +1,23 @@
 // Joins a source, live or saved, to the views.
 
-import { byId, updateChildren, html, onPress } from "./dom.js";
-import { dateAndTime, distance, duration, number, timeOfDay } from "./format.js";
+import { Attention } from "./attention.js";
+import { BookingForm } from "./booking.js";
+import { Card } from "./card.js";
+import { setUpSignIn } from "./dialogs.js";
+import { byId, onAction, onPress } from "./dom.js";
+import { showDay, showFigures } from "./figures.js";
+import { Filter } from "./filter.js";
+import { Fleet } from "./fleet.js";
 import { showFront } from "./front.js";
 import { Latency } from "./latency.js";
 import { Live } from "./live.js";
 import { MapView } from "./map.js";
 import { Saved } from "./saved.js";
 import { Search } from "./search.js";
+import { parameter, setParameters } from "./settings.js";
 import { Timeline } from "./timeline.js";
-
-/** @import { Fleet } from "./fleet.js" */
+import { showTransfers } from "./transfers.js";
+import { day, setUpZone, timeOfDay } from "./zone.js";
 
 /** The animation idles for this many times as long as a draw took. */
 const IDLE_FACTOR = 8;
@@ -19,29 +26,85 @@ const FRAME_MS = matchMedia("(prefers-reduced-motion: reduce)").matches ? 1000 :
 /** @type {Boot} */
 const boot = JSON.parse(byId("boot").textContent ?? "");
 const source = boot.report ? new Saved(boot.report, show) : new Live(show);
-const search = new Search(source, (isNew) => {
-  if (isNew) timeline.reveal();
+const refresh = () => show(fleet);
+const filter = new Filter(refresh);
+const attention = new Attention(refresh);
+const search = new Search(source, select);
+const map = new MapView(boot, (subject, place) => (booking.isOpen ? booking.fill(place) : select(subject)));
+const timeline = new Timeline(select);
+const latency = new Latency();
+const booking = new BookingForm(draw, (id) => select({ kind: "demand", id }));
+const card = new Card(source, (isNew) => {
+  if (isNew) for (const view of [map, timeline]) view.reveal();
   draw();
 });
-const map = new MapView(boot, (id) => search.find(id));
-const timeline = new Timeline((id) => search.find(id));
-const latency = new Latency();
 
-matchMedia("(prefers-color-scheme: dark)").addEventListener("change", draw);
+let fleet = new Fleet("");
+// The address may name a demand or a vehicle, so that a link leads to its card.
+fleet.selected = /** @type {const} */ (["demand", "vehicle"]).map((kind) => ({ kind, id: parameter(kind) })).find(({ id }) => id);
+
+setUpZone(refresh);
+setUpControls();
 source.start();
-if (source instanceof Saved) onPress(byId("front"), (index) => source.view(Number(index)));
-else animate(source);
+if (source instanceof Saved) {
+  onPress(byId("front"), (index) => source.view(Number(index)));
+} else {
+  setUpSignIn();
+  animate(source);
+}
 
-/** @param {Fleet} fleet */
-function show(fleet) {
-  showFigures(fleet);
-  showFront(fleet);
-  for (const view of [map, timeline, latency, search]) view.show(fleet);
+function setUpControls() {
+  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", draw);
+  onPress(document.body, (id, { kind }) => (kind === "demand" || kind === "vehicle") && select({ kind, id }));
+  onAction(byId("side"), (action) => action === "close" && select());
+  onAction(byId("tabs"), (tab) => {
+    document.body.dataset.tab = tab;
+    for (const button of byId("tabs").querySelectorAll("button")) button.ariaPressed = String(button.dataset.action === tab);
+    select();
+  });
+  addEventListener("keydown", (event) => {
+    if (event.key !== "Escape" || document.querySelector("dialog[open]")) return;
+    search.clear();
+    select();
+  });
+  byId("new-booking").onclick = () => {
+    select();
+    booking.open(fleet);
+    refresh();
+  };
+}
+
+/** @param {Subject} [subject] */
+function select(subject) {
+  booking.close();
+  [fleet.selected, fleet.focus] = [subject, undefined];
+  if (fleet.name) setParameters({ demand: "", vehicle: "", ...(subject && { [subject.kind]: subject.id }) });
+  refresh();
+}
+
+/** @param {Fleet} next */
+function show(next) {
+  const last = fleet;
+  fleet = next;
+  if (next !== last && last.name) return select();
+  next.selected ??= last.selected;
+
+  document.body.classList.toggle("focused", next.selected !== undefined || booking.isOpen);
+  byId("new-booking").hidden = !next.mayAct;
+  showClock();
+  for (const view of [showFigures, showDay, showFront, showTransfers]) view(next);
+  for (const view of [filter, attention, search, latency, map, timeline, card]) view.show(next);
 }
 
 function draw() {
   map.draw();
   timeline.draw();
+}
+
+function showClock() {
+  if (fleet.now === undefined) return;
+  byId("clock").textContent = timeOfDay(fleet.now);
+  byId("clock").title = day(fleet.now);
 }
 
 /**
@@ -54,27 +117,9 @@ function animate(live, drawn) {
   // Nothing moves visibly in less than a second of the fleet's time.
   const moved = now !== undefined && (drawn === undefined || Math.abs(now - drawn) >= 1000);
   if (moved) {
-    byId("clock").textContent = timeOfDay(now);
-    byId("clock").title = dateAndTime(now);
+    showClock();
     draw();
   }
   // The next frame begins once this one is painted, and never in a hidden page.
   requestAnimationFrame(() => setTimeout(animate, Math.max(FRAME_MS, IDLE_FACTOR * (performance.now() - began - 17)), live, moved ? now : drawn));
-}
-
-/** @param {Fleet} fleet */
-function showFigures({ plan, routes, vehicles, tally: { open }, viewed }) {
-  const objectives = plan?.objectives;
-  if (!objectives) return updateChildren(byId("figures"));
-  /** @type {(name: string, value: string, tone?: string) => HTMLElement} */
-  const figure = (name, value, tone = "") => html("div", tone, html("dt", "", name), html("dd", "", value));
-  const demands = viewed === undefined ? { Waiting: open.planned, Aboard: open.onboard, "At hubs": open.stored } : { Served: open.planned };
-  updateChildren(byId("figures"),
-    figure("Working", `${number(routes.size)} of ${number(Math.max(vehicles.size, routes.size))}`),
-    ...Object.entries(demands).map(([name, count]) => figure(name, number(count ?? 0))),
-    figure("Unassigned", number(open.unassigned ?? 0), open.unassigned ? "bad" : ""),
-    figure("Transfers", number(objectives.transfers)),
-    figure("Distance", distance(objectives.distance_m)),
-    ...(plan.repositioned_m ? [figure("Repositioned", distance(plan.repositioned_m))] : []),
-    figure("Total delay", duration(objectives.total_delay_s)));
 }

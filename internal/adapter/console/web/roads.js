@@ -1,7 +1,8 @@
 // The roads of the server's extract: the lines that legs follow, and the streets under the map.
 
+import { read } from "./api.js";
 import { colour } from "./canvas.js";
-import { EARTH_RADIUS_M, mercator } from "./fleet.js";
+import { degrees, mercator, stretchAt } from "./geometry.js";
 
 const LEGS_PER_REQUEST = 100;
 const MAX_KNOWN_LEGS = 20000;
@@ -29,16 +30,6 @@ function decodeLine(text) {
   }
   for (const point of points) point.share /= sums[2] || 1;
   return points;
-}
-
-/**
- * @param {string} address
- * @param {string[][]} query
- */
-async function get(address, query) {
-  const response = await fetch(`${address}?${new URLSearchParams(query)}`);
-  if (!response.ok) throw new Error(await response.text());
-  return response.json();
 }
 
 /** Gives visits the lines of the legs that lead to them. */
@@ -83,7 +74,7 @@ export class Legs {
       for (let first = 0; first < keys.length; first += LEGS_PER_REQUEST) {
         const batch = keys.slice(first, first + LEGS_PER_REQUEST);
         /** @type {string[]} */
-        const lines = await get("console/legs", batch.map((key) => ["leg", key]));
+        const lines = await read("legs", batch.map((key) => ["leg", key]));
         batch.forEach((key, i) => this.#known.set(key, decodeLine(lines[i])));
       }
     } catch { // The header says when the server is gone. Meanwhile legs are drawn straight.
@@ -128,7 +119,7 @@ export class Streets {
     const { scale, dx, dy } = projection;
     if (!width || !height) return;
     const view = { left: -dx / scale, right: (width - dx) / scale, bottom: (dy - height) / scale, top: dy / scale };
-    const pixelM = 1 / scale / Math.cosh((view.top + view.bottom) / 2 / EARTH_RADIUS_M);
+    const pixelM = 1 / scale / stretchAt((view.top + view.bottom) / 2);
     if (!this.#saved && !this.#asking && !this.#covers(view, scale)) void this.#load(view, scale, pixelM);
     const state = JSON.stringify([projection, width, height, devicePixelRatio, colour("street")]);
     if (state !== this.#painted) this.#paint(width, height, projection, pixelM);
@@ -153,11 +144,10 @@ export class Streets {
   async #load({ left, right, bottom, top }, scale, pixelM) {
     const across = (right - left) / 4, up = (top - bottom) / 4;
     const asked = { left: left - across, right: right + across, bottom: bottom - up, top: top + up, scale };
-    /** @type {(x: number, y: number) => number[]} */
-    const degrees = (x, y) => [Math.atan(Math.sinh(y / EARTH_RADIUS_M)), x / EARTH_RADIUS_M].map((radians) => (radians * 180) / Math.PI);
+    const from = degrees({ x: asked.left, y: asked.bottom }), to = degrees({ x: asked.right, y: asked.top });
     this.#asking = true;
     try {
-      this.#take(await get("console/streets", [["view", [...degrees(asked.left, asked.bottom), ...degrees(asked.right, asked.top), pixelM].join()]]));
+      this.#take(await read("streets", [["view", [from.lat, from.lon, to.lat, to.lon, pixelM].join()]]));
       this.#asked = asked;
     } catch { // As for legs.
       await new Promise((resume) => setTimeout(resume, RETRY_MS));

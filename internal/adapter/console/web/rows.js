@@ -5,13 +5,15 @@
 const byName = new Intl.Collator("en", { numeric: true }).compare;
 
 /**
- * Orders the working vehicles by name. When grouped, those linked by transfers
- * come first and are adjacent, which keeps the links short.
+ * Orders the vehicles: those in trouble, those with work, and on a live page the rest, each by name.
+ * When grouped, those linked by transfers lead the working ones and are adjacent, which keeps
+ * the links short.
  * @param {Fleet} fleet
  * @param {boolean} grouped
  */
-export function rowOrder({ routes, transfers }, grouped) {
-  const ids = [...routes.keys()].sort(byName);
+export function rowOrder(fleet, grouped) {
+  const { routes, transfers, faults, viewed } = fleet, all = fleet.vehicleIds().toSorted(byName);
+  const ids = all.filter((id) => routes.has(id));
   /** @type {Map<string, string[]>} */
   const partners = new Map();
   for (const { drop, collect } of grouped ? transfers : []) {
@@ -25,5 +27,6 @@ export function rowOrder({ routes, transfers }, grouped) {
     if (!order.has(id)) stack.push(...(partners.get(id) ?? []));
     order.add(id);
   }
-  return [...new Set([...order, ...ids])];
+  const rest = viewed === undefined ? [...all.filter((id) => fleet.unfinishedMove(id)), ...all] : [];
+  return [...new Set([...all.filter((id) => faults.has(id)), ...order, ...ids, ...rest])];
 }

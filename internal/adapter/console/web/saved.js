@@ -1,13 +1,14 @@
 // The saved source: one result that is part of the page.
 
 import { byId } from "./dom.js";
-import { Fleet, isLoadingStop } from "./fleet.js";
+import { Fleet } from "./fleet.js";
 import { distance, duration } from "./format.js";
+import { isLoadingStop } from "./route.js";
 
 /** @implements {Source} */
 export class Saved {
   #picker = /** @type {HTMLSelectElement} */ (byId("picker"));
-  #fleet = new Fleet();
+  #fleet = new Fleet("");
   #report;
   #show;
 
@@ -22,14 +23,14 @@ export class Saved {
 
   start() {
     const { title, result } = this.#report;
-    document.body.className = "saved";
+    document.body.classList.add("saved");
     document.title = `${title} · Baton`;
     byId("clock").textContent = title;
     byId("link").textContent = result.stats.method ?? "";
     byId("link").className = "pill";
-    byId("picker-label").textContent = "Plan";
+    this.#picker.ariaLabel = "Plan";
     this.#picker.append(...result.front.map(({ objectives }, i) => {
-      const name = `${i + 1} of ${result.front.length}${i === result.chosen ? " (chosen)" : ""}`;
+      const name = `Plan ${i + 1} of ${result.front.length}${i === result.chosen ? " (chosen)" : ""}`;
       const time = objectives.time_cost ? `, riders' time ${distance(objectives.time_cost)}` : "";
       return new Option(`${name}: ${distance(objectives.cost)}${time}, ${duration(objectives.total_delay_s)} late`);
     }));
@@ -42,16 +43,20 @@ export class Saved {
     const { scene, demands, result, phases_ms } = this.#report;
     const { objectives, routes, unassigned, estimated } = result.front[index];
     const unserved = unassigned ?? [], front = result.front.map((plan) => plan.objectives);
+    const notices = unserved.map((it) => ({ message: { ...it, state: "unassigned" } }));
     this.#picker.selectedIndex = this.#fleet.viewed = index;
     this.#fleet.reset();
     this.#fleet.apply({
       scene,
       routes: routes ?? [],
       plans: [{ version: 0, objectives, front, chosen: result.chosen, estimated, phases_ms: phases_ms ?? undefined }],
-      tally: { open: { planned: demands.length - unserved.length, unassigned: unserved.length }, unassigned: unserved },
+      tally: { open: { planned: demands.length - unserved.length }, troubles: { unassigned: { count: unserved.length, latest: notices } } },
     });
     this.#show(this.#fleet);
   }
+
+  /** @type {Source["booking"]} */
+  booking = async (id) => this.#report.demands.find((it) => it.id === id) ?? null;
 
   /**
    * Derives from the routes the status that the service would publish for a demand.
@@ -59,11 +64,11 @@ export class Saved {
    * @returns {Promise<Status | null>}
    */
   async status(id) {
-    const demand = this.#report.demands.find((it) => it.id === id);
+    const demand = await this.booking(id);
     if (!demand) return null;
     const plan = this.#report.result.front[this.#picker.selectedIndex];
     const unserved = plan.unassigned?.find((it) => it.demand === id);
-    if (unserved) return { ...unserved, state: "unassigned", final: true, ends: [demand.pickup, demand.delivery] };
+    if (unserved) return { ...unserved, state: "unassigned", final: true };
 
     /** @type {Leg[]} */
     const legs = [];
@@ -79,6 +84,6 @@ export class Saved {
       }
     }
     legs.sort((a, b) => Date.parse(a.arrival ?? "") - Date.parse(b.arrival ?? ""));
-    return { demand: id, state: "planned", legs, late };
+    return { demand: id, state: "planned", legs, late, delivery_eta: legs.at(-1)?.arrival };
   }
 }

@@ -1,17 +1,19 @@
-// A row for each working vehicle, with transfers drawn from row to row. Only the
+// A row for each vehicle, with transfers drawn from row to row. Only the
 // rows in view are drawn, so the size of the fleet does not matter.
 
 import { colour, Surface, vehicleColour } from "./canvas.js";
 import { byId } from "./dom.js";
-import { describe, plural, timeOfDay } from "./format.js";
+import { describe, plural } from "./format.js";
 import { rowOrder } from "./rows.js";
+import { VEHICLE_STATES } from "./words.js";
+import { day, timeOfDay, zoneOffset } from "./zone.js";
 
 /** @import { Fleet } from "./fleet.js" */
 
 const ROW = 21;
 const AXIS = 26;
 const GUTTER = 116;
-const MINUTE = 60000;
+const MINUTE = 60000, DAY = 1440 * MINUTE;
 const TICKS = [1 / 60, 1 / 12, 1 / 4, 1, 2, 5, 10, 15, 30, 60, 120, 360, 720, 1440].map((minutes) => minutes * MINUTE);
 const FADED_OPACITY = 0.25;
 /** How long live rows keep their order, which each new plan would otherwise shuffle. */
@@ -23,7 +25,9 @@ export class Timeline {
   #surface;
   /** @type {Fleet | undefined} */
   #fleet;
-  /** @type {string[]} */
+  /** @type {string[]} Every vehicle. */
+  #order = [];
+  /** @type {string[]} Those that pass the filter or are in focus. */
   #rows = [];
   #reorderAt = 0;
   /** The start of a report's routes, and the span that holds the routes. */
@@ -31,9 +35,9 @@ export class Timeline {
   /** @type {{offset: number, span: number} | undefined} The user's pan and zoom. The offset is from now, or from a report's start. */
   #zoomed;
 
-  /** @param {(id: string) => void} pick */
+  /** @param {(subject?: Subject) => void} pick */
   constructor(pick) {
-    this.#surface = new Surface(byId("timeline-canvas"), this.#frame, pick);
+    this.#surface = new Surface(byId("timeline-canvas"), this.#frame, (target) => pick(target?.subject));
     this.#frame.onscroll = () => this.draw();
     this.#grouped.onchange = () => {
       this.#reorderAt = 0;
@@ -51,13 +55,13 @@ export class Timeline {
 
   /** @param {Fleet} fleet */
   show(fleet) {
-    if (fleet !== this.#fleet) [this.#fleet, this.#zoomed, this.#rows, this.#reorderAt] = [fleet, undefined, [], 0];
+    if (fleet !== this.#fleet) [this.#fleet, this.#zoomed, this.#order, this.#reorderAt] = [fleet, undefined, [], 0];
     // Rows also keep their order under the pointer and around the focused vehicles, so that they can be read and picked.
     const held = fleet.viewed === undefined && (fleet.focus || performance.now() < this.#reorderAt || this.#frame.matches(":hover"));
-    if (!held) [this.#rows, this.#reorderAt] = [[], fleet.routes.size ? performance.now() + REORDER_INTERVAL_MS : 0];
-    this.#rows = [...new Set([...this.#rows, ...rowOrder(fleet, this.#grouped.checked)])];
-    byId("timeline-rows").style.height = `${AXIS + this.#rows.length * ROW + 4}px`;
-    this.#groupFocusedRows();
+    if (!held) [this.#order, this.#reorderAt] = [[], fleet.routes.size ? performance.now() + REORDER_INTERVAL_MS : 0];
+    const known = new Set(this.#order);
+    if (!fleet.vehicleIds().every((id) => known.has(id))) this.#order = [...new Set([...known, ...rowOrder(fleet, this.#grouped.checked)])];
+    this.#chooseRows();
 
     const routes = [...fleet.routes.values()];
     const from = fleet.now ?? routes.reduce((earliest, route) => Math.min(earliest, route[0].departure), Infinity);
@@ -72,16 +76,17 @@ export class Timeline {
 
   /** Scrolls to the focused vehicles' rows, unless they are in view. */
   reveal() {
-    const { first, count } = this.#groupFocusedRows(), top = first * ROW - this.#frame.scrollTop;
+    const { first, count } = this.#chooseRows(), top = first * ROW - this.#frame.scrollTop;
     if (count && (top < 0 || top > this.#frame.clientHeight - AXIS - count * ROW)) this.#frame.scrollTop = (first - 1) * ROW;
   }
 
-  /** Makes the focused vehicles' rows adjacent, in the order of the demand's legs. */
-  #groupFocusedRows() {
-    const focused = [...(this.#fleet?.focus?.vehicles ?? [])].filter((id) => this.#rows.includes(id));
-    const first = this.#rows.findIndex((id) => focused.includes(id));
-    this.#rows = this.#rows.filter((id) => !focused.includes(id)).toSpliced(first, 0, ...focused);
-    return { first, count: focused.length };
+  /** Applies the filter, and makes the focused vehicles' rows adjacent, in the order of the demand's legs. */
+  #chooseRows() {
+    const focused = [...(this.#fleet?.focus?.vehicles ?? [])].filter((id) => this.#order.includes(id));
+    this.#order = this.#order.filter((id) => !focused.includes(id)).toSpliced(this.#order.findIndex((id) => focused.includes(id)), 0, ...focused);
+    this.#rows = this.#order.filter((id) => this.#fleet?.shown.has(id) || focused.includes(id));
+    byId("timeline-rows").style.height = `${AXIS + this.#rows.length * ROW + 4}px`;
+    return { first: this.#rows.indexOf(focused[0]), count: focused.length };
   }
 
   /**
@@ -100,7 +105,7 @@ export class Timeline {
   draw() {
     const surface = this.#surface, fleet = this.#fleet;
     surface.begin();
-    if (!fleet?.routes.size) return surface.label("No vehicle has work.", { x: 16, y: AXIS }, colour("muted"));
+    if (!fleet || !this.#rows.length) return surface.label("No vehicle to show.", { x: 16, y: AXIS }, colour("muted"));
 
     const { offset, span } = this.#zoomed ?? { offset: 0, span: this.#fullRange.span };
     const from = (fleet.now ?? this.#fullRange.from) + offset, inset = fleet.now === undefined ? 16 : 36;
@@ -140,14 +145,14 @@ export class Timeline {
    * @param {number | undefined} now
    */
   #axis(from, scale, timeToX, now) {
-    const surface = this.#surface, least = 72 / scale, day = 1440 * MINUTE;
-    const step = TICKS.find((tick) => tick >= least) ?? Math.ceil(least / day) * day;
-    const zone = new Date(from).getTimezoneOffset() * MINUTE;
+    const surface = this.#surface, least = 72 / scale;
+    const step = TICKS.find((tick) => tick >= least) ?? Math.ceil(least / DAY) * DAY;
+    const zone = -zoneOffset(from);
     const present = now === undefined ? -Infinity : timeToX(now);
     surface.ctx.textAlign = "center";
     for (let time = Math.ceil((from - zone) / step) * step + zone; timeToX(time) < surface.width - 16; time += step) {
       const x = timeToX(time);
-      const text = step >= day ? new Date(time).toDateString().slice(4, 10) : timeOfDay(time).slice(0, step < MINUTE ? 8 : 5);
+      const text = step >= DAY ? day(time) : timeOfDay(time).slice(0, step < MINUTE ? 8 : 5);
       surface.line([{ x, y: AXIS - 3 }, { x, y: surface.height }], colour("grid"), 1);
       if (Math.abs(x - present) > 34) surface.label(text, { x, y: 12 }, colour("muted"));
     }
@@ -164,15 +169,16 @@ export class Timeline {
    * @param {string} id
    * @param {number} y
    */
-  #name({ focus }, id, y) {
-    const surface = this.#surface;
-    if (focus?.vehicles.has(id)) {
+  #name(fleet, id, y) {
+    const surface = this.#surface, state = fleet.state(id), troubled = state === "silent" || state === "out_of_service";
+    if (fleet.focus?.vehicles.has(id)) {
       surface.ctx.fillStyle = colour("wash");
       surface.ctx.fillRect(0, y - ROW / 2, surface.width, ROW);
     }
-    surface.circle({ x: 20, y }, 3.5, vehicleColour(id), "");
-    surface.label(id, { x: 30, y: y + 0.5 }, colour("ink"), GUTTER - 34);
-    for (let x = 20; x < GUTTER; x += 8) surface.targets.push({ x, y, id, lines: () => [id] });
+    surface.circle({ x: 20, y }, 3.5, fleet.routes.has(id) && !troubled ? vehicleColour(id) : colour(state), "");
+    surface.label(id, { x: 30, y: y + 0.5 }, colour(troubled ? "bad" : "ink"), GUTTER - 34);
+    if (troubled || !fleet.routes.has(id)) surface.label(VEHICLE_STATES[state], { x: GUTTER + 44, y: y + 0.5 }, colour(troubled ? "bad" : "muted"));
+    for (let x = 20; x < GUTTER; x += 8) surface.targets.push({ x, y, subject: { kind: "vehicle", id }, lines: () => [id, VEHICLE_STATES[state]] });
   }
 
   /**
@@ -183,18 +189,19 @@ export class Timeline {
    */
   #bars({ routes, focus }, id, y, timeToX) {
     const surface = this.#surface, route = routes.get(id) ?? [], own = vehicleColour(id);
-    /** @type {(from: number, to: number, width: number, dash?: number[]) => void} */
-    const bar = (from, to, width, dash) => {
+    /** @type {(from: number, to: number, width: number, dash?: number[], stroke?: string) => void} */
+    const bar = (from, to, width, dash, stroke = own) => {
       const left = Math.max(timeToX(from), 0), right = Math.min(timeToX(to), surface.width);
-      if (right > left) surface.line([{ x: left, y }, { x: right, y }], own, width, dash);
+      if (right > left) surface.line([{ x: left, y }, { x: right, y }], stroke, width, dash);
     };
     surface.ctx.lineCap = "butt";
     surface.ctx.globalAlpha = 0.55 * (focus && !focus.vehicles.has(id) ? FADED_OPACITY : 1);
     for (let i = 1; i < route.length; i++) {
-      const { arrival, start, departure, aboard } = route[i];
+      const { type, arrival, start, departure, aboard } = route[i];
       bar(route[i - 1].departure, arrival, aboard > 0 ? 6 : 1.5);
       bar(arrival, start, 1.5, [2, 3]);
-      bar(start, departure, 6);
+      if (type === "break") bar(start, departure, 12, [2, 2], colour("muted"));
+      else bar(start, departure, 6);
     }
   }
 
@@ -209,10 +216,10 @@ export class Timeline {
     surface.ctx.globalAlpha = focus && !focus.vehicles.has(id) ? FADED_OPACITY : 1;
     for (const visit of routes.get(id) ?? []) {
       const at = { x: timeToX(visit.start), y };
-      if (!visit.demand || at.x < GUTTER || at.x > surface.width) continue;
+      if (!(visit.demand ?? visit.break) || at.x < GUTTER || at.x > surface.width) continue;
       surface.stop(at, visit, 4);
-      if (visit.demand === focus?.demand) surface.circle(at, 8.5, "", colour("ink"));
-      surface.targets.push({ ...at, id: visit.demand, lines: () => describe(visit) });
+      if (visit.demand && visit.demand === focus?.demand) surface.circle(at, 8.5, "", colour("ink"));
+      surface.targets.push({ ...at, subject: visit.demand ? { kind: "demand", id: visit.demand } : { kind: "vehicle", id }, lines: () => describe(visit) });
     }
   }
 
@@ -224,9 +231,9 @@ export class Timeline {
    */
   #transfer({ focus }, { drop, collect }, rowY, timeToX) {
     const { ctx, height } = this.#surface;
-    const y0 = rowY.get(drop.vehicle) ?? 0, y1 = rowY.get(collect.vehicle) ?? 0;
-    // Skip a transfer with neither end in view.
-    if (![y0, y1].some((y) => y > AXIS - ROW && y < height + ROW)) return;
+    const y0 = rowY.get(drop.vehicle), y1 = rowY.get(collect.vehicle);
+    // Links to rows far out of view would only hide the rows that are in it.
+    if (y0 === undefined || y1 === undefined || ![y0, y1].every((y) => y > -height && y < 2 * height)) return;
     const x0 = timeToX(drop.start), x1 = timeToX(collect.start), middle = (y0 + y1) / 2;
     const focused = focus?.demand ? drop.demand === focus.demand : focus?.vehicles.has(drop.vehicle) || focus?.vehicles.has(collect.vehicle);
     ctx.globalAlpha = focus && !focused ? FADED_OPACITY : 1;

@@ -2,18 +2,19 @@
 
 interface Place { site?: string; lat?: number; lon?: number; x?: number; y?: number }
 
-type StopType = "start" | "pickup" | "drop" | "collect" | "delivery" | "reposition" | "end";
+type StopType = "start" | "pickup" | "drop" | "collect" | "delivery" | "break" | "reposition" | "end";
 
 interface Stop extends Place {
   type: StopType;
   demand?: string;
+  break?: string;
   arrival: string;
   start: string;
   departure: string;
   locked?: boolean;
 }
 
-interface Route { vehicle: string; stops: Stop[] | null }
+interface Route { vehicle: string; stops: Stop[] | null; condition?: string; since?: string; last_place?: Place }
 
 interface Objectives {
   distance_m: number;
@@ -34,11 +35,30 @@ interface PlanUpdate {
   estimated?: boolean;
   at?: string;
   repositioned_m?: number;
-  phases_ms?: Record<string, number>;
+  day?: Day;
+  phases_ms?: Phases;
   trace_id?: string;
 }
 
-type Solved = PlanUpdate & { phases_ms: Record<string, number> };
+/** Milliseconds by phase. */
+type Phases = Record<string, number>;
+
+interface Day {
+  from: string;
+  to: string;
+  served: number;
+  delivered: number;
+  late: number;
+  refused: number;
+  served_share?: number;
+  mean_wait_s?: number;
+  mean_detour_s?: number;
+  occupancy?: number;
+  distance_m: number;
+  empty_distance_m: number;
+}
+
+type Solved = PlanUpdate & { phases_ms: Phases };
 
 interface Leg { vehicle: string; from: Place; to: Place; departure?: string; arrival?: string }
 
@@ -48,23 +68,60 @@ interface Status {
   legs?: Leg[];
   reason?: string;
   message?: string;
+  version?: number;
+  pickup_eta?: string;
+  delivery_eta?: string;
   late?: boolean;
+  stranded?: boolean;
+  cause?: string;
+  tied_to?: string;
   final?: boolean;
-  /** In a report, the pickup and delivery of a demand that has no legs. */
-  ends?: Place[];
+  data?: unknown;
+  history?: { at: string; event: string; vehicle?: string; site?: string; reason?: string; cause?: string }[];
+  answer?: { ms: number; phases_ms?: Phases; trace_id?: string };
+  trace_id?: string;
 }
+
+interface Quote extends Status { added_cost: number }
+
+interface FieldError { path: string; message: string }
+
+interface Rejection { subject: string; sequence: number; errors: FieldError[] }
+
+interface Site extends Place { id: string }
+
+/** A demand, as it was or will be booked. */
+interface Booking {
+  id: string;
+  kind?: string;
+  load?: Record<string, number>;
+  requires?: string[];
+  max_ride_s?: number;
+  data?: unknown;
+  pickup: Task;
+  delivery: Task;
+}
+
+interface Catalog { sites: Site[] | null; dimensions: string[] | null; skills: string[] | null }
 
 interface FleetView {
   now?: string;
-  hubs: (Place & { id: string })[];
-  vehicles: (Place & { id: string })[];
+  hubs: Site[];
+  vehicles: (Site & { skills?: string[] })[];
   on_roads?: boolean;
   bikes?: string[];
 }
 
-interface DemandSummary { open: Record<string, number>; unassigned: { demand: string; reason: string }[] }
+interface Notice<T> { message: T; stored?: string }
 
-interface Frame { scene?: FleetView; routes?: Route[]; plans?: PlanUpdate[]; tally?: DemandSummary; stall?: string }
+interface NoticeList<T> { count: number; latest: Notice<T>[] }
+
+interface DemandSummary {
+  open: Record<string, number>;
+  troubles: Partial<Record<"stranded" | "unassigned" | "late" | "refused", NoticeList<Status>>>;
+}
+
+interface Frame { scene?: FleetView; routes?: Route[]; plans?: PlanUpdate[]; tally?: DemandSummary; rejections?: NoticeList<Rejection>; stall?: string }
 
 interface Task extends Place { window?: { from?: string; to?: string } }
 
@@ -78,9 +135,9 @@ interface Plan {
 interface SolveReport {
   title: string;
   scene: FleetView;
-  demands: { id: string; pickup: Task; delivery: Task }[];
+  demands: Booking[];
   result: { chosen: number; front: Plan[]; stats: { method?: string } };
-  phases_ms: Record<string, number> | null;
+  phases_ms: Phases | null;
   roads?: SavedRoads;
 }
 
@@ -104,6 +161,7 @@ interface Visit {
   vehicle: string;
   type: StopType;
   demand?: string;
+  break?: string;
   site?: string;
   point?: Point;
   lat?: number;
@@ -123,20 +181,37 @@ interface Move { from: Visit; to: Visit }
 
 interface Transfer { drop: Visit; collect: Visit }
 
-/** The selection that all views highlight. */
+type VehicleState = "carrying" | "fetching" | "repositioning" | "idle" | "silent" | "out_of_service";
+
+/** What is wrong with a vehicle, and where it was last seen. */
+interface Fault { condition: string; since?: number; place?: Place; point?: Point }
+
+/** What can be selected. A demand and a vehicle may share an id. */
+interface Subject { kind: "demand" | "vehicle"; id: string }
+
+/** A vehicle on the screen. Its heading is in radians from the east. */
+interface Mark { id: string; at: Point; heading: number; state: VehicleState }
+
+interface Cluster { at: Point; marks: Mark[] }
+
+/** How much the map shows of each vehicle. */
+type Detail = "routes" | "vehicles" | "clusters";
+
+/** What all views highlight. */
 interface Focus { vehicles: Set<string>; demand?: string; journey: Point[] }
 
 /** Where a point is on the screen: x * scale + dx across, dy - y * scale down. */
 interface Projection { scale: number; dx: number; dy: number }
 
-interface Viewport { projection(): Projection; fit(bounds: Bounds): void; remove(): void }
+interface Viewport { projection(): Projection; fit(bounds: Bounds): void; zoomIn(centre: Point): void; resize(): void; remove(): void }
 
 /** A mark on a canvas that responds to the pointer. */
-interface HitTarget { x: number; y: number; lines(): string[]; id?: string }
+interface HitTarget extends Point { radius?: number; lines(): string[]; subject?: Subject; site?: string; zooms?: boolean }
 
 /** Where the data comes from: the live feed or a report. */
 interface Source {
   status(demand: string): Promise<Status | null>;
+  booking(demand: string): Promise<Booking | null>;
   /** Shows another plan of the front, where that is possible. */
   view?(index: number): void;
 }

@@ -2,7 +2,7 @@
 // gets a fixed viewport that fits the fleet.
 
 import { html } from "./dom.js";
-import { EARTH_RADIUS_M } from "./fleet.js";
+import { EARTH_RADIUS_M } from "./geometry.js";
 
 const MARGIN = 24;
 
@@ -47,6 +47,8 @@ export function leafletViewport(frame, geographic, { tiles, credit }, moved) {
       const corners = L.latLngBounds(crs.unproject(L.point(left, bottom)), crs.unproject(L.point(right, top)));
       map.fitBounds(corners, { padding: [MARGIN, MARGIN], maxZoom: geographic ? 17 : 6, animate: false });
     },
+    zoomIn: ({ x, y }) => void map.setView(map.containerPointToLatLng([x, y]), map.getZoom() + 1.5, { animate: false }),
+    resize: () => void map.invalidateSize(),
     remove: () => void map.remove(),
   };
 }
@@ -64,6 +66,8 @@ export function plainViewport(frame) {
       return { scale, dx: (width - (box.left + box.right) * scale) / 2, dy: (height + (box.bottom + box.top) * scale) / 2 };
     },
     fit: (bounds) => void (box = bounds),
+    zoomIn() {},
+    resize() {},
     remove() {},
   };
 }
