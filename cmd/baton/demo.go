@@ -20,6 +20,7 @@ type demoCommand struct {
 	Time     time.Duration `default:"30m" help:"Simulated time for which demands keep coming."`
 	Speed    float64       `default:"45" help:"Simulated seconds to a real one, or 0 for as fast as the service answers."`
 	Preset   model.Preset  `default:"pooling" enum:"pooling,courier,paratransit,distance" help:"Defaults for the fleet's settings: one of ${enum}."`
+	Stay     *bool         `negatable:"" help:"Keep the console up when the day ends, until Ctrl-C (on, except with --json or --speed 0)."`
 
 	playFlags `embed:""`
 }
@@ -36,7 +37,7 @@ func (c *demoCommand) Validate() error {
 	return c.check(c.Speed)
 }
 
-// Run plays until the last demand is done. An interrupt is not an error.
+// Run plays until the last demand is done, and may then keep the console up. An interrupt is not an error.
 func (c *demoCommand) Run(ctx context.Context, term *terminal) error {
 	if err := c.loadRoads(ctx, term); err != nil {
 		return err
@@ -78,5 +79,17 @@ func (c *demoCommand) play(ctx context.Context, term *terminal, s replay.Scenari
 	if len(report.Faults) > 0 {
 		return errFaults
 	}
+	if err == nil && c.stays() {
+		fmt.Fprintf(term.err, "\nThe day is over and its clock has stopped. The console stays at %s until Ctrl-C.\n", p.builtIn.HTTPURL())
+		<-ctx.Done()
+	}
 	return err
+}
+
+// stays is false by default for the runs that scripts make, which wait for the exit.
+func (c *demoCommand) stays() bool {
+	if c.Stay != nil {
+		return *c.Stay
+	}
+	return !c.JSON && c.Speed != 0
 }

@@ -70,6 +70,7 @@ func (f *playFlags) newPlayer(ctx context.Context, term *terminal, natsOptions s
 			return nil, err
 		}
 		natsOptions, p.options.Method = stream.ConnectOptions{URL: p.builtIn.NATSURL()}, string(f.Method)
+		p.options.HasConsole = true
 	}
 	if p.nc, err = connect(term, natsOptions); err != nil {
 		p.close()

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strings"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -91,32 +90,54 @@ func (r *run) receiveUntil(ctx context.Context, limit time.Duration, done func()
 }
 
 func (r *run) receive(d *output) error {
-	if rejection := d.rejection; rejection != nil {
-		err := fmt.Errorf("the service rejected an input on %s:\n%w", rejection.Subject, rejection.Errors)
-		if !strings.HasSuffix(rejection.Subject, string(subject.KindProgress)) {
-			return err
-		}
-		r.metrics.recordFault(err)
-		return nil
+	if d.rejection != nil {
+		return r.receiveRejection(d.rejection)
 	}
 	for i := range d.statuses {
-		status := &d.statuses[i]
-		if !r.checker.recordStatus(&status.Status) {
-			return fmt.Errorf("the fleet has a demand %q that this replay does not have open; choose a fleet name that is not in use", status.Demand)
-		}
-		r.metrics.recordStatus(status)
-		if status.Final {
-			r.world.Withdraw(status.Demand)
+		if err := r.receiveStatus(&d.statuses[i]); err != nil {
+			return err
 		}
 	}
+	for i := range d.changed {
+		r.dispatcher.recordRoute(&d.changed[i])
+		r.world.Route(d.changed[i])
+	}
 	r.metrics.plans++
-	if err := r.checker.check(&d.plan, d.routes); err != nil {
+	if r.dispatcher.acted {
+		r.metrics.counts.UncheckedPlans++
+	} else if err := r.checker.check(&d.plan, d.routes); err != nil {
 		r.metrics.badPlans++
 		r.metrics.recordFault(fmt.Errorf("version %d: %w", d.plan.Version, err))
 	}
-	for _, route := range d.changed {
-		r.world.Route(route)
-	}
 	r.planTime = d.plan.At
+	return nil
+}
+
+func (r *run) receiveRejection(rejection *model.Rejection) error {
+	input, _ := subject.Parse(rejection.Subject) // A subject that cannot be read has no kind.
+	err := fmt.Errorf("the service rejected an input on %s:\n%w", rejection.Subject, rejection.Errors)
+	switch {
+	case r.dispatcher.caused(input.Kind):
+	case input.Kind == subject.KindProgress:
+		r.metrics.recordFault(err)
+	default:
+		return err
+	}
+	return nil
+}
+
+func (r *run) receiveStatus(status *timedStatus) error {
+	switch known := r.checker.recordStatus(&status.Status); {
+	case known:
+		r.metrics.recordStatus(status)
+		r.dispatcher.acted = r.dispatcher.acted || status.State == model.StateCancelled
+	case r.options.HasConsole:
+		r.dispatcher.recordBooking(&status.Status)
+	default:
+		return fmt.Errorf("the fleet has a demand %q that this replay does not have open; choose a fleet name that is not in use", status.Demand)
+	}
+	if status.Final {
+		r.world.Withdraw(status.Demand)
+	}
 	return nil
 }

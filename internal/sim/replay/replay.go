@@ -49,6 +49,9 @@ type Options struct {
 	Zone *time.Location
 	// Method names the service's method for the report, if it is known.
 	Method string
+	// HasConsole says that the fleet is the replay's own, so that a demand that the replay did not
+	// send is a dispatcher's booking, and no sign of a fleet in use.
+	HasConsole bool
 	// OnStep, if set, is called after each step.
 	OnStep func(Progress)
 }
@@ -73,6 +76,7 @@ type run struct {
 	world        *driver.World
 	checker      *checker
 	metrics      *metrics
+	dispatcher   *dispatcher
 
 	now time.Time
 	// drivenUntil is the drivers' time, which each step brings up to now.
@@ -110,6 +114,7 @@ func Run(ctx context.Context, nc *nats.Conn, s Scenario, options Options) (*Repo
 		world:        world,
 		checker:      newChecker(s.Setup, start),
 		metrics:      newMetrics(&s, world, options.Zone),
+		dispatcher:   newDispatcher(world),
 		drivenUntil:  start,
 		now:          start,
 		unsent:       s.Demands,
@@ -143,7 +148,7 @@ func (r *run) loop(ctx context.Context, setup model.Setup) error {
 		if r.options.OnStep != nil {
 			r.options.OnStep(r.metrics.progress(r.now))
 		}
-		switch open := len(r.metrics.open); {
+		switch open := len(r.metrics.open) + len(r.dispatcher.bookings); {
 		case open == 0 && len(r.unsent) == 0:
 			return nil
 		case open > 0 && r.now.Sub(r.activeUntil) > stallLimit:
@@ -164,6 +169,9 @@ func (r *run) loop(ctx context.Context, setup model.Setup) error {
 // idleTime is how long nothing needs a step: until the next booking, or until a vehicle may have
 // to set off for an open one.
 func (r *run) idleTime() time.Duration {
+	if len(r.dispatcher.bookings) > 0 {
+		return 0
+	}
 	idle := maxIdleSkip
 	if len(r.unsent) > 0 {
 		idle = min(idle, bookingTime(&r.unsent[0]).Sub(r.now))
@@ -183,7 +191,9 @@ func (r *run) step(ctx context.Context) error {
 	for i := range events {
 		reports, r.activeUntil = append(reports, events[i].Report()), latest(r.activeUntil, r.now)
 		r.checker.recordStop(&events[i])
-		r.metrics.recordStop(&events[i])
+		if !r.dispatcher.acted || r.metrics.open[events[i].Step.Demand] != nil {
+			r.metrics.recordStop(&events[i])
+		}
 	}
 	moving := r.world.Moving()
 	if moving == nil {
@@ -200,7 +210,7 @@ func (r *run) step(ctx context.Context) error {
 	}
 	const answerTimeout = 2 * time.Minute
 	err := r.receiveUntil(ctx, answerTimeout, func() bool {
-		return r.metrics.unanswered == 0 && (len(events) == 0 || !r.planTime.Before(events[len(events)-1].At))
+		return r.metrics.unanswered == 0 && (len(events) == 0 || r.dispatcher.acted || !r.planTime.Before(events[len(events)-1].At))
 	})
 	if errors.Is(err, errNoAnswer) {
 		return fmt.Errorf("%w within %s; are ingest, optimizer and publisher all running?", err, answerTimeout)

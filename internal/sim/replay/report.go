@@ -59,6 +59,8 @@ type Report struct {
 
 	Plans    int `json:"plans"`
 	BadPlans int `json:"bad_plans"`
+	// UncheckedPlans came after a dispatcher had acted.
+	UncheckedPlans int `json:"unchecked_plans,omitempty"`
 	// Faults are the first few bad plans and rejected reports.
 	Faults []string `json:"faults,omitempty"`
 
@@ -137,7 +139,10 @@ func (r *Report) String() string {
 	line("Empty", "%.1f km, of which %.1f km repositioning", r.EmptyM/1000, r.RepositionM/1000)
 	line("Occupancy", "%.2f aboard on average over the distance", r.Occupancy)
 	line("Latency", "p50 %.0f ms, p99 %.0f ms, longest %.0f ms from publish to first status", r.LatencyMS.P50, r.LatencyMS.P99, r.LatencyMS.Max)
-	line("Plans", "%d published, %d verified", r.Plans, r.Plans-r.BadPlans)
+	line("Plans", "%d published, %d verified", r.Plans, r.Plans-r.BadPlans-r.UncheckedPlans)
+	if r.UncheckedPlans > 0 {
+		line("", "%d were not checked, since a dispatcher had acted", r.UncheckedPlans)
+	}
 	for _, fault := range r.Faults {
 		line("Fault", "%s", fault)
 	}
