@@ -101,10 +101,11 @@ func describeRoute(route *model.RouteUpdate) string {
 	var stops []string
 	for i := range route.Stops {
 		stop := &route.Stops[i]
-		if stop.Demand == "" {
+		name := stop.Demand + stop.Break
+		if name == "" {
 			continue
 		}
-		text := fmt.Sprintf("%s %s %s", timeOfDay(stop.Start), stop.Type, stop.Demand)
+		text := fmt.Sprintf("%s %s %s", timeOfDay(stop.Start), stop.Type, name)
 		if stop.Site != "" {
 			text += " at " + stop.Site
 		}

@@ -71,3 +71,13 @@ func TestRepositioningIsShownApartFromWork(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+func TestRouteLineShowsBreaks(t *testing.T) {
+	noon := time.Date(2026, 3, 2, 12, 0, 0, 0, time.Local)
+	route := model.RouteUpdate{Version: 3, Vehicle: "van", Stops: []model.Stop{
+		{Type: model.Start}, {Type: model.BreakStop, Break: "lunch", Start: noon}, {Type: model.Pickup, Demand: "a", Start: noon.Add(time.Hour)},
+	}}
+	if got := describeRoute(&route); got != "v3 van: 12:00:00 break lunch, 13:00:00 pickup a" {
+		t.Errorf("got %q", got)
+	}
+}

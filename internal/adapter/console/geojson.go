@@ -127,6 +127,9 @@ func stopProperties(route model.Route, i int) properties {
 	if stop.Demand != "" {
 		props["demand"] = stop.Demand
 	}
+	if stop.Break != "" {
+		props["break"] = stop.Break
+	}
 	if stop.Site != "" {
 		props["site"] = stop.Site
 	}
