@@ -78,11 +78,8 @@ func drawnLine(line polyline.Line) polyline.Encoded {
 
 // legKey names a leg as roads.js does, with its places in ten-millionths of a degree.
 func legKey(profile model.Profile, from, to model.Place) string {
-	key := string(cmp.Or(profile, model.Car))
-	for _, degrees := range [...]float64{*from.Lat, *from.Lon, *to.Lat, *to.Lon} {
-		key += "," + strconv.Itoa(int(math.Floor(degrees*1e7+0.5)))
-	}
-	return key
+	units := func(degrees *float64) int { return int(math.Floor(*degrees*1e7 + 0.5)) }
+	return fmt.Sprintf("%s,%d,%d,%d,%d", cmp.Or(profile, model.Car), units(from.Lat), units(from.Lon), units(to.Lat), units(to.Lon))
 }
 
 func parseLegKey(key string) (profile model.Profile, from, to model.Place, ok bool) {

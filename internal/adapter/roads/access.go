@@ -47,7 +47,7 @@ func tagged(tags osmpbf.Tags, keys []string) (a access, key string) {
 // wayAccess returns a way's access in each direction.
 func (p *profile) wayAccess(tags osmpbf.Tags, class Class) (both [2]access) {
 	a := p.classes[class].access
-	if p.ownPace && tags.Get("motorroad") == "yes" {
+	if p.pedalled && tags.Get("motorroad") == "yes" {
 		a = closed
 	}
 	if service := tags.Get("service"); service == "emergency_access" {
@@ -86,7 +86,7 @@ func (p *profile) oneway(tags osmpbf.Tags) string {
 	if own := tags.Get(p.onewayKeys...); own != "" {
 		return own
 	}
-	if p.ownPace && hasContraflowLane(tags) {
+	if p.pedalled && hasContraflowLane(tags) {
 		return "no"
 	}
 	given := tags.Get("oneway")

@@ -53,7 +53,7 @@ func (p *pen) drawDrive(from, to *spot) (found bool) {
 	if d.direct || !d.found {
 		return d.found
 	}
-	vertices := p.Hierarchy.Path(p.label(from, hierarchy.Forward), p.label(to, hierarchy.Backward))
+	vertices := p.Path(p.label(from, hierarchy.Forward), p.label(to, hierarchy.Backward))
 	first, weight := p.seedAt(from, hierarchy.Forward, vertices[0])
 	p.draw(first.arc, first.along, 1, weight)
 	for i := 1; i < len(vertices); i++ {

@@ -14,8 +14,8 @@ type profile struct {
 	forwardKeys, backwardKeys []string
 
 	classes [classes]classRule
-	// ownPace says that the vehicle goes at its class's speed even where the limit is higher.
-	ownPace bool
+	// pedalled says that the tags for cycling apply, and that a high limit does not make it faster.
+	pedalled bool
 	// unpavedKmh is the top speed on loose ground.
 	unpavedKmh float32
 	// barriers gives the seconds that it takes to pass each kind. Any other kind blocks the way,
@@ -94,7 +94,7 @@ var profiles = [profileCount]*profile{
 			Footway:      {10, 10, 0.1, closed},
 			Ferry:        {ferryKmh, ferryKmh, 0, open},
 		},
-		ownPace: true, unpavedKmh: 12,
+		pedalled: true, unpavedKmh: 12,
 		barriers: map[string]float32{
 			"no": 0, "entrance": 0, "arch": 0, "cattle_grid": 0, "height_restrictor": 0, "sally_port": 0, "kerb": 0,
 			"toll_booth": 0, "bollard": 0, "block": 0, "planter": 0, "bus_trap": 0, "sump_buster": 0, "jersey_barrier": 5, "cycle_barrier": 5,

@@ -21,8 +21,9 @@ import (
 )
 
 const (
-	defaultSnapM = 500
-	maxSnapM     = 50_000
+	defaultSnapM       = 500
+	maxSnapM           = 50_000
+	preparingGCPercent = 30
 )
 
 // ErrNoExtract says that the roads model was asked for where no extract was given.
@@ -113,6 +114,8 @@ func (o Options) cacheDir() (string, error) {
 }
 
 func (n *Network) prepare(ctx context.Context, name string, open func() io.Reader, tell func(string)) error {
+	// The usual setting would let the heap grow to twice what preparation needs.
+	defer debug.SetGCPercent(debug.SetGCPercent(preparingGCPercent))
 	began := time.Now()
 	p := progress{tell: tell, last: began}
 	x, err := readExtract(ctx, func() io.Reader { return p.reading(name, open()) })

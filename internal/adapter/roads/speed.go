@@ -55,20 +55,20 @@ type speed struct{ town, country float32 }
 func (p *profile) speed(tags osmpbf.Tags, class Class, direction int) speed {
 	rule := &p.classes[class]
 	usual, top := speed{rule.townKmh, rule.countryKmh}, rule.countryKmh*maxOverUsual
-	if !p.ownPace && (strings.HasSuffix(tags.Get("highway"), "_link") || isRoundabout(tags)) {
+	if !p.pedalled && (strings.HasSuffix(tags.Get("highway"), "_link") || isRoundabout(tags)) {
 		usual, top = speed{usual.town * linkShare, usual.country * linkShare}, top*linkShare
 	}
 	if slices.Contains(unpaved, tags.Get("surface")) {
 		top = min(top, p.unpavedKmh)
 	}
-	if p.ownPace && tags.Get("bicycle") == "dismount" {
+	if p.pedalled && tags.Get("bicycle") == "dismount" {
 		top = walkingKmh
-	} else if p.ownPace && tags.Get("bicycle") == "designated" && class != Ferry {
+	} else if p.pedalled && tags.Get("bicycle") == "designated" && class != Ferry {
 		usual = speed{p.classes[Cycleway].townKmh, p.classes[Cycleway].countryKmh}
 	}
 	if limit := parseLimit(tags.Get([2]string{"maxspeed:forward", "maxspeed:backward"}[direction], "maxspeed")); limit > 0 {
 		top = min(top, limit*shareOfLimit)
-		if !p.ownPace {
+		if !p.pedalled {
 			usual = speed{top, top}
 		}
 	}

@@ -88,7 +88,7 @@ func (n *Network) Centre() model.Place {
 		for north := int32(-reach); north <= reach; north++ {
 			for east := int32(-reach); east <= reach; east++ {
 				// The root favours streets on all sides over a dense quarter at the extract's edge.
-around[cell] += math.Sqrt(streets[point{cell.lat + north, cell.lon + east}])
+				around[cell] += math.Sqrt(streets[point{cell.lat + north, cell.lon + east}])
 			}
 		}
 	}

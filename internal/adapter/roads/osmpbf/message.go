@@ -7,7 +7,7 @@ type message struct {
 	rest []byte
 	err  error
 
-	field protowire.Number
+	field int
 	// bytes is the current field's content. For a number it is its encoding, which is also a
 	// packed list of one.
 	bytes  []byte
@@ -24,7 +24,7 @@ func (m *message) next() bool {
 		return false
 	}
 	_, _, tagSize := protowire.ConsumeTag(m.rest)
-	m.field, m.bytes, m.number, m.rest = field, m.rest[tagSize:size], 0, m.rest[size:]
+	m.field, m.bytes, m.number, m.rest = int(field), m.rest[tagSize:size], 0, m.rest[size:]
 	switch kind {
 	case protowire.VarintType:
 		m.number, _ = protowire.ConsumeVarint(m.bytes)

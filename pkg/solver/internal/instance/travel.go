@@ -60,6 +60,8 @@ func (t *Travel) add(place model.Place, site int) int32 {
 	switch t.source.Model {
 	case model.MatrixModel:
 		t.rows = append(t.rows, site)
+	case model.Euclidean:
+		t.points = append(t.points, point{x: *place.X, y: *place.Y})
 	case model.OSRM, model.RoadsModel:
 		t.rows = append(t.rows, t.source.Roads.Index(*place.Lat, *place.Lon))
 		fallthrough
@@ -67,8 +69,6 @@ func (t *Travel) add(place model.Place, site int) int32 {
 		sinLat, cosLat := math.Sincos(*place.Lat * math.Pi / 180)
 		sinLon, cosLon := math.Sincos(*place.Lon * math.Pi / 180)
 		t.points = append(t.points, point{cosLat * cosLon, cosLat * sinLon, sinLat})
-	case model.Euclidean:
-		t.points = append(t.points, point{x: *place.X, y: *place.Y})
 	}
 	t.places, t.returnCosts = append(t.places, place), append(t.returnCosts, 0)
 	return int32(len(t.places) - 1)
