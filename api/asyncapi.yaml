@@ -53,6 +53,14 @@ channels:
       progress:
         headers: {$ref: "#/components/schemas/inputHeaders"}
         payload: {$ref: ./progress.schema.json}
+  assign:
+    address: baton.in.{fleet}.assign
+    parameters:
+      fleet: {$ref: "#/components/parameters/fleet"}
+    messages:
+      assign:
+        headers: {$ref: "#/components/schemas/inputHeaders"}
+        payload: {$ref: ./assign.schema.json}
   route:
     address: baton.out.{fleet}.vehicle.{id}
     parameters:
@@ -87,6 +95,20 @@ channels:
       rejected:
         headers: {$ref: "#/components/schemas/outputHeaders"}
         payload: {$ref: ./rejected.schema.json}
+  quote-request:
+    address: baton.quote.{fleet}
+    parameters:
+      fleet: {$ref: "#/components/parameters/fleet"}
+    messages:
+      quote-request:
+        headers: {$ref: "#/components/schemas/inputHeaders"}
+        payload: {$ref: ./quote-request.schema.json}
+  quote:
+    address: null
+    description: The reply subject of the request.
+    messages:
+      quote:
+        payload: {$ref: ./quote.schema.json}
 operations:
   setup:
     action: receive
@@ -104,6 +126,10 @@ operations:
     action: receive
     summary: Report positions, finished stops and breakdowns.
     channel: {$ref: "#/channels/progress"}
+  assign:
+    action: receive
+    summary: Tie demands to vehicles, or untie them.
+    channel: {$ref: "#/channels/assign"}
   route:
     action: send
     summary: The route of one vehicle, sent when it changes.
@@ -120,6 +146,12 @@ operations:
     action: send
     summary: The faults found in one input.
     channel: {$ref: "#/channels/rejected"}
+  quote-request:
+    action: receive
+    summary: Ask for the status that a demand would have if it were booked now. Nothing is stored.
+    channel: {$ref: "#/channels/quote-request"}
+    reply:
+      channel: {$ref: "#/channels/quote"}
 components:
   parameters:
     fleet:

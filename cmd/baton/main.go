@@ -20,6 +20,7 @@ type commands struct {
 	Serve    serveCommand    `cmd:"" help:"Run the services, which read inputs from NATS and publish plans."`
 	Snapshot snapshotCommand `cmd:"" help:"Print a live fleet as a problem to solve."`
 	Fleets   fleetsCommand   `cmd:"" help:"List, back up, restore and remove fleets."`
+	Tokens   tokensCommand   `cmd:"" help:"Add, list and remove the tokens of the HTTP API and the console."`
 	Solve    solveCommand    `cmd:"" help:"Plan one problem and print the result."`
 	Verify   verifyCommand   `cmd:"" help:"Check a result against its problem."`
 	Demo     demoCommand     `cmd:"" help:"Serve a synthetic city with simulated drivers. It needs no setup."`

@@ -36,14 +36,18 @@ type Answer struct {
 	retimed []fleet.StaleVehicle
 }
 
-// Answer plans the waiting demands, small batches first, and the stale vehicles. Call it while the
-// fleet is pending, and the mirror has the previous proposal's record. Demands that it cannot
-// try within the time limit stay pending. A limit of zero is none.
+// Answer plans a dispatcher's order or else the waiting demands, small batches first, and the stale
+// vehicles. Call it while the fleet is pending, and the mirror has the previous proposal's record.
+// Demands that it cannot try within the time limit stay pending. A limit of zero is none.
 func (e *Engine) Answer(ctx context.Context, wall time.Time, limit time.Duration, onPhase func(solver.Phase) func()) (*Answer, error) {
 	if e.lacksExtract() {
 		return e.answerWithoutExtract(wall), nil
 	}
 	backlog, limits := e.Backlog(), e.config.Limits
+	options := e.answerOptions(limit, onPhase)
+	if len(backlog.Ordered) > 0 {
+		return &Answer{Proposal: e.answerOrder(ctx, backlog.Ordered[0], wall, options), Backlog: len(backlog.Ordered) + len(backlog.Waiting)}, nil
+	}
 	if len(backlog.Stale) == 0 {
 		clear(e.retimed)
 	}
@@ -52,28 +56,10 @@ func (e *Engine) Answer(ctx context.Context, wall time.Time, limit time.Duration
 	answer := &Answer{Backlog: len(backlog.Waiting) + len(stale), Demands: batch, retimed: stale[:min(len(stale), limits.Batch)]}
 
 	part := e.NewPart(wall)
-	part.MaxLinked = limits.Linked
-	vehicles, demands := e.Size()
-	if vehicles <= limits.SmallVehicles && demands <= limits.SmallDemands {
-		part.AddAllVehicles()
-		for _, id := range backlog.Refused {
-			part.AddDemand(id, 0)
-		}
-	}
 	for _, v := range answer.retimed {
 		part.AddVehicle(v.ID)
 	}
-	candidates := min(limits.Candidates, max(minCandidates, batchCandidates*limits.Candidates/max(1, len(batch))))
-	if len(batch) > 1 && len(batch)*candidates >= vehicles {
-		part.AddAllVehicles() // Shortlists would save little, and the demands would compete for them.
-	}
-	for _, id := range batch {
-		part.AddDemand(id, candidates)
-	}
-	options := firstOnly(e.options(onPhase))
-	if limit > 0 {
-		options.Time = limit
-	}
+	e.addBatch(part, batch, backlog.Refused)
 	p, err := e.solveWidening(ctx, wall, part, batch, options, answer)
 	if err != nil {
 		return nil, err
@@ -87,6 +73,40 @@ func (e *Engine) Answer(ctx context.Context, wall time.Time, limit time.Duration
 	e.newest = append(e.newest, batch...)
 	e.newest = e.newest[max(0, len(e.newest)-limits.Batch):]
 	return answer, nil
+}
+
+func (e *Engine) answerOptions(limit time.Duration, onPhase func(solver.Phase) func()) solver.Options {
+	options := firstOnly(e.options(onPhase))
+	if limit > 0 {
+		options.Time = limit
+	}
+	return options
+}
+
+// small reports whether the fleet is answered whole.
+func (e *Engine) small() bool {
+	vehicles, demands := e.Size()
+	return vehicles <= e.config.Limits.SmallVehicles && demands <= e.config.Limits.SmallDemands
+}
+
+// addBatch adds new demands to a part, with the vehicles that could take them. In a small fleet
+// the refused demands are tried again too.
+func (e *Engine) addBatch(part *fleet.Part, batch, refused []string) {
+	limits := e.config.Limits
+	part.MaxLinked = limits.Linked
+	if e.small() {
+		part.AddAllVehicles()
+		for _, id := range refused {
+			part.AddDemand(id, 0)
+		}
+	}
+	candidates := min(limits.Candidates, max(minCandidates, batchCandidates*limits.Candidates/max(1, len(batch))))
+	if vehicles, _ := e.Size(); len(batch) > 1 && len(batch)*candidates >= vehicles {
+		part.AddAllVehicles() // Shortlists would save little, and the demands would compete for them.
+	}
+	for _, id := range batch {
+		part.AddDemand(id, candidates)
+	}
 }
 
 // solveWidening solves a part. If that refuses a demand or adds delay, it solves again with

@@ -25,6 +25,9 @@ type road struct {
 	state    *fleet.State
 	statuses map[string]model.Status
 	routes   map[string]model.RouteUpdate
+	plan     model.PlanUpdate
+	// rejections holds the errors of orders. Any other error fails the test.
+	rejections model.Errors
 	// largest is the most vehicles that a solve has had.
 	largest int
 }
@@ -60,9 +63,13 @@ func van(id string, x float64) model.Vehicle {
 func (r *road) send(kind fleet.Kind, message any) {
 	body, err := json.Marshal(message)
 	testenv.Must(r.t, err)
-	effect, err := r.state.Apply(fleet.Event{Kind: kind, Sequence: r.state.Sequence() + 1, Time: now, Body: body})
-	if err != nil || effect.Errors != nil {
+	effect, err := r.state.Apply(fleet.Event{Kind: kind, Sequence: r.state.Sequence() + 1, Position: r.state.Sequence() + 1, Time: now, Body: body})
+	if err != nil || effect.Errors != nil && kind != fleet.Assign && effect.RejectedOrder == 0 {
 		r.t.Fatal(err, effect.Errors)
+	}
+	r.rejections = append(r.rejections, effect.Errors...)
+	if effect.Plan != nil {
+		r.plan = *effect.Plan
 	}
 	for _, status := range effect.Statuses {
 		r.statuses[status.Demand] = status

@@ -12,6 +12,8 @@ type Backlog struct {
 	Waiting []string
 	// Refused lists the demands that a plan could not serve, and that a later one may.
 	Refused []string
+	// Ordered lists the demands with an order that has not been tried.
+	Ordered []string
 	// Stale lists the vehicles whose schedule is unreliable.
 	Stale []StaleVehicle
 }
@@ -27,6 +29,9 @@ func (m *Mirror) Backlog() (b Backlog) {
 	var waiting []*demand
 	batchSize := map[uint64]int{}
 	for d := range m.s.openDemands {
+		if d.Order != nil {
+			b.Ordered = append(b.Ordered, d.ID)
+		}
 		switch {
 		case len(d.assignees) > 0 && (d.Carrier == "" || d.EditedSeq <= d.AssignedSeq || d.hasItinerary()):
 		case d.CutOff:

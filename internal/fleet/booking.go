@@ -41,7 +41,7 @@ func (s *State) applyDemands(body []byte) {
 }
 
 func (s *State) upsertDemand(given model.Demand, slowest func() *vehicle) model.Errors {
-	given.Pickup.Place, given.Delivery.Place = unresolve(given.Pickup.Place), unresolve(given.Delivery.Place)
+	given = unresolved(given)
 	data, sum := given.Data, digestWith(given, given.Data)
 	given.Data = ""
 	if d := s.demandByID[given.ID]; d != nil {
@@ -106,6 +106,9 @@ func (s *State) applyEdit(d *demand, given model.Demand, data model.Data, sum ui
 	if errs == nil {
 		d.Digest = sum
 		s.setData(d, data)
+		if d.StatusHash != 0 { // No plan will bring a status with the new digest.
+			s.touchDemand(d)
+		}
 	}
 	return errs
 }
@@ -133,6 +136,9 @@ func (s *State) editDemand(d *demand, next model.Demand, slowest func() *vehicle
 	// A new priority alone is no reason to take work from a driver.
 	d.Priority = next.Priority
 	if !sameJSON(next, d.Demand) {
+		if d.Tie != nil && len(next.Vehicles) > 0 && !slices.Contains(next.Vehicles, d.Tie.Vehicle) {
+			s.untie(d)
+		}
 		s.withdraw(d)
 		s.names.add(&d.Demand, -1)
 		s.names.add(&next, 1)

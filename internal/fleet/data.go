@@ -3,20 +3,11 @@ package fleet
 // This file keeps the apps' own data, which a demand's record holds so that no solver is sent it.
 
 import (
-	"encoding/json"
-
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
 // maxFleetDataBytes bounds the data of a fleet's open demands together.
 const maxFleetDataBytes = 10_000 * model.MaxDataBytes
-
-// digestWith returns the hash of a demand as it would be sent with the given data.
-func digestWith(d model.Demand, data model.Data) uint64 {
-	d.Data = data
-	encoded, _ := json.Marshal(&d) // it was decoded from JSON
-	return digest(encoded)
-}
 
 // checkRoomForData checks that the fleet has room for some data in place of other data.
 func (s *State) checkRoomForData(next, replaced model.Data) model.Errors {

@@ -38,6 +38,10 @@ type demand struct {
 	// ExcusedUntil is how late it may be served, since its vehicle fell silent.
 	ExcusedUntil instant `json:"excused,omitempty"`
 
+	// Order waits to be tried, and Tie is the order that the plan keeps.
+	Order *order `json:"order,omitempty"`
+	Tie   *order `json:"tie,omitempty"`
+
 	// EditedSeq is the last event that changed the work to be done. AssignedSeq is the
 	// event that put the demand on a route.
 	EditedSeq   uint64 `json:"edited"`

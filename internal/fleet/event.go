@@ -28,6 +28,7 @@ const (
 	Demands  Kind = "demands"
 	Cancel   Kind = "cancel"
 	Progress Kind = "progress"
+	Assign   Kind = "assign"
 	// Tick has no body. It lets time pass: see [State.Wake].
 	Tick Kind = "tick"
 	// Plan holds a record from [State.Review].
@@ -43,6 +44,8 @@ type Event struct {
 	Kind Kind
 	// Sequence is the entry's position in the log. It increases, and may have gaps.
 	Sequence uint64
+	// Position is the number that the entry's sender was told.
+	Position uint64
 	// Time is when the log stored the entry.
 	Time time.Time
 	// Body is the message as it was published.
@@ -58,6 +61,8 @@ type Effect struct {
 	// Errors are published on the rejected subject. The valid parts of the event have
 	// still been applied.
 	Errors model.Errors
+	// RejectedOrder, unless zero, is the position of the earlier Assign event that the errors are about.
+	RejectedOrder uint64
 	// Booked lists the demands that the event opened.
 	Booked []string
 	// Replan is true if the event calls for a new plan.

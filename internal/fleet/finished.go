@@ -123,6 +123,7 @@ func (s *State) finish(d *demand, result outcome, status model.Status) {
 		s.Reinstatable = append(s.Reinstatable, reinstatable{demand{Demand: d.Demand, Digest: d.Digest, BookedAt: d.BookedAt, Record: d.Record}, s.Now})
 	}
 	s.Finished.add(tombstone{digest([]byte(d.ID)), d.Digest, s.Now, result})
+	status.Digest = digestText(d.Digest)
 	s.emitFinalStatus(d.ID, status)
 }
 

@@ -5,10 +5,10 @@ import "github.com/baton-dispatch/baton/pkg/model"
 // locks gives the number of locked stops at the head of each vehicle's route.
 type locks map[*vehicle]int
 
-// lockedCount counts the stops of a route that are within the lock horizon. A stop
+// lockedCount counts the stops of a route that are pinned or within the lock horizon. A stop
 // that was published as locked stays locked until it is twice the horizon away.
 func (s *State) lockedCount(v *vehicle, now instant) int {
-	work, lag := v.Route.demandStops(), v.lag(now)
+	work, lag, pinned := v.Route.demandStops(), v.lag(now), v.pinnedCount()
 	for i := range work {
 		horizon := s.lockHorizon()
 		if work[i].Locked {
@@ -17,7 +17,7 @@ func (s *State) lockedCount(v *vehicle, now instant) int {
 		if i > 0 {
 			lag = work[i].lagAfterWait(lag)
 		}
-		if work[i].Start+lag > now+horizon {
+		if work[i].Start+lag > now+horizon && i >= pinned {
 			return i
 		}
 	}

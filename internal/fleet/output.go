@@ -105,7 +105,10 @@ func (v *vehicle) addCondition(update *model.RouteUpdate) {
 // demand that is only waiting for the next plan.
 func (s *State) status(d *demand) (status model.Status, known bool) {
 	status = model.Status{Demand: d.ID, State: model.StatePlanned, Late: d.Late, PickupETA: d.PickedUpAt, Stranded: d.stranded()}
-	status.Legs, status.Data = slices.Clone(d.Legs), d.Record.Data
+	status.Legs, status.Data, status.Digest = slices.Clone(d.Legs), d.Record.Data, digestText(d.Digest)
+	if d.Tie != nil {
+		status.TiedTo = d.Tie.Vehicle
+	}
 	refs, complete := d.itinerary()
 	if complete {
 		s.addItinerary(&status, refs)
@@ -161,11 +164,11 @@ func (s *State) addItinerary(status *model.Status, refs []stopRef) {
 // statusHash hashes the fields of a status whose change is worth publishing, with
 // times to the second.
 func statusHash(status *model.Status) uint64 {
-	text := strconv.AppendBool([]byte(string(status.State)+string(status.Reason)+string(status.Cause)), status.Late)
+	text := strconv.AppendBool([]byte(string(status.State)+string(status.Reason)+string(status.Cause)+status.TiedTo+status.Digest), status.Late)
 	text = strconv.AppendInt(text, status.PickupETA.Unix(), 10)
 	text = strconv.AppendInt(text, status.DeliveryETA.Unix(), 10)
 	for _, leg := range status.Legs {
 		text = strconv.AppendQuote(strconv.AppendQuote(text, leg.Vehicle), leg.To.Site)
 	}
-	return digest(append(text, status.Data...))
+	return digest(text)
 }

@@ -147,6 +147,9 @@ func (p *Part) addDemand(d *demand) {
 	if v := p.s.vehicleByID[d.Carrier]; v != nil {
 		p.addVehicle(v)
 	}
+	if d.Tie != nil {
+		p.AddVehicle(d.Tie.Vehicle)
+	}
 	if d.Kind == model.Goods && d.Stored {
 		p.addHub(d.hub())
 	}

@@ -21,9 +21,10 @@ type planRecord struct {
 	Unassigned  []model.Unassigned `json:"unassigned,omitempty"`
 	Obstacles   []Obstacle         `json:"obstacles,omitempty"`
 	// OnRoads says that the plan is on an extract's roads. TravelFault is that of the [Proposal].
-	OnRoads     bool        `json:"roads,omitempty"`
-	TravelFault string      `json:"travel_fault,omitempty"`
-	RideLimits  []roadLimit `json:"ride_limits,omitempty"`
+	OnRoads     bool          `json:"roads,omitempty"`
+	TravelFault string        `json:"travel_fault,omitempty"`
+	RideLimits  []roadLimit   `json:"ride_limits,omitempty"`
+	Order       *OrderOutcome `json:"order,omitempty"`
 	// Refused counts the groups that the review already found stale.
 	Refused int         `json:"refused,omitempty"`
 	Choice  frontChoice `json:"choice"`
@@ -97,8 +98,11 @@ func (s *State) applyPlan(rec *planRecord) {
 	}
 	for _, u := range rec.Unassigned {
 		if d := s.demandByID[u.Demand]; d != nil && d.EditedSeq <= rec.Basis.Sequence && d.Carrier == "" && len(d.assignees) == 0 {
-			s.markUnassigned(d, u)
+			s.refuse(d, u)
 		}
+	}
+	if rec.Order != nil {
+		s.applyOutcome(rec.Order)
 	}
 	for _, o := range rec.Obstacles {
 		s.applyObstacle(o, rec.Basis)
@@ -196,7 +200,7 @@ func (s *State) rebaseGroup(g routeGroup, basis Basis) bool {
 		}
 		r := s.rebase(v, g[k].Route)
 		locked := s.lockedCount(v, now)
-		if len(r) < locked || !sameSteps(r[:locked], v.Route[:locked]) || s.firstOverload(v, r) != nil {
+		if !s.keepsLocks(r, v.Route[:locked]) || s.firstOverload(v, r) != nil {
 			return false
 		}
 		g[k].Route, members[v] = r, true
@@ -210,7 +214,7 @@ func (s *State) rebaseGroup(g routeGroup, basis Basis) bool {
 	}
 	for d := range refs {
 		_, complete := d.chainStops(refs[d])
-		if !complete || d.EditedSeq > basis.Sequence || slices.ContainsFunc(d.assignees, func(v *vehicle) bool { return !members[v] }) {
+		if !complete || d.EditedSeq > basis.Sequence || d.breaksTie(refs[d]) || slices.ContainsFunc(d.assignees, func(v *vehicle) bool { return !members[v] }) {
 			return false
 		}
 	}

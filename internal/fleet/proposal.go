@@ -12,6 +12,8 @@ type Proposal struct {
 	// Snapshot is the part as it was planned, against which the plan is verified.
 	Snapshot
 	Plan *model.Plan
+	// Order is given if the proposal answers a dispatcher's order.
+	Order *OrderOutcome
 	// Improvement says that the plan comes from the search, and so answers no input.
 	Improvement bool
 	// Unfinished says that an answer leaves more to plan.

@@ -41,7 +41,7 @@ func (s *State) Review(p *Proposal) Verdict {
 // review also returns the vehicles of the groups that it refuses.
 func (s *State) review(p *Proposal) (rec planRecord, conflicts []string) {
 	rec = planRecord{
-		Format: recordFormat, Basis: p.Basis, ReviewedSeq: s.AppliedSeq, Improvement: p.Improvement, Unfinished: p.Unfinished, Obstacles: p.Obstacles,
+		Format: recordFormat, Basis: p.Basis, ReviewedSeq: s.AppliedSeq, Improvement: p.Improvement, Unfinished: p.Unfinished, Obstacles: p.Obstacles, Order: p.Order,
 		OnRoads: p.Problem.Travel.Model == model.RoadsModel, TravelFault: p.TravelFault,
 		Choice: frontChoice{Front: p.Front, Chosen: p.Chosen, Estimated: p.Plan.Estimated, OfPart: true},
 	}
@@ -53,7 +53,7 @@ func (s *State) review(p *Proposal) (rec planRecord, conflicts []string) {
 			for _, o := range g {
 				conflicts = append(conflicts, o.Vehicle)
 			}
-		case s.worthSending(g, p.Basis):
+		case p.Order != nil || s.worthSending(g, p.Basis):
 			rec.Groups = append(rec.Groups, g)
 		}
 	}

@@ -57,6 +57,9 @@ func (s *State) snapshotOf(vehicles []*vehicle, demands []*demand, now instant) 
 		}
 		s.priceTime(out, d)
 		s.allowForSilence(out, d)
+		if d.Tie != nil {
+			out.Vehicles = []string{d.Tie.Vehicle}
+		}
 		if !hubUsesDemandService {
 			deductService(out, d.assignees, now)
 		}

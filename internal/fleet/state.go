@@ -171,6 +171,8 @@ func (s *State) Apply(e Event) (Effect, error) {
 		s.applyCancel(e.Body)
 	case Progress:
 		s.applyProgress(e.Body)
+	case Assign:
+		s.applyAssign(&e)
 	case Plan:
 		s.noteFormat(plan.Format)
 		s.Format1Rules = plan.Format == 1
@@ -181,7 +183,7 @@ func (s *State) Apply(e Event) (Effect, error) {
 		s.applyResync(&resync)
 	case Tick:
 	default:
-		s.addError("", model.CodeInvalid, "there is no input %q; use setup, demands, cancel or progress", e.Kind)
+		s.addError("", model.CodeInvalid, "there is no input %q; use setup, demands, cancel, progress or assign", e.Kind)
 	}
 	s.checkVehicles()
 	s.expire()

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
-	"net/netip"
 	"slices"
 	"strings"
 	"time"
@@ -15,6 +14,8 @@ import (
 	"github.com/baton-dispatch/baton/internal/adapter/osrm"
 	"github.com/baton-dispatch/baton/internal/adapter/roads"
 	"github.com/baton-dispatch/baton/internal/adapter/telemetry"
+	"github.com/baton-dispatch/baton/internal/auth"
+	"github.com/baton-dispatch/baton/internal/httpapi"
 	"github.com/baton-dispatch/baton/internal/stream"
 	"github.com/baton-dispatch/baton/pkg/solver"
 	"github.com/baton-dispatch/baton/services/ingest"
@@ -39,7 +40,7 @@ var serviceNames = []string{ingest.Name, optimizer.Name, publisher.Name}
 // loopback ports and a temporary folder.
 type Config struct {
 	Only []string `env:"BATON_ONLY" placeholder:"SERVICE" help:"Run only these of ingest, optimizer and publisher."`
-	HTTP string   `env:"BATON_HTTP" default:"127.0.0.1:8080" placeholder:"ADDR" help:"Address of the console, /metrics, /readyz and /healthz (${default})."`
+	HTTP string   `env:"BATON_HTTP" default:"127.0.0.1:8080" placeholder:"ADDR" help:"Address of the API, the console, /metrics, /readyz and /healthz (${default})."`
 
 	AllowRemote bool `env:"BATON_ALLOW_REMOTE" help:"Let --http and --listen be reached from other machines with no credentials."`
 
@@ -67,8 +68,11 @@ type Config struct {
 	OSRM    osrm.Options  `embed:"" group:"Planning"`
 	Roads   roads.Options `embed:"" group:"Planning"`
 
+	API     httpapi.Options `embed:"" group:"HTTP API"`
 	Console console.Options `embed:"" group:"Console"`
 
+	// APILimits, if set, take the place of the default limits.
+	APILimits httpapi.Limits `kong:"-"`
 	// Telemetry, if nil, keeps metrics and drops spans and logs.
 	Telemetry *telemetry.Telemetry `kong:"-"`
 	// Log, if set, takes the place of the telemetry's logger.
@@ -115,6 +119,8 @@ func (c *Config) validate() error {
 		return errors.New("--max-log-bytes must be more than 0, or -1 for no limit")
 	case c.MaxFleets < 0:
 		return errors.New("--max-fleets must be more than 0")
+	case c.API.Rate < 0:
+		return errors.New("--http-rate must be more than 0")
 	case c.CheckpointEvery < 0:
 		return errors.New("--checkpoint-every must be more than 0")
 	case embedded && c.Replicas > 1:
@@ -132,7 +138,7 @@ func (c *Config) validate() error {
 	case c.Method == solver.Paper && c.runs(optimizer.Name) && !highs.Embedded():
 		return errors.New("--method paper needs HiGHS, and this build has none; `make build` includes it")
 	}
-	if err := checkAddress("--http", c.HTTP, c.AllowRemote, "--allow-remote, and guard the port: the console shows riders' places to anyone"); err != nil {
+	if err := checkAddress("--http", c.HTTP, c.AllowRemote || c.API.Tokens != "", "--tokens, or else --allow-remote, with which the console shows riders' places to anyone"); err != nil {
 		return err
 	}
 	if embedded {
@@ -141,16 +147,15 @@ func (c *Config) validate() error {
 	return nil
 }
 
-// checkAddress resolves no name, so only localhost counts as loopback.
 func checkAddress(flag, address string, remoteAllowed bool, remedy string) error {
-	host, port, err := net.SplitHostPort(address)
+	_, port, err := net.SplitHostPort(address)
 	if err == nil {
 		_, err = parsePort(port)
 	}
 	if err != nil {
 		return fmt.Errorf("%s must be a host and a port, like 127.0.0.1:8080, not %q", flag, address)
 	}
-	if ip, err := netip.ParseAddr(host); remoteAllowed || host == "localhost" || err == nil && ip.IsLoopback() {
+	if remoteAllowed || auth.IsLoopback(address) {
 		return nil
 	}
 	return fmt.Errorf("%s %s is wider than loopback: give %s", flag, address, remedy)

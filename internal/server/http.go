@@ -9,11 +9,7 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/nats-io/nats.go/jetstream"
-
-	"github.com/baton-dispatch/baton/internal/adapter/console"
 	"github.com/baton-dispatch/baton/internal/stream"
-	"github.com/baton-dispatch/baton/internal/stream/eventlog"
 	"github.com/baton-dispatch/baton/internal/stream/membership"
 )
 
@@ -84,15 +80,4 @@ func (s *Server) serveReadiness(w http.ResponseWriter, r *http.Request) {
 	for _, line := range failing {
 		fmt.Fprintln(w, "failing:", line)
 	}
-}
-
-func (s *Server) mountConsole(ctx context.Context, mux *http.ServeMux, js jetstream.JetStream, logs *eventlog.Store, census *census) error {
-	problems := &problemCache{logs: logs, byFleet: map[string]*cachedProblem{}}
-	handler, err := console.New(ctx, console.Config{
-		Options: s.config.Console, JetStream: js, Snapshot: problems.get, MissingServices: census.missingServices, Log: s.tel.Log, Roads: s.config.Network,
-	})
-	if err == nil {
-		mux.Handle("/", handler)
-	}
-	return err
 }

@@ -95,7 +95,7 @@ func (s *Server) start(ctx context.Context) error {
 	if err := s.loadRoads(ctx); err != nil {
 		return err
 	}
-	js, b, err := s.connect(ctx)
+	_, b, err := s.connect(ctx)
 	if err != nil {
 		return err
 	}
@@ -107,7 +107,7 @@ func (s *Server) start(ctx context.Context) error {
 	})
 	logs := eventlog.NewStore(b)
 	census := newCensus(s.tel)
-	if err := s.mountConsole(runCtx, mux, js, logs, census); err != nil {
+	if err := s.mountRoutes(runCtx, mux, b, logs, census); err != nil {
 		return ConfigError{err}
 	}
 

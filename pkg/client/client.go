@@ -63,6 +63,12 @@ func (c *Client) Cancel(ctx context.Context, demands ...string) error {
 	return sendList(ctx, c, subject.Cancel(c.fleet), "demands", demands)
 }
 
+// Assign ties demands to vehicles, or unties them. An order that is kept shows in the
+// demand's status, and one that cannot be kept comes back as a rejection.
+func (c *Client) Assign(ctx context.Context, assignments ...model.Assignment) error {
+	return sendList(ctx, c, subject.Assign(c.fleet), "assignments", assignments)
+}
+
 // Report sends vehicles' positions and the stops that they have finished.
 func (c *Client) Report(ctx context.Context, reports ...model.Report) error {
 	return sendList(ctx, c, subject.Progress(c.fleet), "reports", reports)

@@ -13,6 +13,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/baton-dispatch/baton/internal/stream/upload"
+	"github.com/baton-dispatch/baton/pkg/model"
 )
 
 const (
@@ -115,6 +116,9 @@ func isTransient(err error) bool {
 	)
 	if api, ok := errors.AsType[*jetstream.APIError](err); ok {
 		return api.ErrorCode == unavailable || api.ErrorCode == inFlight || api.ErrorCode == jetstream.JSErrCodeStreamNotFound
+	}
+	if errs, ok := errors.AsType[model.Errors](err); ok {
+		return errs[0].Code == model.CodeUnavailable
 	}
 	transient := []error{
 		context.DeadlineExceeded, nats.ErrTimeout, nats.ErrNoResponders, nats.ErrDisconnected,

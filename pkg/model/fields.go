@@ -33,12 +33,15 @@ var requiredFields = map[reflect.Type][]string{
 	reflect.TypeFor[batchInput]():    {"demands"},
 	reflect.TypeFor[cancelInput]():   {"demands"},
 	reflect.TypeFor[progressInput](): {"reports"},
+	reflect.TypeFor[assignInput]():   {"assignments"},
+	reflect.TypeFor[quoteInput]():    {"demand"},
+	reflect.TypeFor[quotedDemand]():  {"pickup", "delivery"},
 }
 
 // structInfos describes every struct that can be decoded.
 var structInfos = sync.OnceValue(func() map[reflect.Type]*structInfo {
 	all := map[reflect.Type]*structInfo{}
-	for _, root := range []any{Problem{}, Result{}, Report{}, SetupInput{}, batchInput{}, cancelInput{}, progressInput{}} {
+	for _, root := range []any{Problem{}, Result{}, Report{}, Assignment{}, SetupInput{}, batchInput{}, cancelInput{}, progressInput{}, assignInput{}, quoteInput{}} {
 		addStructInfo(reflect.TypeOf(root), all)
 	}
 	return all

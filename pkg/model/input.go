@@ -90,18 +90,20 @@ func DecodeBatch(data []byte) ([]Item[Demand], error) {
 	if err := decodeMessage(data, &in); err != nil {
 		return nil, err
 	}
-	checkItems("demands", in.Demands, func(d *Demand) (string, Errors) {
-		e := d.check()
-		e.readOnly("via", len(d.Via) > 0)
-		e.readOnly("stored", d.Stored)
-		e.readOnly("promised_pickup", !d.PromisedPickup.IsZero())
-		e.readOnly("promised_delivery", !d.PromisedDelivery.IsZero())
-		e.readOnly("return_cost", d.ReturnCost != 0)
-		e.readOnly("booked_at", !d.BookedAt.IsZero())
-		return d.ID, e
-	})
+	checkItems("demands", in.Demands, func(d *Demand) (string, Errors) { return d.ID, d.checkOnStream() })
 	refuseDuplicateIDs(in.Demands)
 	return in.Demands, nil
+}
+
+func (d *Demand) checkOnStream() Errors {
+	e := d.check()
+	e.readOnly("via", len(d.Via) > 0)
+	e.readOnly("stored", d.Stored)
+	e.readOnly("promised_pickup", !d.PromisedPickup.IsZero())
+	e.readOnly("promised_delivery", !d.PromisedDelivery.IsZero())
+	e.readOnly("return_cost", d.ReturnCost != 0)
+	e.readOnly("booked_at", !d.BookedAt.IsZero())
+	return e
 }
 
 // DecodeCancel reads a [Cancel] as [DecodeSetup] reads a setup.

@@ -14,11 +14,13 @@ type Assignment struct {
 	Next bool `json:"next,omitempty"`
 }
 
+type assignInput struct {
+	Assignments []Item[Assignment] `json:"assignments"`
+}
+
 // DecodeAssign reads an [Assign] as [DecodeSetup] reads a setup.
 func DecodeAssign(data []byte) ([]Item[Assignment], error) {
-	var in struct {
-		Assignments []Item[Assignment] `json:"assignments"`
-	}
+	var in assignInput
 	if err := decodeMessage(data, &in); err != nil {
 		return nil, err
 	}

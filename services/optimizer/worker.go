@@ -28,6 +28,7 @@ type worker struct {
 	engine *engine.Engine
 
 	answers  answerLane
+	quotes   quoteLane
 	searches searchLane
 	cache    *frontSaver
 	// flight is the proposal that the mirror does not reflect yet. There is at most one.
@@ -55,6 +56,10 @@ func (s *Service) Serve(ctx context.Context, name string) error {
 	w.engine = engine.New(engine.Config{
 		Solver: solver.Options{Method: w.Method, Without: w.Without}, Solve: w.solve, Roads: w.roads, Network: w.Network, Seed: rand.Uint64(),
 	})
+	if err := w.openQuotes(); err != nil {
+		return err
+	}
+	defer w.closeQuotes()
 	timer := time.NewTimer(0)
 	for err = w.requestResend(); err == nil && ctx.Err() == nil; {
 		select {
@@ -69,6 +74,7 @@ func (s *Service) Serve(ctx context.Context, name string) error {
 			w.engine.WarmStart(front)
 		case searchErr := <-w.searches.done:
 			w.finishSearch(ctx, searchErr)
+		case <-w.quotes.arrived:
 		case <-w.searches.granted():
 		case <-timer.C:
 		case <-ctx.Done():
@@ -106,7 +112,9 @@ func (w *worker) applyChanges(msg wire.Message) error {
 // advance starts whatever can start. An answer goes before an improvement, unless that has
 // waited too long.
 func (w *worker) advance(ctx context.Context) (err error) {
-	w.land()
+	if w.land(); w.flight == nil {
+		w.giveQuotes(ctx)
+	}
 	if w.flight == nil && w.searches.found != nil && (!w.answerDue() || time.Since(w.searches.foundAt) > maxImprovementWait) {
 		err = w.improve(ctx)
 	}

@@ -152,7 +152,7 @@ func TestAsyncAPIJoinsSubjectsToSchemas(t *testing.T) {
 		if len(channel.Parameters) != strings.Count(channel.Address, "{") {
 			t.Errorf("%s: parameters %v do not fit %s", name, channel.Parameters, channel.Address)
 		}
-		if (document.Operations[name].Action == "receive") != strings.HasPrefix(channel.Address, "baton.in.") {
+		if (document.Operations[name].Action == "receive") != (strings.HasPrefix(channel.Address, "baton.in.") || name == quoteRequest) {
 			t.Errorf("%s: the operation goes the wrong way", name)
 		}
 	}

@@ -31,6 +31,9 @@ func TestServerConformsToAsyncAPI(t *testing.T) {
 	it.send("setup", `{"vehicles": [{"id": "van.1", "start": {"lat": 47.6, "lon": 6.8}, "capacity": {"seats": 4}}]}`)
 	it.send("demands", `{"demands": [`+ride("kept")+`, `+ride("dropped")+`]}`)
 	it.await("status", `"planned"`)
+	it.send("assign", `{"assignments": [{"demand": "kept", "vehicle": "van.1"}]}`)
+	it.await("status", `"tied_to"`)
+	it.request("quote-request", "quote", `{"demand": {"pickup": {"lat": 47.7, "lon": 6.8}, "delivery": {"lat": 47.75, "lon": 6.8}}}`)
 	it.send("cancel", `{"demands": ["dropped"]}`)
 	it.await("status", `"cancelled"`)
 	it.send("progress", `{"reports": [{"vehicle": "van.1", "done": [{"type": "pickup", "demand": "kept"}]}]}`)
@@ -64,9 +67,22 @@ func newSpecClient(t *testing.T) *specClient {
 func (it *specClient) send(channel, body string) {
 	it.t.Helper()
 	testenv.Must(it.t, it.check(channel, body))
-	_, err := it.js.Publish(it.t.Context(), strings.Replace(it.channels[channel].Address, "{fleet}", "north%20side", 1), []byte(body))
+	_, err := it.js.Publish(it.t.Context(), it.subjectOf(channel), []byte(body))
 	testenv.Must(it.t, err)
 	it.used[channel] = true
+}
+
+func (it *specClient) request(channel, replyChannel, body string) {
+	it.t.Helper()
+	testenv.Must(it.t, it.check(channel, body))
+	reply, err := it.js.Conn().Request(it.subjectOf(channel), []byte(body), time.Minute)
+	testenv.Must(it.t, err)
+	testenv.Must(it.t, it.check(replyChannel, string(reply.Data)))
+	it.used[channel], it.used[replyChannel] = true, true
+}
+
+func (it *specClient) subjectOf(channel string) string {
+	return strings.Replace(it.channels[channel].Address, "{fleet}", "north%20side", 1)
 }
 
 // await reads outputs up to one that has the text. Each must be on a channel

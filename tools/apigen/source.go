@@ -9,7 +9,7 @@ import (
 	"strings"
 )
 
-// source holds what reflection cannot provide: a package's comments and constants.
+// source holds what reflection cannot provide: comments and constants.
 type source struct {
 	// comments are by "Type" and "Type.Field".
 	comments map[string]string
@@ -17,10 +17,14 @@ type source struct {
 	values map[string][]any
 }
 
-func readSource(dir string) (*source, error) {
-	paths, err := filepath.Glob(filepath.Join(dir, "*.go"))
-	if err != nil {
-		return nil, err
+func readSource(dirs ...string) (*source, error) {
+	var paths []string
+	for _, dir := range dirs {
+		found, err := filepath.Glob(filepath.Join(dir, "*.go"))
+		if err != nil {
+			return nil, err
+		}
+		paths = append(paths, found...)
 	}
 	s := &source{comments: map[string]string{}, values: map[string][]any{}}
 	for _, path := range paths {

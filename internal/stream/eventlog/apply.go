@@ -75,7 +75,7 @@ func (f *Follower) applyEntry(e *Entry) (complete bool, err error) {
 		if err != nil {
 			return e.markUnreadable(err)
 		}
-		e.Kind = fleet.Kind(name.Kind)
+		e.Kind, e.Position = fleet.Kind(name.Kind), e.Mark.Position
 	} else {
 		written := stream.HeaderUint(e.Header, stream.FormatHeader)
 		if written == 0 || !strings.HasPrefix(e.Subject, internalPrefix) {

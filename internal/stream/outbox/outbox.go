@@ -60,10 +60,13 @@ func (o *Outbox) DeadLetter(ctx context.Context, e *eventlog.Entry) error {
 
 // SendRejection publishes an entry's validation errors.
 func (o *Outbox) SendRejection(ctx context.Context, e *eventlog.Entry) error {
-	return o.send(ctx, e, 1, func(int) output { return output{subject.Rejected(o.name), rejectionOf(e), expiring} })
+	return o.send(ctx, e, 1, func(int) output { return output{subject.Rejected(o.name), o.rejectionOf(e), expiring} })
 }
 
-func rejectionOf(e *eventlog.Entry) model.Rejection {
+func (o *Outbox) rejectionOf(e *eventlog.Entry) model.Rejection {
+	if order := e.Effect.RejectedOrder; order != 0 {
+		return model.Rejection{Subject: subject.Assign(o.name), Sequence: order, Errors: e.Effect.Errors}
+	}
 	return model.Rejection{Subject: e.Subject, Sequence: e.Mark.Position, Errors: e.Effect.Errors}
 }
 

@@ -51,7 +51,7 @@ func (o *Outbox) SendLateRejection(ctx context.Context, e, resync *eventlog.Entr
 	if o.lastCause.Sequence < resync.Sequence && o.lastCause.Covers(e.Mark) {
 		return nil
 	}
-	body, err := encodeToFit(rejectionOf(e), o.bus.MaxBodyBytes())
+	body, err := encodeToFit(o.rejectionOf(e), o.bus.MaxBodyBytes())
 	if err != nil {
 		return err
 	}

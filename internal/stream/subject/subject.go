@@ -112,7 +112,7 @@ func Parse(subject string) (Name, error) {
 	kind, token, hasID := strings.Cut(rest, ".")
 	name := Name{Fleet: fleet, Kind: Kind(kind)}
 	switch name.Kind {
-	case KindSetup, KindDemands, KindCancel, KindProgress:
+	case KindSetup, KindDemands, KindCancel, KindProgress, KindAssign:
 		if isInput && !hasID {
 			return name, nil
 		}
@@ -128,7 +128,7 @@ func Parse(subject string) (Name, error) {
 	}
 	want := "vehicle.<id>, demand.<id>, plan or rejected"
 	if isInput {
-		want = "setup, demands, cancel or progress"
+		want = "setup, demands, cancel, progress or assign"
 	}
 	return Name{Fleet: fleet}, fmt.Errorf("subject %q must end in %s", subject, want)
 }

@@ -17,16 +17,9 @@ const PartHeader = "Baton-Part"
 // Messages returns an input as one message, or as numbered parts if it is larger than maxBody.
 // They carry the context's trace. The server stores those of one id only once.
 func Messages(ctx context.Context, subject, id string, body []byte, maxBody int) (messages []*nats.Msg) {
-	// NATS headers are case-sensitive, and a MapCarrier keeps W3C's lower case.
-	trace := propagation.MapCarrier{}
-	propagation.TraceContext{}.Inject(ctx, trace)
 	parts := slices.Collect(slices.Chunk(body, maxBody))
 	for i, part := range parts {
-		msg := nats.NewMsg(subject)
-		msg.Data = part
-		for name, value := range trace {
-			msg.Header.Set(name, value)
-		}
+		msg := &nats.Msg{Subject: subject, Header: TraceHeader(ctx), Data: part}
 		msg.Header.Set(jetstream.MsgIDHeader, fmt.Sprintf("%s-%d", id, i+1))
 		if len(parts) > 1 {
 			msg.Header.Set(PartHeader, fmt.Sprintf("%s %d/%d", id, i+1, len(parts)))
@@ -34,4 +27,15 @@ func Messages(ctx context.Context, subject, id string, body []byte, maxBody int)
 		messages = append(messages, msg)
 	}
 	return messages
+}
+
+// TraceHeader returns a header with the context's trace, if it has one.
+func TraceHeader(ctx context.Context) nats.Header {
+	// NATS headers are case-sensitive, and a MapCarrier keeps W3C's lower case.
+	trace, header := propagation.MapCarrier{}, nats.Header{}
+	propagation.TraceContext{}.Inject(ctx, trace)
+	for name, value := range trace {
+		header.Set(name, value)
+	}
+	return header
 }

@@ -1,0 +1,180 @@
+package engine_test
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"reflect"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/baton-dispatch/baton/internal/engine"
+	"github.com/baton-dispatch/baton/internal/fleet"
+	"github.com/baton-dispatch/baton/internal/lab/testenv"
+	"github.com/baton-dispatch/baton/pkg/model"
+)
+
+// replan answers until nothing is pending, and then searches. It returns the rejections meanwhile.
+func (r *road) replan() (rejections string) {
+	r.t.Helper()
+	r.settle()
+	r.improve(r.search())
+	testenv.Must(r.t, r.Compare(r.state))
+	rejections, r.rejections = r.rejections.Error(), nil
+	return rejections
+}
+
+func (r *road) order(demand, vehicle string, next bool) (rejections string) {
+	r.t.Helper()
+	r.send(fleet.Assign, model.Assign{Assignments: []model.Assignment{{Demand: demand, Vehicle: vehicle, Next: next}}})
+	return r.replan()
+}
+
+func (r *road) wantKept(demand, vehicle string, next bool) {
+	r.t.Helper()
+	if rejections := r.order(demand, vehicle, next); rejections != "" || r.statuses[demand].TiedTo != vehicle {
+		r.t.Fatalf("the order gave %q and the status %+v", rejections, r.statuses[demand])
+	}
+	r.wantOn(demand, vehicle)
+}
+
+func hardRide(id string, from, to float64, within time.Duration) model.Demand {
+	d := ride(id, from, to)
+	d.Pickup.Window.To, d.MaxDelayS = now.Add(within), new(0.0)
+	return d
+}
+
+func TestATieLastsThroughSearchesEditsAndRestartsUntilItIsUntied(t *testing.T) {
+	r := newRoad(t, 50, engine.Limits{Batch: 10, Candidates: 2, WholeSearch: 100, Routes: 10})
+	r.book(ride("a", 100, 900))
+	r.replan()
+	before := r.search()
+	r.wantKept("a", "van-30", false)
+	r.improve(before)
+
+	checkpoint, err := r.state.Checkpoint()
+	testenv.Must(t, err)
+	r.state, err = fleet.Restore(checkpoint)
+	testenv.Must(t, err)
+	r.book(ride("a", 200, 900))
+	r.replan()
+	r.wantOn("a", "van-30")
+
+	r.order("a", "", false)
+	if r.wantOn("a", "van-0"); r.statuses["a"].TiedTo != "" {
+		t.Errorf("the status is still tied: %+v", r.statuses["a"])
+	}
+}
+
+func TestASearchFromBeforeATieCannotUndoIt(t *testing.T) {
+	r := newRoad(t, 1, engine.DefaultLimits)
+	r.book(ride("a", 9000, 9500))
+	r.answer()
+	r.send(fleet.Setup, model.Setup{Vehicles: []model.Vehicle{van("near", 8900)}})
+	r.answer()
+	before := r.search()
+	r.send(fleet.Assign, model.Assign{Assignments: []model.Assignment{{Demand: "a", Vehicle: "van-0"}}})
+	r.improve(before)
+	r.wantOn("a", "van-0")
+}
+
+func TestAnOrderOverridesItsDemandsLockAndNextComesAfterTheOthers(t *testing.T) {
+	r := newRoad(t, 2, engine.DefaultLimits)
+	r.send(fleet.Setup, model.Setup{Settings: &model.FleetSettings{LockHorizonS: new(60.0)}})
+	r.book(ride("a", 0, -3000), ride("b", 1000, 4000))
+	r.replan()
+	r.wantKept("a", "van-1", true)
+	r.book(ride("c", 900, 4000))
+	r.order("c", "van-1", false)
+	var steps []string
+	for _, stop := range r.routes["van-1"].Stops[1:3] {
+		steps = append(steps, fmt.Sprint(stop.Type, " ", stop.Demand, " ", stop.Locked))
+	}
+	if !reflect.DeepEqual(steps, []string{"pickup b true", "pickup a true"}) || len(r.routes["van-0"].Stops) > 0 {
+		t.Errorf("van-1 begins with %v, and van-0 has %v", steps, r.routes["van-0"].Stops)
+	}
+}
+
+func TestOtherDemandsMakeRoomForAnOrder(t *testing.T) {
+	for _, next := range []bool{false, true} {
+		r := newRoad(t, 2, engine.DefaultLimits)
+		a, b := hardRide("a", 400, -9000, 100*time.Second), hardRide("b", 600, 9000, 100*time.Second)
+		a.Load, b.Load = model.Load{"seats": 3}, model.Load{"seats": 3}
+		r.book(a, b)
+		r.replan()
+		r.wantKept("a", "van-1", next)
+		r.wantOn("b", "van-0")
+	}
+}
+
+func TestAnOrderThatCannotBeKeptSaysWhyAndThePlanStands(t *testing.T) {
+	r := newRoad(t, 10, engine.DefaultLimits)
+	choir, picky, bound := ride("choir", 0, 500), ride("picky", 2100, 2500), hardRide("bound", 5200, 5500, time.Minute)
+	choir.Load, picky.Vehicles = model.Load{"seats": 4}, []string{"van-2"}
+	r.book(choir, picky, bound, hardRide("soon", 100, 900, time.Minute), ride("aboard", 7000, 7500), ride("far", 20_000, 20_500))
+	r.replan()
+	r.send(fleet.Progress, model.Progress{Reports: []model.Report{
+		{Vehicle: "van-7", Done: []model.Done{{Type: model.Pickup, Demand: "aboard"}}}, {Vehicle: "van-3", Status: model.OutOfService},
+	}})
+	r.replan()
+	for _, c := range []struct{ demand, vehicle, why string }{
+		{"nobody", "van-1", "assignments[0].demand: there is no open demand"},
+		{"soon", "bus", "assignments[0].vehicle: there is no vehicle"},
+		{"soon", "van-3", "out of service"},
+		{"soon", "van-8", `assignments[0].vehicle: demand "soon" cannot be tied to vehicle "van-8"`},
+		{"choir", "van-1", "4 seats"},
+		{"picky", "van-1", "list of vehicles"},
+		{"aboard", "van-1", `aboard vehicle "van-7"`},
+		{"far", "van-5", `"bound"`},
+	} {
+		before := fmt.Sprint(r.routes, r.statuses)
+		if got := r.order(c.demand, c.vehicle, c.demand == "far"); !strings.Contains(got, c.why) || before != fmt.Sprint(r.routes, r.statuses) {
+			t.Errorf("%s on %s: got %q, want %q and the same plan", c.demand, c.vehicle, got, c.why)
+		}
+	}
+}
+
+func TestTiesLapseWithTheirVehicleAndSayWhy(t *testing.T) {
+	r := newRoad(t, 2, engine.DefaultLimits)
+	r.book(ride("a", 100, 900), ride("b", 200, 900))
+	r.wantKept("a", "van-1", false)
+	r.wantKept("b", "van-1", true)
+	r.send(fleet.Progress, model.Progress{Reports: []model.Report{{Vehicle: "van-1", Status: model.OutOfService}}})
+	if got := r.replan(); strings.Count(got, `no longer tied to vehicle "van-1": the vehicle is out of service`) != 2 {
+		t.Errorf("the rejections are %q", got)
+	}
+	r.wantOn("a", "van-0")
+	r.wantOn("b", "van-0")
+}
+
+func TestAQuoteChangesNothingAndAgreesWithItsBooking(t *testing.T) {
+	for _, vans := range []int{3, 60} {
+		r, random, refused := newRoad(t, vans, engine.DefaultLimits), rand.New(rand.NewPCG(1, 2)), 0
+		for i := range 80 {
+			d := hardRide(fmt.Sprint(i), 4000*random.Float64(), 4000*random.Float64(), 5*time.Minute)
+			request, err := json.Marshal(model.QuoteRequest{Demand: d})
+			testenv.Must(t, err)
+			quote, err := r.Quote(t.Context(), request, now, 0, nil)
+			testenv.Must(t, errors.Join(err, r.Compare(r.state)))
+			before := r.plan.Objectives.Cost
+			r.book(d)
+			r.answer()
+			status := r.statuses[d.ID]
+			if status.Version, status.History, status.Answer = quote.Version, nil, nil; !reflect.DeepEqual(quote.Status, status) {
+				t.Fatalf("the quote is %+v\nand the status %+v", quote.Status, status)
+			}
+			if added := r.plan.Objectives.Cost - before; math.Abs(added-quote.AddedCost) > 0.01 {
+				t.Fatalf("demand %d added %v, and its quote %v", i, added, quote.AddedCost)
+			}
+			if status.State == model.StateUnassigned {
+				refused++
+			}
+		}
+		if refused == 0 || refused == 80 {
+			t.Errorf("%d vans refused %d of 80", vans, refused)
+		}
+	}
+}

@@ -1,0 +1,199 @@
+package fleet
+
+// This file keeps dispatchers' orders. Only a plan can tell whether an order can be kept, so it
+// waits beside the plan in force until the optimizer has tried it: see [Mirror.TryOrder].
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/baton-dispatch/baton/pkg/model"
+)
+
+// order ties a demand to a vehicle.
+type order struct {
+	Vehicle string `json:"vehicle"`
+	Next    bool   `json:"next,omitempty"`
+	// Position and Path say where in the log it was given, for a rejection to name.
+	Position uint64 `json:"position"`
+	Path     string `json:"path"`
+}
+
+// OrderOutcome is what the optimizer made of an order.
+type OrderOutcome struct {
+	Demand string `json:"demand"`
+	Order  order  `json:"order"`
+	// Refusal is why the order cannot be kept, or empty if the proposal keeps it.
+	Refusal string `json:"refusal,omitempty"`
+}
+
+func (s *State) applyAssign(e *Event) {
+	items, err := model.DecodeAssign(e.Body)
+	if s.addDecodeError(err) {
+		return
+	}
+	for _, item := range items {
+		if !s.addErrors(item.Errors) {
+			s.addErrors(s.takeOrder(item.Value, order{item.Value.Vehicle, item.Value.Next, e.Position, item.Path}).Under(item.Path))
+		}
+	}
+}
+
+func (s *State) takeOrder(a model.Assignment, o order) model.Errors {
+	d := s.demandByID[a.Demand]
+	switch {
+	case d == nil:
+		return model.Errors{{Path: "demand", Code: model.CodeUnknownID, Message: fmt.Sprintf("there is no open demand %q", a.Demand)}}
+	case a.Vehicle == "":
+		d.Order = nil
+		s.untie(d)
+		s.requestReplan()
+		return nil
+	case s.vehicleByID[a.Vehicle] == nil:
+		return model.Errors{{Path: "vehicle", Code: model.CodeUnknownID, Message: fmt.Sprintf("there is no vehicle %q", a.Vehicle)}}
+	}
+	if s.obeys(d, &o) {
+		s.tie(d, &o)
+		return nil
+	}
+	if obstacle := s.obstacleTo(d, &o, s.Now); obstacle != "" {
+		return conflict("vehicle", cannotTie(d, &o, obstacle))
+	}
+	d.Order = &o
+	s.noteDemand(d)
+	s.requestReplan()
+	return nil
+}
+
+func cannotTie(d *demand, o *order, why string) string {
+	return fmt.Sprintf("demand %q cannot be tied to vehicle %q: %s", d.ID, o.Vehicle, why)
+}
+
+// obstacleTo returns what rules an order out with no need for a plan, or "".
+func (s *State) obstacleTo(d *demand, o *order, now instant) string {
+	switch v := s.vehicleByID[o.Vehicle]; {
+	case v == nil:
+		return "the vehicle has left the fleet"
+	case d.CutOff:
+		return "no road leads to its delivery"
+	case d.Carrier == v.ID:
+		return ""
+	case d.Carrier != "":
+		return fmt.Sprintf("it is aboard vehicle %q", d.Carrier)
+	case v.OutOfService:
+		return "the vehicle is out of service"
+	case v.silent():
+		return "the vehicle has stopped reporting"
+	case !s.takesNewWork(v, now):
+		return "the vehicle's shift is over"
+	case !d.Allows(&v.Vehicle):
+		return "its list of vehicles or its required skills rule the vehicle out"
+	default:
+		return ""
+	}
+}
+
+// obeys reports whether the routes are as an order would have them.
+func (s *State) obeys(d *demand, o *order) bool {
+	refs, complete := d.itinerary()
+	if !complete || len(d.assignees) != 1 || d.assignees[0].ID != o.Vehicle {
+		return false
+	}
+	return !o.Next || refs[0].index <= s.lockedCount(refs[0].vehicle, s.Now)
+}
+
+// tie makes an order last. The routes must obey it.
+func (s *State) tie(d *demand, o *order) {
+	s.untie(d)
+	d.Tie, d.Order = o, nil
+	if refs, _ := d.itinerary(); o.Next {
+		refs[0].vehicle.Pinned = &stop{Type: refs[0].stop().Type, Demand: d.ID, Site: refs[0].stop().Site}
+		s.touchVehicle(refs[0].vehicle)
+	}
+}
+
+func (s *State) untie(d *demand) {
+	for _, v := range d.assignees {
+		if v.Pinned != nil && v.Pinned.Demand == d.ID {
+			v.Pinned = nil
+			s.touchVehicle(v)
+		}
+	}
+	d.Tie = nil
+	s.touchDemand(d)
+}
+
+// pinnedCount counts a vehicle's stops up to the one that a dispatcher made its next.
+func (v *vehicle) pinnedCount() int {
+	if v.Pinned == nil {
+		return 0
+	}
+	return 1 + slices.IndexFunc(v.Route, v.Pinned.sameStep)
+}
+
+// applyOutcome settles an order, unless another has replaced it. If the proposal's routes were
+// refused, the order waits for the next.
+func (s *State) applyOutcome(outcome *OrderOutcome) {
+	switch d := s.demandByID[outcome.Demand]; {
+	case d == nil || d.Order == nil || *d.Order != outcome.Order:
+	case outcome.Refusal != "":
+		s.rejectOrder(d.Order, cannotTie(d, d.Order, outcome.Refusal))
+		d.Order = nil
+		s.noteDemand(d)
+	case s.obeys(d, d.Order):
+		s.tie(d, d.Order)
+	}
+}
+
+// refuse records that a plan could not serve a demand. A tied one is untied instead, so that
+// another vehicle may. An event has one rejection, so the ties of other inputs wait for the next plan.
+func (s *State) refuse(d *demand, cause model.Unassigned) {
+	if d.Tie == nil {
+		s.markUnassigned(d, cause)
+		return
+	}
+	s.requestReplan()
+	if input := s.changes.RejectedOrder; input != 0 && input != d.Tie.Position {
+		return
+	}
+	why := cause.Message
+	if obstacle := s.obstacleTo(d, d.Tie, s.Now); obstacle != "" {
+		why = obstacle
+	}
+	s.rejectOrder(d.Tie, fmt.Sprintf("demand %q is no longer tied to vehicle %q: %s", d.ID, d.Tie.Vehicle, why))
+	s.untie(d)
+}
+
+func (s *State) rejectOrder(o *order, message string) {
+	s.changes.RejectedOrder = o.Position
+	s.addErrors(conflict("vehicle", message).Under(o.Path))
+}
+
+// keepsLocks reports whether a route begins with some locked stops. An order overrides
+// the locks on its own demand.
+func (s *State) keepsLocks(r, locked route) bool {
+	ordered := func(st *stop) bool {
+		d := s.demandByID[st.Demand]
+		return d != nil && d.Order != nil
+	}
+	for i := range locked {
+		if ordered(&locked[i]) {
+			continue
+		}
+		for len(r) > 0 && ordered(&r[0]) {
+			r = r[1:]
+		}
+		if len(r) == 0 || !r[0].sameStep(locked[i]) {
+			return false
+		}
+		r = r[1:]
+	}
+	return true
+}
+
+// breaksTie reports whether some stops put a tied demand on another vehicle, with no order to.
+func (d *demand) breaksTie(refs []stopRef) bool {
+	return d.Tie != nil && slices.ContainsFunc(refs, func(c stopRef) bool {
+		return c.vehicle.ID != d.Tie.Vehicle && (d.Order == nil || c.vehicle.ID != d.Order.Vehicle)
+	})
+}
