@@ -60,9 +60,18 @@ func (s *State) routeUpdate(v *vehicle) model.RouteUpdate {
 	if s.onMatrix() && s.Now < v.Drive.Arrive {
 		from = v.Drive.From
 	}
+	if len(v.nextRests()) > 0 {
+		from = s.restPlace(v)
+	}
+	if door, there := s.atSetup(v, from); there {
+		from = door
+	}
 	v.Objectives = s.routeObjectives(v, from, v.Route)
 	if len(v.Route) == 0 {
 		update.Stops = append(update.Stops, s.moveStops(v, from)...)
+		if len(v.Rests) > 0 {
+			update.Stops = s.withRests(v, []model.Stop{{Type: model.Start, Place: s.startPlace(v, from)}}, 0)
+		}
 		return update
 	}
 	// A vehicle that is behind schedule is shown as having left on time, so that the
@@ -84,6 +93,7 @@ func (s *State) routeUpdate(v *vehicle) model.RouteUpdate {
 		})
 	}
 	update.Stops[1].DistanceM = metres
+	update.Stops = s.withRests(v, update.Stops, locked)
 	return update
 }
 

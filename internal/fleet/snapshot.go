@@ -72,7 +72,7 @@ func (s *State) snapshotOf(vehicles []*vehicle, demands []*demand, now instant) 
 func (s *State) snapshotVehicle(v *vehicle, now, held instant, locked int) model.Vehicle {
 	place, free := s.estimatePosition(v, now)
 	_, rested := v.begunRests(now)
-	free = max(free, held, rested, s.setupEnd(v, place))
+	free = max(free, held, rested, s.setupEnd(v, place, now))
 	out := v.Vehicle
 	out.Start, out.Onboard = unresolve(s.startPlace(v, place)), slices.Clone(v.Aboard)
 	if len(v.Aboard) == 0 {

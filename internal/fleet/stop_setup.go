@@ -27,9 +27,9 @@ func (s *State) atSetup(v *vehicle, at model.Place) (door model.Place, there boo
 	return door, s.near(at, door)
 }
 
-// setupEnd returns when a vehicle at a place has finished the setup of its next stop, or zero.
-func (s *State) setupEnd(v *vehicle, at model.Place) instant {
-	if _, there := s.atSetup(v, at); !there || v.Route[0].Setup == 0 || len(v.nextRests()) > 0 {
+// setupEnd returns when a vehicle at a place finishes the setup that it has begun there, or zero.
+func (s *State) setupEnd(v *vehicle, at model.Place, now instant) instant {
+	if _, there := s.atSetup(v, at); !there || v.Route[0].Setup == 0 || len(v.nextRests()) > 0 || v.Drive.Arrive > now+driftTolerance {
 		return 0
 	}
 	return v.Drive.Arrive + v.Route[0].Setup
@@ -39,7 +39,7 @@ func (s *State) setupEnd(v *vehicle, at model.Place) instant {
 // late start.
 func (s *State) restoreSetup(v *vehicle, first *stop) {
 	at, _ := s.estimatePosition(v, s.Now)
-	if first.Setup != 0 || s.setupEnd(v, at) == 0 || s.straightM(s.placeOf(v, first), s.placeOf(v, &v.Route[0])) > 0 {
+	if first.Setup != 0 || s.setupEnd(v, at, s.Now) == 0 || s.straightM(s.placeOf(v, first), s.placeOf(v, &v.Route[0])) > 0 {
 		return
 	}
 	first.Setup = v.Route[0].Setup

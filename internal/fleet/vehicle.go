@@ -140,6 +140,10 @@ func (s *State) startDrive(v *vehicle, from model.Place, since instant) {
 		v.Drive.To, v.Drive.Leave = s.placeOf(v, next), max(since, v.Departure, v.restsUntil())
 		v.Drive.Path = s.pathLeft(v, from, v.Drive.To).Encode()
 		_, duration := s.travel(v, from, v.Drive.To)
+		if next.Setup > 0 && len(v.nextRests()) == 0 && s.near(from, v.Drive.To) {
+			// The setup begins here, before the departure that a snapshot may have shown.
+			v.Drive.Leave, duration = since, 0
+		}
 		if next.wait() > 0 {
 			// It would only have to wait there, so it waits where it is.
 			v.Drive.Leave = max(v.Drive.Leave, next.Arrival-duration)

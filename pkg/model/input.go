@@ -73,9 +73,6 @@ func DecodeSetup(data []byte) (*SetupInput, error) {
 		e.readOnly("return_cost", v.ReturnCost != 0)
 		e.readOnly("first_departure", !v.FirstDeparture.IsZero())
 		e.readOnly("new_work_until", !v.NewWorkUntil.IsZero())
-		if len(v.Breaks) > 0 || v.MaxDistanceM != nil {
-			e.addf("", CodeInvalid, "breaks and max_distance_m are not yet supported on the stream")
-		}
 		e.readOnly("plan", len(v.Plan) > 0)
 		return v.ID, e
 	})
