@@ -22,8 +22,12 @@ type contraction struct {
 	// links holds each vertex's edges, by direction.
 	links [2][][]link
 	// depth is the height of the hierarchy below each vertex.
-	depth     []uint32
+	depth []uint32
+	// edges counts the links of one direction, until there is a core.
+	edges     int
 	witnesses witnessSearch
+	// core is nil while witnesses are searched for.
+	core *core
 	// shortcuts are those that the vertex last given to priority needs.
 	shortcuts []shortcut
 }
@@ -43,6 +47,11 @@ func Contract(ctx context.Context, g *Graph, progress func(done float64)) (*Hier
 				return nil, err
 			}
 			progress(float64(len(h.Vertex)) / float64(n))
+		}
+		if c.coreWouldPay(len(order)) {
+			if err := c.buildCore(ctx, order); err != nil {
+				return nil, err
+			}
 		}
 		// Priorities mostly rise as neighbours go, so each is renewed only when its turn comes.
 		// A small rise is not worth finding its shortcuts a second time.
@@ -90,7 +99,9 @@ func (c *contraction) connect(s shortcut) {
 	}
 	back := s.link
 	back.To = s.from
+	c.edges -= len(c.links[Forward][s.from])
 	c.links[Forward][s.from] = keepBetter(c.links[Forward][s.from], s.link)
+	c.edges += len(c.links[Forward][s.from])
 	c.links[Backward][s.To] = keepBetter(c.links[Backward][s.To], back)
 }
 
@@ -108,9 +119,11 @@ func (c *contraction) firstPriority(v uint32) uint32 {
 func (c *contraction) priority(v uint32) uint32 {
 	c.shortcuts = c.shortcuts[:0]
 	for _, in := range c.links[Backward][v] {
-		c.witnesses.run(c, in, v)
+		if c.core == nil {
+			c.witnesses.run(c, in, v)
+		}
 		for _, out := range c.links[Forward][v] {
-			if weight := in.Plus(out.Weight); c.witnesses.cost[out.To] > weight.Cost {
+			if weight := in.Plus(out.Weight); c.needsShortcut(in.To, out.To, weight.Cost) {
 				c.shortcuts = append(c.shortcuts, shortcut{in.To, link{Edge{out.To, weight}, v, in.hops + out.hops}})
 			}
 		}
@@ -127,6 +140,14 @@ func (c *contraction) priority(v uint32) uint32 {
 	return priorityUnit*c.depth[v] + uint32(8*priorityUnit*len(c.shortcuts)/removed+2*priorityUnit*addedHops/removedHops)
 }
 
+// needsShortcut reports whether a way through the vertex being contracted may be the only cheapest.
+func (c *contraction) needsShortcut(from, to, cost uint32) bool {
+	if c.core != nil {
+		return from != to && c.core.cost(from, to) == cost
+	}
+	return c.witnesses.cost[to] > cost
+}
+
 // remove replaces a vertex with the shortcuts that priority has just found for it.
 func (c *contraction) remove(v uint32) {
 	for direction := range c.links {
@@ -135,6 +156,7 @@ func (c *contraction) remove(v uint32) {
 			opposite[l.To] = slices.DeleteFunc(opposite[l.To], func(back link) bool { return back.To == v })
 			c.depth[l.To] = max(c.depth[l.To], c.depth[v]+1)
 		}
+		c.edges -= len(c.links[direction][v])
 		c.links[direction][v] = nil
 	}
 	for _, s := range c.shortcuts {

@@ -19,6 +19,8 @@ type witnessSearch struct {
 	queue   queue
 	// open holds the shortcuts that have no witness yet, costliest last.
 	open []Edge
+	// scanned counts the edges that all searches have looked at.
+	scanned int
 }
 
 func newWitnessSearch(vertices int) witnessSearch {
@@ -50,6 +52,7 @@ func (w *witnessSearch) run(c *contraction, in link, v uint32) {
 		}
 		settled++
 		links := c.links[Forward][u]
+		w.scanned += len(links)
 		for i := range links {
 			if to, next := links[i].To, cost+links[i].Cost; next <= limit && next < w.cost[to] && to != v {
 				w.reach(to, next)
