@@ -22,10 +22,14 @@ type checker struct {
 	open  map[string]*openDemand
 	// pendingStops are the stops reported after the latest plan's time, in order.
 	pendingStops []*driver.Event
-	version      uint64
+	// rested holds the breaks reported up to that time.
+	rested  map[vehicleBreak]bool
+	version uint64
 	// previous is the previous plan, whose promises and locks constrain the next.
 	previous client.Routes
 }
+
+type vehicleBreak struct{ vehicle, id string }
 
 // openDemand is the state of an unfinished demand, as reported to the service.
 type openDemand struct {
@@ -37,7 +41,7 @@ type openDemand struct {
 }
 
 func newChecker(setup model.Setup, start time.Time) *checker {
-	return &checker{setup: setup, start: start, open: map[string]*openDemand{}}
+	return &checker{setup: setup, start: start, open: map[string]*openDemand{}, rested: map[vehicleBreak]bool{}}
 }
 
 func (c *checker) book(d *model.Demand) { c.open[d.ID] = &openDemand{demand: *d} }
@@ -92,6 +96,9 @@ func allowForEstimatedStarts(plan *model.Plan) {
 func (c *checker) applyStopsUntil(to time.Time) {
 	for ; len(c.pendingStops) > 0 && !c.pendingStops[0].At.After(to); c.pendingStops = c.pendingStops[1:] {
 		e := c.pendingStops[0]
+		if e.Step.Type == model.BreakStop {
+			c.rested[vehicleBreak{e.Vehicle, e.Step.Break}] = true
+		}
 		j := c.open[e.Step.Demand]
 		if j == nil {
 			continue
@@ -117,10 +124,10 @@ func (j *openDemand) hasDone(step model.Step) bool {
 // remaining returns the stops that are not done. A route may still list finished stops,
 // because the service does not resend it only to remove them. A reposition stop is left out
 // too, as it is no part of the plan.
-func (c *checker) remaining(stops []model.Stop) []model.Stop {
-	return slices.DeleteFunc(slices.Clone(stops), func(stop model.Stop) bool {
+func (c *checker) remaining(route model.RouteUpdate) []model.Stop {
+	return slices.DeleteFunc(slices.Clone(route.Stops), func(stop model.Stop) bool {
 		j := c.open[stop.Demand]
-		return stop.Type == model.Reposition || j != nil && j.hasDone(stop.Step())
+		return stop.Type == model.Reposition || c.rested[vehicleBreak{route.Vehicle, stop.Break}] || j != nil && j.hasDone(stop.Step())
 	})
 }
 
@@ -141,17 +148,31 @@ func (c *checker) rebuild(routes client.Routes) (*model.Problem, *model.Plan) {
 	for i := range problem.Vehicles {
 		v := &problem.Vehicles[i]
 		v.Onboard, v.Shift.From = aboard[v.ID], time.Time{}
-		for _, stop := range c.remaining(c.previous[v.ID].Stops) {
-			if j := c.open[stop.Demand]; j != nil && !j.status.Final && !j.awaitsPlan() {
+		for _, stop := range c.remaining(c.previous[v.ID]) {
+			if j := c.open[stop.Demand]; stop.Break != "" || j != nil && !j.status.Final && !j.awaitsPlan() {
 				v.Plan = append(v.Plan, stop.Step())
 			}
 		}
-		if stops := c.remaining(routes[v.ID].Stops); slices.ContainsFunc(stops, func(s model.Stop) bool { return s.Demand != "" }) {
-			v.Start = stops[0].Place
+		if stops := c.remaining(routes[v.ID]); slices.ContainsFunc(stops, func(s model.Stop) bool { return s.Demand != "" }) {
+			v.Start, v.Breaks = stops[0].Place, c.breaksLeft(v, stops)
 			plan.Routes = append(plan.Routes, model.Route{Vehicle: v.ID, Stops: stops})
 		}
 	}
 	return problem, plan
+}
+
+// breaksLeft returns the breaks that a vehicle has not reported. One that was overdue when its
+// route began is as late as earlier routes have made it, which this one does not show.
+func (c *checker) breaksLeft(v *model.Vehicle, stops []model.Stop) (left []model.Break) {
+	for _, b := range v.Breaks {
+		if len(stops) > 1 && stops[1].Break == b.ID && stops[1].Start.After(b.Window.To) {
+			b.Window.To = stops[1].Start
+		}
+		if !c.rested[vehicleBreak{v.ID, b.ID}] {
+			left = append(left, b)
+		}
+	}
+	return left
 }
 
 // checkStatuses compares the statuses with the drivers' reports. It also fills in

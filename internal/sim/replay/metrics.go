@@ -81,6 +81,9 @@ func (t *metrics) recordStatus(status *timedStatus) {
 
 func (t *metrics) recordStop(e *driver.Event) {
 	trip, v := t.open[e.Step.Demand], t.vehicles[e.Vehicle]
+	if e.Step.Type == model.BreakStop {
+		return
+	}
 	if trip == nil {
 		t.recordFault(fmt.Errorf("demand %q got its final status before its stops were finished", e.Step.Demand))
 		return
