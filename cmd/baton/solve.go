@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/baton-dispatch/baton/internal/adapter/highs"
+	"github.com/baton-dispatch/baton/internal/adapter/osrm"
 	"github.com/baton-dispatch/baton/pkg/model"
 	"github.com/baton-dispatch/baton/pkg/solver"
 	"github.com/baton-dispatch/baton/pkg/verify"
@@ -16,6 +17,7 @@ import (
 type solveCommand struct {
 	File string `arg:"" help:"The problem, or - for standard input."`
 
+	Format     string         `default:"baton" enum:"baton,vroom" help:"Format of the problem and the result: baton or vroom."`
 	Method     solver.Method  `default:"hybrid" enum:"hybrid,paper,exact,insertion" help:"One of ${enum}."`
 	Time       *time.Duration `help:"Time to search (1s, or no limit with --iterations)." placeholder:"1s"`
 	Iterations *int           `help:"Search iterations. With one thread and no --time, the same seed gives the same result." placeholder:"N"`
@@ -38,13 +40,18 @@ func (c *solveCommand) Validate() error {
 		return errors.New("--iterations must be more than 0")
 	case c.Threads < 0 || c.Threads > maxThreads:
 		return fmt.Errorf("--threads must be between 0 and %d", maxThreads)
+	case c.Format == vroomFormat && c.HTML+c.GeoJSON != "":
+		return errors.New("--html and --geojson do not apply to --format vroom")
 	}
 	return nil
 }
 
 // Run prints the result. An interrupt ends the first plan or the search, and prints the best so far.
 func (c *solveCommand) Run(ctx context.Context, term *terminal) error {
-	problem, err := readFile(term, c.File, c.Input.Encoding, model.DecodeProblem)
+	if c.Format == vroomFormat {
+		return c.runVROOM(ctx, term)
+	}
+	problem, err := readFile(term, c.File, c.Input.Encoding, decodeOrHint)
 	if err != nil {
 		return err
 	}
@@ -55,25 +62,34 @@ func (c *solveCommand) Run(ctx context.Context, term *terminal) error {
 	if err != nil {
 		return err
 	}
+	result, err := c.solve(ctx, term, problem, roads)
+	if err != nil {
+		return err
+	}
+	return errors.Join(printJSON(term, result), c.writeReports(c.File, problem, result))
+}
+
+// solve returns a verified result. roads is nil unless the problem's times are OSRM's.
+func (c *solveCommand) solve(ctx context.Context, term *terminal, problem *model.Problem, roads *osrm.Table) (*model.Result, error) {
 	if c.Method == solver.Hybrid && !highs.Embedded() {
 		fmt.Fprintln(term.err, "baton: this build has no HiGHS, so exact polishing is off; `make build` includes it")
 	}
 	result, err := solver.Solve(ctx, problem, c.options())
 	if errors.Is(err, solver.ErrTooLarge) {
-		return usageError{err}
+		return nil, usageError{err}
 	} else if err != nil {
-		return err
+		return nil, err
 	}
 	if roads != nil {
 		roads.MarkEstimated(problem, result)
 	}
 	if err := verify.Result(problem, result); err != nil {
-		return fmt.Errorf("the solver's result does not verify, which is a bug in Baton: %w", err)
+		return nil, fmt.Errorf("the solver's result does not verify, which is a bug in Baton: %w", err)
 	}
 	if untried := result.Stats.Untried; untried > 0 {
 		fmt.Fprintf(term.err, "baton: the solve ended before it could try %d of the demands; let it run, with a longer --time\n", untried)
 	}
-	return errors.Join(printJSON(term, result), c.writeReports(c.File, problem, result))
+	return result, nil
 }
 
 func (c *solveCommand) options() solver.Options {
