@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
+	"slices"
 
 	"github.com/baton-dispatch/baton/internal/adapter/vroom"
 	"github.com/baton-dispatch/baton/pkg/model"
@@ -49,7 +51,20 @@ func (c *solveCommand) answerVROOM(ctx context.Context, term *terminal) (*vroom.
 	if err != nil {
 		return nil, err
 	}
-	return translation.Answer(&result.Front[result.Chosen])
+	plan := &result.Front[result.Chosen]
+	explainUnassigned(term, plan.Unassigned)
+	return translation.Answer(plan)
+}
+
+// explainUnassigned gives the reasons, for which VROOM's answer has no field.
+func explainUnassigned(term *terminal, unassigned []model.Unassigned) {
+	counts := map[model.Reason]int{}
+	for _, u := range unassigned {
+		counts[u.Reason]++
+	}
+	for _, reason := range slices.Sorted(maps.Keys(counts)) {
+		fmt.Fprintf(term.err, "baton: jobs and shipments left out with the reason %s: %d\n", reason, counts[reason])
+	}
 }
 
 // addRoads gives travel times to a problem that has only coordinates.
