@@ -3,8 +3,10 @@
 package chaos_test
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
+	"encoding/json"
 	"fmt"
 	"slices"
 	"strings"
@@ -161,4 +163,39 @@ func TestEachSendersTraceLeadsToItsAnswer(t *testing.T) {
 		}
 		return own["optimizer/optimizer"].ID != "" || linked("optimizer", own["ingest/ingest"].ID) || linked("ingest", second.SpanID().String())
 	})
+}
+
+// Two bookings that have no traceparent reach a paused ingest, so that one round is likely to have both.
+func TestADemandsIDLeadsToItsTraceAfterItIsFinished(t *testing.T) {
+	t.Parallel()
+	d, ids := startTraced(t), []string{"wanted-1", "wanted-2"}
+	testenv.Must(t, d.services["ingest"].Pause())
+	for _, id := range ids {
+		testenv.Must(t, d.Submit(t.Context(), rider(id)))
+	}
+	testenv.Must(t, d.services["ingest"].Resume())
+	for _, id := range ids {
+		d.awaitState(t, id, model.StatePlanned)
+		testenv.Must(t, d.Cancel(t.Context(), id))
+		d.awaitState(t, id, model.StateCancelled)
+
+		_, page, err := d.services["publisher"].Get(t.Context(), "/console/demand?fleet=city&id="+id)
+		testenv.Must(t, err)
+		var status model.Status
+		testenv.Must(t, json.Unmarshal([]byte(page), &status))
+		if len(status.History) < 3 || status.Answer == nil || status.Answer.PhasesMS["repair"] == 0 {
+			t.Fatalf("the console has %s", page)
+		}
+		round := cmp.Or(status.Answer.TraceID, status.TraceID)
+		for name, trace := range map[string]string{"queue": status.TraceID, "optimizer": round, "publish": round} {
+			testenv.Eventually(t, fmt.Sprintf("a span %s that names %s", name, id), func() bool {
+				return slices.ContainsFunc(d.collector.Spans(), func(span chaos.Span) bool {
+					return span.Name == name && span.Trace == trace && strings.Contains(span.Text, id)
+				})
+			})
+		}
+		spans := slices.DeleteFunc(d.collector.Spans(), func(span chaos.Span) bool { return span.Trace != status.TraceID })
+		root := slices.MinFunc(spans, func(a, b chaos.Span) int { return a.Start.Compare(b.Start) })
+		t.Logf("%s\nstart and length in ms:\n%s", page, drawTree(spans, "", root.Start, ""))
+	}
 }
