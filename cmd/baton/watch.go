@@ -153,7 +153,11 @@ func describeStatus(status *model.Status) string {
 	if status.Late {
 		facts = append(facts, "late")
 	}
-	facts = slices.DeleteFunc(append(facts, string(status.Reason), status.Message), func(fact string) bool { return fact == "" })
+	facts = append(facts, string(status.Reason), status.Message)
+	if status.Data != "" {
+		facts = append(facts, "data "+string(status.Data))
+	}
+	facts = slices.DeleteFunc(facts, func(fact string) bool { return fact == "" })
 	return fmt.Sprintf("v%d %s: %s", status.Version, status.Demand, strings.Join(facts, ", "))
 }
 
@@ -163,7 +167,7 @@ func describeRejection(rejection *model.Rejection) string {
 
 func timeOfDay(t time.Time) string { return t.Local().Format(time.TimeOnly) }
 
-// printable escapes control characters, because ids are untrusted text.
+// printable escapes control characters, because ids and data are untrusted text.
 func printable(text string) string {
 	var safe strings.Builder
 	for _, r := range text {

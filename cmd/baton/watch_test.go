@@ -81,3 +81,12 @@ func TestRouteLineShowsBreaks(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+func TestStatusLineShowsDataAsText(t *testing.T) {
+	var out strings.Builder
+	show := printer(&watchCommand{Show: []string{"statuses"}}, &out, "statuses", "status", describeStatus)
+	show(model.Status{Version: 1, Demand: "a", State: model.StateCancelled, Data: `["\u001b[2J","` + "\u009b2J\u202e" + `"]`})
+	if want := `status    v1 a: cancelled, data ["\u001b[2J","\u009b2J\u202e"]` + "\n"; out.String() != want {
+		t.Errorf("got %q", out.String())
+	}
+}

@@ -261,6 +261,7 @@ func (d *Demand) check() (e Errors) {
 	e.number("return_cost", d.ReturnCost, metres)
 	optional(&e, "wait_cost", d.WaitCost, prices)
 	optional(&e, "ride_cost", d.RideCost, prices)
+	e.nest("data", d.Data.check())
 	if d.Stored && len(d.Via) == 0 {
 		e.addf("via", CodeMissing, "must end with the site where the demand is stored")
 	}

@@ -133,6 +133,9 @@ func stopProperties(route model.Route, i int) properties {
 	if stop.Site != "" {
 		props["site"] = stop.Site
 	}
+	if stop.Data != "" {
+		props["data"] = string(stop.Data) // As text, so that no map tool takes its fields for styles or geometry.
+	}
 	return props
 }
 

@@ -51,11 +51,17 @@ func TestSecretsAndPlacesStayOutOfLogsAndTraces(t *testing.T) {
 	a.book(ctx, t, "second")
 	redis.Kill()
 	a.book(ctx, t, "third")
-	body, err := json.Marshal(model.Batch{Demands: []model.Demand{rider("bad")}})
+	named := rider("named")
+	named.Data = `{"nameSecret":"phoneSecret"}`
+	testenv.Must(t, a.Submit(ctx, named))
+	a.awaitState(t, named.ID, model.StatePlanned)
+	named.ID = "bad"
+	body, err := json.Marshal(model.Batch{Demands: []model.Demand{named}})
 	testenv.Must(t, err)
 	faulty := []*nats.Msg{
 		{Subject: subject.Demands("city"), Data: body[:len(body)-2]},
 		{Subject: subject.Demands("city"), Data: []byte(strings.Replace(string(body), "47.641759", `"47.641759"`, 1))},
+		{Subject: subject.Demands("city"), Data: []byte(strings.Replace(string(body), `"phoneSecret"`, "phoneSecret", 1))},
 		{Subject: subject.Demands("city") + ".v2", Data: body},
 	}
 	for _, msg := range faulty {

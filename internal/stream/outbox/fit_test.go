@@ -47,3 +47,18 @@ func TestTheLargestOutputsFitInAMessage(t *testing.T) {
 		}
 	}
 }
+
+
+func TestDataGivesWayBeforeStopsAndLegs(t *testing.T) {
+	t.Parallel()
+	data := model.Data(`"` + strings.Repeat("<", model.MaxDataBytes-2) + `"`)
+	stops := slices.Repeat([]model.Stop{{Demand: "a", Data: data}}, 200)
+	route := fitted(t, model.RouteUpdate{Stops: stops}, 1<<20)
+	kept := slices.IndexFunc(route.Stops, func(stop model.Stop) bool { return stop.Data != data })
+	if len(route.Stops) != len(stops) || kept < 30 || kept+route.DataOmitted != len(stops) || stops[len(stops)-1].Data != data {
+		t.Errorf("of %d stops, %d have their data and %d say that they lack it", len(route.Stops), kept, route.DataOmitted)
+	}
+	if status := fitted(t, model.Status{Data: data, Legs: make([]model.Leg, 2)}, 16<<10); !status.DataOmitted || len(status.Legs) != 2 {
+		t.Errorf("the status is %+v", status)
+	}
+}
