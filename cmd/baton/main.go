@@ -71,8 +71,12 @@ func run(ctx context.Context, args []string, term *terminal) int {
 		return exitOK
 	}
 	fmt.Fprintln(term.err, "baton:", err)
-	if errors.As(err, new(usageError)) || errors.As(err, new(model.Errors)) {
+	if isBadInput(err) {
 		return exitBadInput
 	}
 	return exitFailed
+}
+
+func isBadInput(err error) bool {
+	return errors.As(err, new(usageError)) || errors.As(err, new(model.Errors))
 }

@@ -29,7 +29,7 @@ func (c *solveCommand) runVROOM(ctx context.Context, term *terminal) error {
 		return printJSON(term, answer)
 	}
 	failure := vroom.Failure{Code: vroom.InternalError, Error: err.Error()}
-	if errors.As(err, new(usageError)) || errors.As(err, new(model.Errors)) {
+	if isBadInput(err) {
 		failure.Code = vroom.InputError
 	}
 	return errors.Join(err, printJSON(term, failure))
