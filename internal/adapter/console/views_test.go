@@ -26,6 +26,7 @@ func TestViewsInChromium(t *testing.T) {
 	browser := chromium(t)
 	t.Run("live", func(t *testing.T) { testLive(browser, t) })
 	t.Run("attention", func(t *testing.T) { testAttention(browser, t) })
+	t.Run("dispatch", func(t *testing.T) { testDispatch(browser, t) })
 	t.Run("crowd", func(t *testing.T) { testCrowd(browser, t) })
 	t.Run("file", func(t *testing.T) { testFile(browser, t) })
 	t.Run("priced time and repositioning", func(t *testing.T) {
