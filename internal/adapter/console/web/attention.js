@@ -50,7 +50,6 @@ export class Attention {
       byId(id).className = `pill ${worst}`;
       updateChildren(byId(id), ...(total ? [new Text(number(total))] : []));
     }
-    if (fleet.name) document.title = `${total ? `(${number(total)}) ` : ""}${fleet.name} · Baton`;
     const calm = fleet.plan ? "Nothing needs a person." : "No plan yet.";
     updateChildren(this.#list, ...(total ? this.#groups.map((group) => this.#section(group)) : [html("p", "empty", calm)]));
   }

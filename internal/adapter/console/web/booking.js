@@ -144,7 +144,7 @@ export class BookingForm {
 
   /** @param {Fleet} fleet */
   async #quote(fleet) {
-    const edits = this.#edits, demand = draftOf(new FormData(this.#form), this.#sites, fleet.geographic);
+    const edits = this.#edits, demand = draftOf(new FormData(this.#form), this.#sites, fleet);
     // Demands are upserted by id, so a known id would edit someone else's booking.
     if (await read("demand", { fleet: fleet.name, id: demand.id })) throw new DraftError(`The id ${demand.id} is taken.`);
     /** @type {Quote} */

@@ -110,7 +110,7 @@ export class Card {
       [details, actions, more] = [demandDetails(fleet, status, booking), demandActions(fleet, status, booking), historyOf(status, fleet.now)];
       fleet.focus = demandFocus(fleet, status, booking);
     } else {
-      details = [html("h2", "", html("span", "id", id)), html("p", "empty", failure ? "" : "No demand has this id. A finished one is kept for 24 hours.")];
+      details = [html("h2", "", html("span", "id", id)), html("p", "empty", failure ? "" : "No status has this id. A demand has one from its first answer until 24 hours after its end.")];
     }
     updateChildren(byId("card-details"), ...details, html("p", "note bad", failure));
     updateChildren(byId("card-actions"), ...((fleet.mayAct && actions) || []));

@@ -1,6 +1,6 @@
 // Turns the booking form's fields into a demand.
 
-import { fromZone } from "./zone.js";
+import { fromZone, isoDate } from "./zone.js";
 
 /** A field that cannot be read. Its message is for the dispatcher. */
 export class DraftError extends Error {}
@@ -23,10 +23,10 @@ export function parsePlace(text, sites, geographic) {
 /**
  * @param {FormData} fields
  * @param {Site[]} sites
- * @param {boolean} geographic
+ * @param {{geographic: boolean, now?: number}} fleet
  * @returns {Booking}
  */
-export function draftOf(fields, sites, geographic) {
+export function draftOf(fields, sites, { geographic, now = Date.now() }) {
   /** @param {string} name */
   const text = (name) => String(fields.get(name) ?? "");
   /** @param {string} end */
@@ -38,6 +38,7 @@ export function draftOf(fields, sites, geographic) {
   /** @type {(time: string, daysLater: number) => string | undefined} */
   const moment = (time, daysLater) => (time ? new Date(fromZone(text("date"), time, daysLater)).toISOString() : undefined);
   const from = text("from"), by = text("by"), pastMidnight = by < from;
+  if (!from && !by && text("date") > isoDate(now)) throw new DraftError("Give a time for a booking on a later day.");
   const load = [...fields].flatMap(([name, amount]) => (name.startsWith("load.") && Number(amount) > 0 ? [[name.slice("load.".length), Number(amount)]] : []));
   return {
     id: text("demand").trim(),

@@ -60,11 +60,22 @@ export class Live {
       const absence = this.#fleet.name ? "" : await read("absence");
       if (!this.#fleet.name) showConnection(absence || "Waiting for a fleet", absence ? "bad" : "hub");
     } catch (error) {
-      if (isDenied(error)) return showFailure(error);
+      if (isDenied(error)) return this.#signOut(error);
       if (!this.#fleet.name) showFailure(error);
     }
     clearTimeout(this.#relist);
     this.#relist = setTimeout(() => this.#list(), this.#picker.value ? LIST_MS : RETRY_MS / 2);
+  }
+
+  /**
+   * Ends a feed that was opened with a token that no longer counts.
+   * @param {Refusal} denial
+   */
+  #signOut(denial) {
+    this.#feed.abort();
+    clearTimeout(this.#reconnect);
+    askToSignIn(denial.message);
+    showConnection("Not signed in", "bad");
   }
 
   /** @param {string} name */
@@ -79,14 +90,15 @@ export class Live {
     this.#feed.abort();
     clearTimeout(this.#reconnect);
     if (document.hidden || !this.#fleet.name) return;
+    document.title = `${this.#fleet.name} · Baton`;
     const { signal } = (this.#feed = new AbortController());
     showConnection("Connecting", "hub");
     this.#reconnectIn(FEED_TIMEOUT_MS);
     const failure = await follow(this.#fleet.name, signal, this.#receiver()).catch((error) => error);
     if (signal.aborted) return;
+    if (isDenied(failure)) return this.#signOut(failure);
     showFailure(failure);
-    if (isDenied(failure)) clearTimeout(this.#reconnect);
-    else this.#reconnectIn(RETRY_MS);
+    this.#reconnectIn(RETRY_MS);
   }
 
   /** @param {number} ms */
@@ -139,14 +151,7 @@ export class Live {
 }
 
 /** @param {unknown} error */
-function showFailure(error) {
-  if (isDenied(error)) {
-    askToSignIn(error.message);
-    showConnection("Not signed in", "bad");
-  } else {
-    showConnection(error instanceof Refusal ? capitalize(error.message) : "Reconnecting", "bad");
-  }
-}
+const showFailure = (error) => showConnection(error instanceof Refusal ? capitalize(error.message) : "Reconnecting", "bad");
 
 /**
  * @param {string} state
