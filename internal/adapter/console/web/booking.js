@@ -71,9 +71,10 @@ export class BookingForm {
   /** @param {Place} place Picked on the map. */
   fill(place) {
     this.#input(this.#target).value = placeName(place);
-    this.#aim(ENDS[1]);
     this.#edited();
-    if (ENDS.every((end) => this.#input(end).value)) this.#form.requestSubmit();
+    const missing = ENDS.find((end) => !this.#input(end).value);
+    this.#aim(missing ?? this.#target);
+    if (!missing) this.#form.requestSubmit();
   }
 
   /** @param {string} name */
@@ -84,7 +85,7 @@ export class BookingForm {
   /** @param {string} end */
   #aim(end) {
     this.#target = end;
-    byId("map-prompt").textContent = `Pick the ${end} on the map`;
+    byId("map-prompt").textContent = this.#input(end).value ? `Pick again to move the ${end}` : `Pick the ${end} on the map`;
   }
 
   /** @param {Catalog} catalog */
@@ -154,6 +155,7 @@ export class BookingForm {
     this.#highlight(quote.legs ?? []);
     this.#input("book").textContent = quote.pickup_eta ? "Book" : "Book anyway";
     this.#say(...describeQuote(quote, fleet.now));
+    byId("quote").scrollIntoView({ block: "nearest" });
   }
 
   /** @param {Fleet} fleet */

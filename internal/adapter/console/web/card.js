@@ -6,7 +6,7 @@ import { confirmOrder } from "./dialogs.js";
 import { byId, html, onAction, updateChildren } from "./dom.js";
 import { historyOf } from "./history.js";
 import * as orders from "./orders.js";
-import { vehicleActions, vehicleDetails, vehicleWork } from "./vehicle-card.js";
+import { vehicleActions, vehicleDetails, vehicleFocus, vehicleWork } from "./vehicle-card.js";
 
 /** @import { Fleet } from "./fleet.js" */
 
@@ -105,7 +105,7 @@ export class Card {
     let details, actions, more;
     if (kind === "vehicle") {
       [details, actions, more] = [vehicleDetails(fleet, id), vehicleActions(fleet, id), vehicleWork(fleet, id)];
-      fleet.focus = { vehicles: new Set([id]), journey: [] };
+      fleet.focus = vehicleFocus(fleet, id);
     } else if (status) {
       [details, actions, more] = [demandDetails(fleet, status, booking), demandActions(fleet, status, booking), historyOf(status, fleet.now)];
       fleet.focus = demandFocus(fleet, status, booking);

@@ -22,7 +22,9 @@ const TONES = { unassigned: "bad", rejected: "bad", delivered: "good", stored: "
 export function demandFocus(fleet, { demand, legs = [], delivery_eta }, booking) {
   const unplanned = booking && !delivery_eta ? [booking.pickup, booking.delivery].slice(legs.length ? 1 : 0) : [];
   const places = [...legs.flatMap((leg) => [leg.from, leg.to]), ...unplanned];
-  return { demand, vehicles: new Set(legs.map((leg) => leg.vehicle)), journey: places.flatMap((place) => fleet.point(place) ?? []) };
+  // A vehicle that has handed the demand on is of no more interest, unless it is the one in trouble.
+  const involved = legs.filter(({ vehicle }) => fleet.faults.has(vehicle) || fleet.routes.get(vehicle)?.some((visit) => visit.demand === demand));
+  return { demand, vehicles: new Set(involved.map((leg) => leg.vehicle)), journey: places.flatMap((place) => fleet.point(place) ?? []) };
 }
 
 /**

@@ -1,6 +1,7 @@
 // Narrows the map and the timeline to some vehicles. Its chips count the fleet by state.
 
 import { byId, html, onAction, updateChildren } from "./dom.js";
+import { isTroubled } from "./fleet.js";
 import { number } from "./format.js";
 import { actionButton } from "./parts.js";
 import { VEHICLE_STATES } from "./words.js";
@@ -40,7 +41,7 @@ export class Filter {
     }
     // A live fleet always has the usual chips, so that they do not move under the pointer.
     /** @param {string} state */
-    const isListed = (state) => counts.has(state) || this.#states.has(state) || (fleet.name !== "" && state !== "silent" && state !== "out_of_service");
+    const isListed = (state) => counts.has(state) || this.#states.has(state) || (fleet.name !== "" && !isTroubled(state));
     updateChildren(byId("filter-states"), ...Object.entries(VEHICLE_STATES).filter(([state]) => isListed(state)).map(([state, name]) => {
       const chip = actionButton(state, name, `chip ${state}`);
       chip.ariaPressed = String(this.#states.has(state));

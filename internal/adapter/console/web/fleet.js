@@ -128,7 +128,7 @@ export class Fleet {
    */
   state(id) {
     const condition = this.faults.get(id)?.condition, route = this.routes.get(id);
-    if (condition === "silent" || condition === "out_of_service") return condition;
+    if (isTroubled(condition)) return /** @type {VehicleState} */ (condition);
     if (!route) return this.unfinishedMove(id) ? "repositioning" : "idle";
     // A vehicle that is past the time of its last stop has yet to report it.
     const next = route.find((visit) => visit.demand && visit.departure > (this.now ?? -Infinity)) ?? route.findLast((visit) => visit.demand);
@@ -205,3 +205,10 @@ export class Fleet {
  * @returns {plan is Solved}
  */
 const isSolved = (plan) => plan.phases_ms !== undefined;
+
+
+/**
+ * Reports whether a vehicle's state needs a person.
+ * @param {string} [state]
+ */
+export const isTroubled = (state) => state === "silent" || state === "out_of_service";

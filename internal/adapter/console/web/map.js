@@ -3,6 +3,7 @@
 import { Surface } from "./canvas.js";
 import { cluster, drawCluster } from "./clusters.js";
 import { byId } from "./dom.js";
+import { isTroubled } from "./fleet.js";
 import { distance } from "./format.js";
 import { boundsOf } from "./geometry.js";
 import { Painter } from "./painter.js";
@@ -139,10 +140,10 @@ export class MapView {
     // A hub must not hide a cluster's count.
     if (this.#detail === "clusters") painter.hubs(false);
     this.#surface.ctx.globalAlpha = fleet.focus?.vehicles.size ? FADED_OPACITY : 1;
-    this.#drawVehicles(painter, drawn.filter((mark) => !isTroubled(mark)));
+    this.#drawVehicles(painter, drawn.filter((mark) => !isTroubled(mark.state)));
     this.#surface.ctx.globalAlpha = 1;
     if (this.#detail !== "clusters") painter.hubs(true);
-    for (const mark of drawn.filter(isTroubled)) painter.vehicle(mark, 1, false);
+    for (const mark of drawn.filter(({ state }) => isTroubled(state))) painter.vehicle(mark, 1, false);
     if (fleet.focus) painter.focus(fleet.focus);
   }
 
@@ -165,7 +166,7 @@ export class MapView {
     const streets = fleet.geographic && !tiled ? this.#streets : undefined;
     streets?.draw(this.#surface, this.#projection);
     const note = [
-      HINTS[this.#detail],
+      !fleet.focus && HINTS[this.#detail],
       !hasLeaflet && "Plain map: build with “make build” to pan, zoom and use tiles",
       !tiled && !streets?.visible && `Grid ${distance(painter.grid(fleet.hubs[0]?.point ?? { x: this.#fitted?.left ?? 0, y: this.#fitted?.top ?? 0 }))}`,
       (streets?.visible || fleet.onRoads) && this.#boot.roads_credit,
@@ -209,6 +210,3 @@ export class MapView {
     });
   }
 }
-
-/** @param {Mark} mark */
-const isTroubled = ({ state }) => state === "silent" || state === "out_of_service";

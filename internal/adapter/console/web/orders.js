@@ -47,14 +47,14 @@ export const takeOut = (vehicle) => ({
   body: { reports: [{ vehicle, status: "out_of_service" }] },
   question: [`Take ${vehicle} out of service?`, "Its work moves to other vehicles. Whoever is aboard is set down where it is now, to be picked up again.", "Take it out"],
   isKept: (fleet) => fleet.state(vehicle) === "out_of_service",
-  done: "Out of service.",
+  done: "Taken out of service.",
 });
 
 /** @type {(vehicle: string) => Order} */
 export const putBack = (vehicle) => ({
   route: "progress",
   body: { reports: [{ vehicle, status: "available" }] },
-  isKept: (fleet) => !["out_of_service", "silent"].includes(fleet.state(vehicle)),
+  isKept: (fleet) => fleet.state(vehicle) !== "out_of_service",
   done: "Back in service.",
 });
 

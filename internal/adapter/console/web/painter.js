@@ -1,6 +1,7 @@
 // Draws a fleet's marks on the map, for one frame.
 
 import { colour, vehicleColour } from "./canvas.js";
+import { isTroubled } from "./fleet.js";
 import { describe, plural, roundStep } from "./format.js";
 import { stretchAt } from "./geometry.js";
 import { positionAt } from "./route.js";
@@ -107,7 +108,7 @@ export class Painter {
     const own = hasRoute && this.#fleet.routes.has(id) ? vehicleColour(id) : colour(state);
     if (state === "idle") {
       surface.circle(at, 4 * size, own, paper, 1);
-    } else if (state === "silent" || state === "out_of_service") {
+    } else if (isTroubled(state)) {
       surface.circle(at, 8.5, colour(state), paper, 2);
       surface.centredText(state === "silent" ? "?" : "!", at, paper);
     } else {
@@ -137,7 +138,9 @@ export class Painter {
     for (const at of points) surface.circle(at, 11, "", ink);
     for (const mark of [...vehicles].flatMap((id) => this.mark(id) ?? [])) {
       this.vehicle(mark, 1.25, true);
-      surface.label(mark.id, { x: mark.at.x + 14, y: mark.at.y + 10 }, ink);
+      // The label of a vehicle in trouble goes above, clear of those that come to it.
+      const troubled = isTroubled(mark.state);
+      surface.label(mark.id, { x: mark.at.x + 14, y: mark.at.y + (troubled ? -8 : 10) }, troubled ? colour("bad") : ink);
     }
   }
 

@@ -26,7 +26,9 @@ export class Search {
     byId("search").onsubmit = async (event) => {
       event.preventDefault();
       const [first] = await this.#lookUp();
-      if (first) this.#select(first);
+      if (!first) return;
+      this.clear();
+      this.#select(first);
     };
   }
 

@@ -3,6 +3,7 @@
 
 import { colour, Surface, vehicleColour } from "./canvas.js";
 import { byId } from "./dom.js";
+import { isTroubled } from "./fleet.js";
 import { describe, plural } from "./format.js";
 import { rowOrder } from "./rows.js";
 import { VEHICLE_STATES } from "./words.js";
@@ -170,7 +171,7 @@ export class Timeline {
    * @param {number} y
    */
   #name(fleet, id, y) {
-    const surface = this.#surface, state = fleet.state(id), troubled = state === "silent" || state === "out_of_service";
+    const surface = this.#surface, state = fleet.state(id), troubled = isTroubled(state);
     if (fleet.focus?.vehicles.has(id)) {
       surface.ctx.fillStyle = colour("wash");
       surface.ctx.fillRect(0, y - ROW / 2, surface.width, ROW);

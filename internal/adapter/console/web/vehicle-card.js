@@ -44,14 +44,33 @@ export function vehicleWork(fleet, id) {
 }
 
 /**
- * Lists the stranded demands that a vehicle was carrying.
+ * Returns the stranded demands that a vehicle in trouble was carrying.
  * @param {Fleet} fleet
  * @param {string} id
  */
-function leftBehind({ faults, tally, now }, id) {
+function strandedBy({ faults, tally }, id) {
   const stranded = faults.has(id) ? (tally.troubles.stranded?.latest ?? []).map(({ message }) => message) : [];
-  const items = stranded.filter(({ legs }) => legs?.some((leg) => leg.vehicle === id)).map((status) => {
-    const outlook = status.delivery_eta ? outlookOf(status, now) : "No vehicle can take it further.";
+  return stranded.filter(({ legs }) => legs?.some((leg) => leg.vehicle === id));
+}
+
+/**
+ * Highlights a vehicle, and those that are to deliver what it left stranded.
+ * @param {Fleet} fleet
+ * @param {string} id
+ * @returns {Focus}
+ */
+export function vehicleFocus(fleet, id) {
+  const rescuers = strandedBy(fleet, id).flatMap(({ legs, delivery_eta }) => (delivery_eta && legs?.at(-1)?.vehicle) || []);
+  return { vehicles: new Set([id, ...rescuers]), journey: [] };
+}
+
+/**
+ * @param {Fleet} fleet
+ * @param {string} id
+ */
+function leftBehind(fleet, id) {
+  const items = strandedBy(fleet, id).map((status) => {
+    const outlook = status.delivery_eta ? outlookOf(status, fleet.now) : "No vehicle can take it further.";
     return html("li", "", link({ kind: "demand", id: status.demand }, "notice", html("b", "", status.demand), html("span", "cause", outlook)));
   });
   return items.length ? [html("h3", "", "Left stranded"), html("ul", "", ...items)] : [];
