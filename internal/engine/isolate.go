@@ -15,6 +15,9 @@ import (
 	"github.com/baton-dispatch/baton/pkg/verify"
 )
 
+// ErrBreaksRule marks a plan that the engine has verified itself, and found faulty.
+var ErrBreaksRule = errors.New("a plan failed verification")
+
 type solveFunc = func(context.Context, *model.Problem, solver.Options) (*model.Result, error)
 
 // solution is a result for a snapshot, which lacks the groups that could not be planned.
@@ -88,7 +91,9 @@ func verifying(solve solveFunc) solveFunc {
 	return func(ctx context.Context, p *model.Problem, options solver.Options) (*model.Result, error) {
 		result, err := solve(ctx, p, options)
 		if err == nil {
-			_, err = verify.Plan(p, &result.Front[result.Chosen])
+			if _, err = verify.Plan(p, &result.Front[result.Chosen]); err != nil {
+				err = fmt.Errorf("%w: %w", ErrBreaksRule, err)
+			}
 		}
 		return result, err
 	}

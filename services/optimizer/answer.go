@@ -2,6 +2,7 @@ package optimizer
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -9,6 +10,7 @@ import (
 	"go.opentelemetry.io/otel/trace"
 
 	"github.com/baton-dispatch/baton/internal/adapter/telemetry"
+	"github.com/baton-dispatch/baton/internal/engine"
 	"github.com/baton-dispatch/baton/internal/stream/wire"
 	"github.com/baton-dispatch/baton/pkg/solver"
 )
@@ -60,6 +62,9 @@ func (w *worker) answer(ctx context.Context) error {
 	span.SetAttributes(attribute.Int("baton.demands", demands), attribute.Int("baton.vehicles", vehicles))
 	// A fleet that is too large to plan anything within the limit gets longer each time.
 	answer, err := w.engine.Answer(ctx, time.Now(), answerLimit+w.answers.backoff, phasesOf(ctx, timer))
+	if errors.Is(err, engine.ErrBreaksRule) || err == nil && errors.Is(answer.Skipped, engine.ErrBreaksRule) {
+		w.Telemetry.Metrics.FailedVerification(w.name)
+	}
 	if err != nil {
 		w.answers.onAnswer(w.answers.backlog)
 		w.reportFailure(ctx, err)
