@@ -23,6 +23,7 @@ type benchLoadCommand struct {
 	Time     time.Duration `default:"15s" help:"How long new demands keep arriving."`
 	Scale    []float64     `default:"1" help:"Run once at each of these multiples of the demands, vehicles and rate, as in 0.25,0.5,1."`
 	Hubs     bool          `default:"true" negatable:"" help:"Give the city its three hubs."`
+	Quotes   bool          `help:"Ask for a quote before each new booking, and print the quotes' latency too."`
 	Preset   model.Preset  `default:"distance" enum:"pooling,courier,paratransit,distance" help:"Defaults for the fleet's settings: one of ${enum}. Only under distance is a shorter plan always a better one."`
 	Baseline bool          `default:"true" negatable:"" help:"Put the same load on plain insertion too."`
 	Idle     time.Duration `default:"5s" help:"How long to measure CPU after the plan has settled (0 to skip)."`
@@ -67,7 +68,7 @@ func (c *benchLoadCommand) workload(scale float64) load.Workload {
 	scaled := func(n int) int { return int(math.Ceil(float64(n) * scale)) }
 	return load.Workload{
 		Fleets: 1, Vehicles: scaled(c.Vehicles), Open: scaled(c.Open), Rate: c.Rate * scale,
-		Time: c.Time, Hubs: c.Hubs, Preset: c.Preset, Seed: c.Seed, Idle: c.Idle, Streets: c.streets,
+		Time: c.Time, Hubs: c.Hubs, Quotes: c.Quotes, Preset: c.Preset, Seed: c.Seed, Idle: c.Idle, Streets: c.streets,
 	}
 }
 
@@ -148,6 +149,9 @@ func (c *benchLoadCommand) measure(ctx context.Context, term *terminal, work loa
 	}
 	o, err := load.Run(ctx, servers, work)
 	fmt.Fprint(term.err, servers.Warnings())
+	if err == nil && c.Quotes {
+		fmt.Fprintf(term.out, "quotes under %s with %d open: p50 %.1f ms, p99 %.0f ms\n", run, work.Open, o.QuoteMS.P50, o.QuoteMS.P99)
+	}
 	return o, err
 }
 

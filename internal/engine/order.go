@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"strings"
 	"time"
 
 	"github.com/baton-dispatch/baton/internal/fleet"
@@ -67,7 +68,8 @@ func (e *Engine) solveOrder(ctx context.Context, trial *fleet.OrderTrial, wall t
 		}
 	}
 	if _, err := verify.Plan(snapshot.Problem, plan); err != nil {
-		return nil, fmt.Errorf("it would break a rule: %w", err)
+		first, _, _ := strings.Cut(err.Error(), "\n")
+		return nil, fmt.Errorf("it would break a rule: %s", first)
 	}
 	plan.Unassigned = nil
 	return &fleet.Proposal{Snapshot: *snapshot, Plan: plan}, nil

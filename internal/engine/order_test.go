@@ -143,7 +143,7 @@ func TestTiesLapseWithTheirVehicleAndSayWhy(t *testing.T) {
 	r.wantKept("a", "van-1", false)
 	r.wantKept("b", "van-1", true)
 	r.send(fleet.Progress, model.Progress{Reports: []model.Report{{Vehicle: "van-1", Status: model.OutOfService}}})
-	if got := r.replan(); strings.Count(got, `no longer tied to vehicle "van-1": the vehicle is out of service`) != 2 {
+	if got := r.replan(); strings.Count(got, `cannot be tied to vehicle "van-1": the vehicle is out of service`) != 2 {
 		t.Errorf("the rejections are %q", got)
 	}
 	r.wantOn("a", "van-0")

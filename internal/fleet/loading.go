@@ -17,6 +17,9 @@ func (s *State) board(d *demand, v *vehicle, at instant) {
 		d.PickedUpAt = at.time()
 		d.Late = (at - fromSeconds(d.Pickup.ServiceS)).lateness(d.Pickup.Window.To) > lateTolerance
 	}
+	if d.Tie != nil && d.Tie.Vehicle != v.ID {
+		s.reopenTie(d)
+	}
 	d.Carrier, d.PromisedPickup, d.Unassigned = v.ID, time.Time{}, nil
 	d.Legs = append(d.Legs, model.Leg{Vehicle: v.ID, From: s.resolve(from), Departure: at.time()})
 	v.Aboard = append(v.Aboard, d.ID)

@@ -4,6 +4,7 @@ package fleet
 // waits beside the plan in force until the optimizer has tried it: see [Mirror.TryOrder].
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -137,36 +138,31 @@ func (s *State) applyOutcome(outcome *OrderOutcome) {
 	switch d := s.demandByID[outcome.Demand]; {
 	case d == nil || d.Order == nil || *d.Order != outcome.Order:
 	case outcome.Refusal != "":
-		s.rejectOrder(d.Order, cannotTie(d, d.Order, outcome.Refusal))
+		s.changes.RejectedOrder = d.Order.Position
+		s.addErrors(conflict("vehicle", cannotTie(d, d.Order, outcome.Refusal)).Under(d.Order.Path))
 		d.Order = nil
 		s.noteDemand(d)
-	case s.obeys(d, d.Order):
+	// The proposal knew of locks that transfers bring, so its routes need not seem to obey next.
+	case s.obeys(d, d.Order), s.obeys(d, &order{Vehicle: d.Order.Vehicle}) && d.assignees[0].RoutedSeq == s.AppliedSeq:
 		s.tie(d, d.Order)
 	}
 }
 
-// refuse records that a plan could not serve a demand. A tied one is untied instead, so that
-// another vehicle may. An event has one rejection, so the ties of other inputs wait for the next plan.
+// refuse records that a plan could not serve a demand, unless a tie may be why.
 func (s *State) refuse(d *demand, cause model.Unassigned) {
-	if d.Tie == nil {
+	if d.Tie != nil {
+		s.reopenTie(d)
+	} else {
 		s.markUnassigned(d, cause)
-		return
 	}
-	s.requestReplan()
-	if input := s.changes.RejectedOrder; input != 0 && input != d.Tie.Position {
-		return
-	}
-	why := cause.Message
-	if obstacle := s.obstacleTo(d, d.Tie, s.Now); obstacle != "" {
-		why = obstacle
-	}
-	s.rejectOrder(d.Tie, fmt.Sprintf("demand %q is no longer tied to vehicle %q: %s", d.ID, d.Tie.Vehicle, why))
-	s.untie(d)
 }
 
-func (s *State) rejectOrder(o *order, message string) {
-	s.changes.RejectedOrder = o.Position
-	s.addErrors(conflict("vehicle", message).Under(o.Path))
+// reopenTie makes a tie that events have broken an order again. Its trial then restores it, or
+// tells the dispatcher why not.
+func (s *State) reopenTie(d *demand) {
+	d.Order = cmp.Or(d.Order, d.Tie)
+	s.untie(d)
+	s.requestReplan()
 }
 
 // keepsLocks reports whether a route begins with some locked stops. An order overrides

@@ -76,7 +76,7 @@ func TestDeployedAccounts(t *testing.T) {
 	for user, more := range map[string]forbidden{
 		"city-dispatcher": {},
 		"city-app": {
-			publish: []string{"baton.in.city.setup", "baton.in.city.progress"},
+			publish: []string{"baton.in.city.setup", "baton.in.city.progress", "baton.in.city.assign"},
 			read:    []string{"baton.out.city.>", "baton.out.city.vehicle.van", "baton.out.city.plan"},
 		},
 	} {
@@ -93,6 +93,12 @@ func checkAllowedActions(t *testing.T, appConn, dispatcherConn *nats.Conn) {
 	testenv.Must(t, err)
 	testenv.Must(t, dispatcher.Setup(ctx, oneVan()))
 	app.book(ctx, t, "rides")
+	for _, asker := range []*client.Client{app.Client, dispatcher} {
+		if quote, err := asker.Quote(ctx, model.Demand{}); quote.State != model.StateRejected {
+			t.Errorf("a quote gave %+v, %v", quote, err)
+		}
+	}
+	testenv.Must(t, dispatcher.Assign(ctx, model.Assignment{Demand: "rides", Vehicle: "van"}))
 	app.book(ctx, t, "stays")
 	testenv.Must(t, app.Cancel(ctx, "stays"))
 	testenv.Must(t, app.Submit(ctx, model.Demand{ID: "nowhere"}))
@@ -117,7 +123,7 @@ func (f forbidden) check(t *testing.T, conn *nats.Conn) {
 		}
 	}
 	for _, subject := range append(f.publish,
-		"baton.in.other.demands", "baton.out.city.plan", "baton.out.city.vehicle.van", "baton.out.city.demand.rides",
+		"baton.in.other.demands", "baton.quote.other", "baton.out.city.plan", "baton.out.city.vehicle.van", "baton.out.city.demand.rides",
 		"baton.log.city.plan", "baton.work.city.proposal", "baton.state.fleets", "baton.replica.x.publisher") {
 		testenv.Must(t, conn.Publish(subject, []byte("{}")))
 		refused("publishing on", subject)

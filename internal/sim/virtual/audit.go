@@ -34,6 +34,8 @@ type Outcome struct {
 	// SilentRoutes counts the routes sent to silent vehicles, and CutOff the statuses of loads
 	// aboard with no way on. Misplaced counts the statuses of bookings with wrong coordinates.
 	SilentRoutes, CutOff, Misplaced int
+	// Tied counts the statuses of demands that an order has tied to their vehicles.
+	Tied int
 	// IgnoredPositions counts reports, and WrongClocks vehicles.
 	IgnoredPositions, WrongClocks int
 

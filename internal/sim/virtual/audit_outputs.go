@@ -4,6 +4,7 @@ package virtual
 
 import (
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/baton-dispatch/baton/internal/fleet"
@@ -18,8 +19,8 @@ func (a *auditor) checkEffect(effect *fleet.Effect) {
 	a.outcome.Refused += effect.Refused
 	for _, rejection := range effect.Errors {
 		a.trace("rejected", rejection)
-		// A conflict is a cancellation or an edit that came too late.
-		if rejection.Code != model.CodeConflict && !a.expectsError(rejection) {
+		// A conflict is a cancellation or an edit that came too late. An order may be for anything.
+		if rejection.Code != model.CodeConflict && !strings.HasPrefix(rejection.Path, "assignments[") && !a.expectsError(rejection) {
 			a.failf("an input was rejected: %v", rejection)
 		}
 	}
@@ -50,6 +51,7 @@ func (a *auditor) checkStatus(status *model.Status) {
 		return
 	}
 	a.checkExplanation(t, status)
+	a.checkTie(status)
 	if t.final && (t.state == model.StateDelivered || t.pickedUp.IsZero()) && status.State != t.state {
 		a.failf("%s got the status %s after its final status, %s", status.Demand, status.State, t.state)
 	}

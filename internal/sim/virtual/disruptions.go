@@ -14,8 +14,8 @@ import (
 type Disruptions struct {
 	// Noise is the spread of travel times, as in driver.Options.
 	Noise float64
-	// Cancellations, NoShows and Edits are shares of the demands.
-	Cancellations, NoShows, Edits float64
+	// Cancellations, NoShows, Edits and dispatchers' Orders are shares of the demands.
+	Cancellations, NoShows, Edits, Orders float64
 	// Breakdowns, Jams and ShiftChanges are rates per hour, and stop after the last booking. A
 	// shift change ends one vehicle's shift early and adds a replacement.
 	Breakdowns, Jams, ShiftChanges float64
@@ -36,6 +36,9 @@ func (r *simulation) scheduleDemandDisruption(d model.Demand) {
 	delay := r.randomDuration(r.randomDuration(r.randomDuration(maxDisruption)))
 	if r.chance(r.Mistakes.Misplaced) {
 		r.bookMisplaced(d)
+	}
+	if r.chance(r.Disruptions.Orders) {
+		r.scheduleOrder(d.ID, delay)
 	}
 	switch {
 	case r.chance(r.Disruptions.Cancellations):

@@ -58,7 +58,7 @@ func newService(r *simulation) *service {
 // append stores an event in the log.
 func (s *service) append(kind fleet.Kind, body []byte) {
 	s.sequence++
-	e := logEntry{Event: fleet.Event{Kind: kind, Sequence: s.sequence, Time: s.clock.now, Body: body}}
+	e := logEntry{Event: fleet.Event{Kind: kind, Sequence: s.sequence, Position: s.sequence, Time: s.clock.now, Body: body}}
 	if s.Trace != nil {
 		s.trace(fmt.Sprintf("%s #%d", kind, e.Sequence), json.RawMessage(body))
 	}

@@ -43,6 +43,7 @@ func randomDay(seed uint64) virtual.Day {
 	if random.IntN(3) > 0 {
 		m := &day.Disruptions
 		m.Edits, m.Breakdowns, m.Jams, m.ShiftChanges = maybe(0.3), maybe(15), maybe(15), maybe(10)
+		m.Orders = float64(seed % 2)
 	}
 	if random.IntN(4) == 0 {
 		day.Solver.Method = solver.Insertion
@@ -181,13 +182,14 @@ func TestSeededDays(t *testing.T) {
 		all.Returns += o.Returns
 		all.SilentRoutes += o.SilentRoutes
 		all.CutOff += o.CutOff
+		all.Tied += o.Tied
 		all.Misplaced += o.Misplaced
 		all.IgnoredPositions += o.IgnoredPositions
 		all.WrongClocks += o.WrongClocks
 	}
 	t.Logf("%+v", all)
 	if *seeds >= 100 && min(all.Cancelled, all.Unserved, all.Late, all.Reassignments, all.Transfers, all.Rescues, all.Refused, all.Crashes, all.Moves, all.Returns,
-		all.SilentRoutes, all.CutOff, all.Misplaced, all.IgnoredPositions, all.WrongClocks) == 0 {
+		all.SilentRoutes, all.CutOff, all.Tied, all.Misplaced, all.IgnoredPositions, all.WrongClocks) == 0 {
 		t.Error("the days are too easy: a case that they should cover never occurred")
 	}
 	if *seeds >= 100 && all.Delivered < all.Booked*2/3 {

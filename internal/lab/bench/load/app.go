@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"strconv"
@@ -32,6 +33,7 @@ type app struct {
 	mu          sync.Mutex
 	unanswered  map[string]time.Time // demand id to publish time
 	latenciesMS []float64
+	quotesMS    []float64
 	planned     map[string]bool
 	rejection   error
 }
@@ -109,12 +111,25 @@ func (a *app) generateLoad(ctx context.Context) error {
 			break
 		}
 		demand := a.city.Demand("live-"+strconv.Itoa(i), time.Now())
-		publishes.Go(func() error { return a.submit(sending, demand) })
+		publishes.Go(func() error { return errors.Join(a.quote(sending, demand), a.submit(sending, demand)) })
 	}
 	if err := publishes.Wait(); err != nil {
 		return err
 	}
 	return a.awaitStatuses(ctx)
+}
+
+// quote times a quote, if the workload asks for one before each booking.
+func (a *app) quote(ctx context.Context, demand model.Demand) error {
+	if !a.work.Quotes {
+		return nil
+	}
+	began := time.Now()
+	_, err := a.fleet.Quote(ctx, demand)
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	a.quotesMS = append(a.quotesMS, time.Since(began).Seconds()*1000)
+	return err
 }
 
 func (a *app) submit(ctx context.Context, demands ...model.Demand) error {

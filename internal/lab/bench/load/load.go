@@ -26,6 +26,8 @@ type Workload struct {
 	Rate float64
 	Time time.Duration
 	Hubs bool
+	// Quotes makes each new demand ask for a quote first.
+	Quotes bool
 	// Preset is distance if it is empty, so that a plan is as good as it is short.
 	Preset model.Preset
 	Seed   uint64
@@ -41,6 +43,8 @@ type Outcome struct {
 	Booking time.Duration
 	// LatencyMS runs from a demand's publish to its first status.
 	LatencyMS stats.Summary
+	// QuoteMS is the latency of the first fleet's quotes.
+	QuoteMS stats.Summary
 
 	// Demands to DelayS describe the plans as the last demand was answered.
 	Demands, Planned, Transfers int
@@ -97,7 +101,7 @@ func Run(ctx context.Context, servers *Servers, work Workload) (*Outcome, error)
 	if o.Snapshot, err = snapshotOf(ctx, nc, apps[0].name); err != nil {
 		return nil, err
 	}
-	o.LatencyMS = stats.Of(latenciesMS)
+	o.LatencyMS, o.QuoteMS = stats.Of(latenciesMS), stats.Of(apps[0].quotesMS)
 	idle, err := m.idle(ctx, work.Idle)
 	o.Usage = m.usage
 	for i := range o.Usage {
