@@ -42,7 +42,6 @@ func TestAVROOMProblemWithoutTheFlagGetsAHint(t *testing.T) {
 	baton(t.Context(), "", "solve", exampleVROOM).fails(t, exitBadInput, "add --format vroom")
 }
 
-
 func TestReasonsThatAVROOMAnswerLacksGoToStandardError(t *testing.T) {
 	got := solveText(t.Context(), edited(t, readText(t, exampleVROOM), `"delivery": [3]`, `"delivery": [5]`), "--format", "vroom")
 	if got.status != exitOK || !strings.Contains(got.err, "left out with the reason capacity: 1\n") {

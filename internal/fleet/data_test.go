@@ -87,18 +87,20 @@ func TestDataIsBoundedForAFleet(t *testing.T) {
 	book := func(id int) model.Errors {
 		return apply(fleet.Demands, fmt.Sprintf(`{"demands": [{"id": "%d", "pickup": {"x": 0, "y": 0}, "delivery": {"x": 1, "y": 0}, "data": %s}]}`, id, data))
 	}
-	apply(fleet.Setup, `{"travel": {"model": "euclidean"}}`)
-	const room = 10_000
-	for id := range room {
-		if errs := book(id); errs != nil {
+	wantNone := func(errs model.Errors) {
+		t.Helper()
+		if errs != nil {
 			t.Fatal(errs)
 		}
+	}
+	wantNone(apply(fleet.Setup, `{"travel": {"model": "euclidean"}}`))
+	const room = 10_000
+	for id := range room {
+		wantNone(book(id))
 	}
 	if errs := book(room); len(errs) != 1 || errs[0].Path != "demands[0].data" || errs[0].Code != model.CodeLimit {
 		t.Errorf("a booking beyond the limit has the errors %v", errs)
 	}
-	apply(fleet.Cancel, `{"demands": ["0"]}`)
-	if errs := book(room); errs != nil {
-		t.Errorf("a cancellation made no room: %v", errs)
-	}
+	wantNone(apply(fleet.Cancel, `{"demands": ["0"]}`))
+	wantNone(book(room))
 }

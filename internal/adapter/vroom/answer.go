@@ -89,7 +89,7 @@ type step struct {
 func (t *Translation) Answer(plan *model.Plan) (*Answer, error) {
 	a := &Answer{Summary: summary{totals: t.newTotals()}, Unassigned: []unassigned{}, Routes: []route{}}
 	for _, given := range plan.Routes {
-		v := t.vehicles[number(given.Vehicle)]
+		v := t.file.vehicles[number(given.Vehicle)]
 		visits := t.visitsOf(v, given.Stops)
 		if err := t.schedule(v, visits); err != nil {
 			return nil, fmt.Errorf("the plan cannot be written as an answer, which is a bug in Baton: %w", err)
@@ -99,7 +99,7 @@ func (t *Translation) Answer(plan *model.Plan) (*Answer, error) {
 		a.Summary.add(&r.totals)
 	}
 	for _, left := range plan.Unassigned {
-		for _, task := range t.requests[number(left.Demand)].tasks {
+		for _, task := range t.file.requests[number(left.Demand)].tasks {
 			a.Unassigned = append(a.Unassigned, unassigned{task.id, task.kind, task.description, *task.at})
 		}
 	}
@@ -108,13 +108,13 @@ func (t *Translation) Answer(plan *model.Plan) (*Answer, error) {
 }
 
 func (t *Translation) newTotals() totals {
-	none := make(amount, len(t.vehicles[0].capacity))
+	none := make(amount, len(t.file.vehicles[0].capacity))
 	return totals{Delivery: none, Pickup: none, Distance: t.distance(0)}
 }
 
 // distance returns nil if the problem has no distances.
 func (t *Translation) distance(metres float64) *int64 {
-	if t.distances == nil {
+	if t.file.distances == nil {
 		return nil
 	}
 	return new(whole(metres))
@@ -145,7 +145,7 @@ func (t *Translation) route(v *vehicle, visits []visit) route {
 			load = load.plus(task.pickup, 1).plus(task.delivery, -1)
 		}
 		r.add(&sum)
-		cost, metres = cost+t.travelCost(v, row, at.row), metres+between(t.distances, row, at.row)
+		cost, metres = cost+t.file.travelCost(v, row, at.row), metres+between(t.file.distances, row, at.row)
 		s.Load, s.Duration, s.Distance = load, r.Duration, t.distance(metres)
 		r.Steps, row, left = append(r.Steps, s), at.row, s.Arrival+s.WaitingTime+s.Setup+s.Service
 	}

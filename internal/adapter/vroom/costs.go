@@ -41,57 +41,57 @@ func (p *Problem) travelCost(v *vehicle, from, to int) float64 {
 // findTariff finds the mix on which the vehicles agree.
 func (t *Translation) findTariff() {
 	const tolerance = 1e-9
-	t.timeShare = 1
-	for _, v := range t.vehicles {
+	t.tariff.timeShare = 1
+	for _, v := range t.file.vehicles {
 		perSecond, perMetre := v.prices()
 		switch share := perSecond / (perSecond + perMetre); {
-		case t.costs != nil && (v.perHour != secondsPerHour || v.perKm != 0):
+		case t.file.costs != nil && (v.perHour != secondsPerHour || v.perKm != 0):
 			t.addf(v.path+".costs", model.CodeConflict, "per_hour and per_km do not apply where there is a matrix of costs")
-		case t.distances == nil && v.perKm != 0:
+		case t.file.distances == nil && v.perKm != 0:
 			t.addf(v.path+".costs.per_km", model.CodeMissing, "needs a matrix of distances beside the durations")
-		case t.price(v) == 0:
-		case t.unit == 0:
-			t.timeShare = share
-		case math.Abs(share-t.timeShare) > tolerance:
+		case t.file.price(v) == 0:
+		case t.tariff.unit == 0:
+			t.tariff.timeShare = share
+		case math.Abs(share-t.tariff.timeShare) > tolerance:
 			t.unsupported(v.path+".costs", "vehicles that weigh time against distance differently")
 		}
-		t.unit = max(t.unit, t.price(v))
+		t.tariff.unit = max(t.tariff.unit, t.file.price(v))
 	}
-	if t.unit == 0 {
-		t.unit = 1
+	if t.tariff.unit == 0 {
+		t.tariff.unit = 1
 	}
 }
 
 // length returns what Baton takes for the metres between two rows.
 func (t *Translation) length(from, to int) float64 {
-	seconds := between(t.durations, from, to)
+	seconds := between(t.file.durations, from, to)
 	switch {
-	case t.costs != nil:
-		return between(t.costs, from, to)
+	case t.file.costs != nil:
+		return between(t.file.costs, from, to)
 	case math.IsInf(seconds, 1):
 		return seconds
 	default:
-		return t.timeShare*seconds + (1-t.timeShare)*between(t.distances, from, to)
+		return t.tariff.timeShare*seconds + (1-t.tariff.timeShare)*between(t.file.distances, from, to)
 	}
 }
 
 // addCosts gives a vehicle its prices, and the limit on its travel.
 func (t *Translation) addCosts(out *model.Vehicle, v *vehicle) {
-	out.DistanceCost, out.FixedCost = new(t.price(v)/t.unit), float64(v.fixed)/t.unit
+	out.DistanceCost, out.FixedCost = new(t.file.price(v)/t.tariff.unit), float64(v.fixed)/t.tariff.unit
 	// Only Baton counts an unused vehicle's drive to its end. Adding as much for a used one evens that out.
 	if idle := t.length(v.start.rowOrAnywhere(), v.end.rowOrAnywhere()); !math.IsInf(idle, 1) {
 		out.FixedCost += idle * *out.DistanceCost
 	}
 	switch {
 	case v.maxTravelTime == nil:
-	case t.costs == nil && t.timeShare == 1:
+	case t.file.costs == nil && t.tariff.timeShare == 1:
 		out.MaxDistanceM = new(float64(*v.maxTravelTime) / v.pace)
 	default:
 		t.unsupported(v.path+".max_travel_time", "this limit unless the cost of travel is per_hour alone")
 	}
 	switch {
 	case v.maxDistance == nil:
-	case t.costs == nil && t.timeShare == 0:
+	case t.file.costs == nil && t.tariff.timeShare == 0:
 		out.MaxDistanceM = new(float64(*v.maxDistance))
 	default:
 		t.unsupported(v.path+".max_distance", "this limit unless the cost of travel is per_km alone, with per_hour 0")

@@ -50,8 +50,8 @@ func (t *Translation) depot(job *task, role role) model.Task {
 	if role == unloading {
 		path, what, rowOf = job.path+".pickup", "end", func(v *vehicle) int { return v.end.rowOrAnywhere() }
 	}
-	row := rowOf(t.vehicles[0])
-	for i, v := range t.eligible(job.request) {
+	row := rowOf(t.file.vehicles[0])
+	for i, v := range t.file.eligible(job.request) {
 		if i > 0 && rowOf(v) != row {
 			t.unsupported(path, "this amount unless all vehicles that could do the job have the same "+what+"; a shipment can name the depot")
 			break
@@ -69,7 +69,7 @@ func (t *Translation) travel() model.Travel {
 			if i != j && (to.role == loading || from.role == unloading) {
 				travel.DistancesM[i][j], travel.DurationsS[i][j] = math.Inf(1), math.Inf(1)
 			} else {
-				travel.DistancesM[i][j], travel.DurationsS[i][j] = t.length(from.row, to.row), between(t.durations, from.row, to.row)
+				travel.DistancesM[i][j], travel.DurationsS[i][j] = t.length(from.row, to.row), between(t.file.durations, from.row, to.row)
 			}
 		}
 	}

@@ -34,7 +34,7 @@ func (t *Translation) visitsOf(v *vehicle, stops []model.Stop) []visit {
 		case stop.Type == model.BreakStop:
 			addBreak(t.sites[number(stop.Site)].row)
 		case stop.Demand != "":
-			if task := t.requests[number(stop.Demand)].taskAt(stop.Type); task != nil {
+			if task := t.file.requests[number(stop.Demand)].taskAt(stop.Type); task != nil {
 				visits = append(visits, task.visitFrom(visits[len(visits)-1].row))
 			}
 		}
@@ -79,7 +79,7 @@ func (t *Translation) timeFrom(v *vehicle, visits []visit, now float64) {
 	row := visits[0].row
 	for i := range visits {
 		at := &visits[i]
-		at.arrival = now + v.pace*between(t.durations, row, at.row)
+		at.arrival = now + v.pace*between(t.file.durations, row, at.row)
 		at.wait = max(0, at.window.from-at.arrival)
 		row, now = at.row, at.arrival+at.wait+at.setup+at.service
 	}

@@ -14,26 +14,21 @@ import (
 type Translation struct {
 	Problem *model.Problem
 
-	*source
 	faults
-	tariff
+	file   *Problem
+	tariff tariff
 	// origin is the time on the file's clock at which Problem begins.
 	origin  float64
 	sites   []site
 	siteIDs map[site]string
-	// visits counts the tasks and the starts at each row.
-	visits map[int]int
 }
-
-// source lets a Translation embed the file's problem beside its own.
-type source = Problem
 
 // epoch stands for a translation's origin. Any time that a file can give is a valid date after it.
 var epoch = time.Date(2000, time.January, 1, 0, 0, 0, 0, time.UTC)
 
 // Translate restates a problem that has its travel times. Its error is of type [model.Errors].
 func (p *Problem) Translate() (*Translation, error) {
-	t := &Translation{source: p, origin: p.origin(), siteIDs: map[site]string{}, visits: p.countVisits()}
+	t := &Translation{file: p, origin: p.origin(), siteIDs: map[site]string{}}
 	t.Problem = &model.Problem{Now: epoch, Settings: model.Settings{MaxDelayS: new(0.0), MaxTransfers: new(0), Policy: model.Cheapest}}
 	t.findTariff()
 	for i, r := range p.requests {
@@ -78,17 +73,18 @@ func (p *Problem) origin() float64 {
 	return max(leave, first-lead)
 }
 
-func (p *Problem) countVisits() map[int]int {
-	visits := map[int]int{}
+// countUsers counts the tasks and the starts at each row.
+func (p *Problem) countUsers() map[int]int {
+	users := map[int]int{}
 	for _, v := range p.vehicles {
-		visits[v.start.rowOrAnywhere()]++
+		users[v.start.rowOrAnywhere()]++
 	}
 	for _, r := range p.requests {
 		for _, task := range r.tasks {
-			visits[task.at.row]++
+			users[task.at.row]++
 		}
 	}
-	return visits
+	return users
 }
 
 // window restates a window, moved later by some seconds.
@@ -158,14 +154,15 @@ func (t *Translation) task(given *task) model.Task {
 
 // checkSetups refuses a setup that may not be needed, where that would change what is restated.
 func (t *Translation) checkSetups() {
-	for _, r := range t.requests {
+	users := t.file.countUsers()
+	for _, r := range t.file.requests {
 		for _, task := range r.tasks {
 			_, atLoadingSite := t.siteIDs[site{task.at.row, loading}]
 			switch {
 			case task.setup == 0:
 			case atLoadingSite:
 				t.unsupported(task.path+".setup", "a setup at the start where the deliveries of jobs are loaded")
-			case t.visits[task.at.row] > 1 && task.window != anyTime:
+			case users[task.at.row] > 1 && task.window != anyTime:
 				t.unsupported(task.path+".setup", "a setup together with a time window, at a location that another task or a start shares")
 			}
 		}
@@ -182,9 +179,9 @@ func (t *Translation) addLimitErrors(err error) {
 			path string
 		)
 		if _, err := fmt.Sscanf(e.Path, "demands[%d]", &i); err == nil {
-			path = t.requests[i].path
+			path = t.file.requests[i].path
 		} else if _, err := fmt.Sscanf(e.Path, "vehicles[%d]", &i); err == nil {
-			path = t.vehicles[i].path
+			path = t.file.vehicles[i].path
 		}
 		t.addf(path, e.Code, "%s", e.Message)
 	}

@@ -48,7 +48,6 @@ func TestTheLargestOutputsFitInAMessage(t *testing.T) {
 	}
 }
 
-
 func TestDataGivesWayBeforeStopsAndLegs(t *testing.T) {
 	t.Parallel()
 	data := model.Data(`"` + strings.Repeat("<", model.MaxDataBytes-2) + `"`)
