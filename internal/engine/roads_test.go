@@ -2,6 +2,7 @@ package engine_test
 
 import (
 	"encoding/json"
+	"fmt"
 	"math"
 	"strings"
 	"testing"
@@ -191,5 +192,25 @@ func TestAServerWithNoExtractSaysSoOnceAndKeepsPromises(t *testing.T) {
 	}
 	if len(l.errors) != 1 || l.errors[0].Path != "travel.model" || !strings.Contains(l.errors[0].Message, "--roads") {
 		t.Errorf("the fleet was told %v", l.errors)
+	}
+}
+
+func TestAnIdleVehicleIsRepositionedAlongTheRoad(t *testing.T) {
+	l := newLakeside(t, lake(t), onRoads)
+	l.send(fleet.Setup, model.Setup{Settings: &model.FleetSettings{Settings: model.Settings{Preset: model.Pooling}, MaxWaitS: new(60.0)}})
+	rebalancer := fleet.Rebalancer{Roads: l.network}
+	for i := 0; len(l.route) == 0 && i < 30; i++ { // The van is too far from these riders to be in time.
+		l.now = now.Add(time.Duration(i) * 30 * time.Second)
+		l.book(fmt.Sprint(i), xy{1100, 2000}, eastEnd)
+		if record := rebalancer.Propose(l.state, l.now); record != nil {
+			l.send(fleet.Moves, json.RawMessage(record))
+		}
+	}
+	if len(l.route) != 2 {
+		t.Fatalf("the route is %+v", l.route)
+	}
+	move, road := l.route[1], xy{1000, 2000}.Place()
+	if math.Abs(move.DistanceM-5000) > 3 || math.Abs(move.Arrival.Sub(l.now).Seconds()-500) > 2 || math.Abs(*move.Lon-*road.Lon) > 1e-6 {
+		t.Errorf("the move is %+v", move)
 	}
 }

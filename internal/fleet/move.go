@@ -2,7 +2,10 @@ package fleet
 
 // This file applies and follows the moves of idle vehicles. rebalancer.go chooses them.
 
-import "github.com/baton-dispatch/baton/pkg/model"
+import (
+	"github.com/baton-dispatch/baton/internal/polyline"
+	"github.com/baton-dispatch/baton/pkg/model"
+)
 
 // moveOverdue is how long after its planned arrival a move is given up, as when the
 // driver ignores it.
@@ -13,6 +16,8 @@ type move struct {
 	From    model.Place `json:"from"`
 	To      model.Place `json:"to"`
 	Arrival instant     `json:"arrival"`
+	// Path is its way on an extract's roads.
+	Path polyline.Encoded `json:"path,omitempty"`
 }
 
 // moveRecord is the body of a Moves event.
@@ -26,8 +31,9 @@ type moveRecord struct {
 // proposedMove sends a vehicle to a place. With no place it recalls the vehicle, which
 // then drives to its end or, having none, stops.
 type proposedMove struct {
-	Vehicle string      `json:"vehicle"`
-	To      model.Place `json:"to,omitzero"`
+	Vehicle string           `json:"vehicle"`
+	To      model.Place      `json:"to,omitzero"`
+	Path    polyline.Encoded `json:"path,omitempty"`
 }
 
 func (v *vehicle) idle() bool {
@@ -46,16 +52,16 @@ func (s *State) applyMoves(rec *moveRecord) {
 		case m.To == model.Place{}:
 			s.recall(v)
 		case s.rebalancing() && v.Move == nil && s.scope().CheckVehicle(&model.Vehicle{Start: m.To}) == nil:
-			s.startMove(v, s.resolve(m.To))
+			s.startMove(v, s.resolve(m.To), m.Path)
 		}
 	}
 }
 
-func (s *State) startMove(v *vehicle, to model.Place) {
+func (s *State) startMove(v *vehicle, to model.Place, path polyline.Encoded) {
 	s.settleBreaks(v)
 	s.setRoute(v, nil)
 	from, since := s.estimatePosition(v, s.Now)
-	v.Move, v.Away = &move{From: from, To: to}, v.End != nil
+	v.Move, v.Away = &move{From: from, To: to, Path: path}, v.End != nil
 	s.startDrive(v, from, since)
 	v.Move.Arrival = v.Drive.Arrive
 }
@@ -91,6 +97,9 @@ func (s *State) endMove(v *vehicle) {
 
 func (s *State) movedM(v *vehicle) float64 {
 	at, _ := s.estimatePosition(v, s.Now)
+	if whole, left := s.pathLeft(v, v.Move.From, v.Move.To), s.pathLeft(v, at, v.Move.To); whole != nil && left != nil {
+		return max(0, whole.End().Metres-left.End().Metres)
+	}
 	metres, _ := s.travel(v, v.Move.From, at)
 	return metres
 }

@@ -68,31 +68,51 @@ func (s *State) addPaths(g routeGroup, router polyline.Router, now instant) {
 		for i := range o.Route {
 			st, to := &o.Route[i], s.placeOf(v, &o.Route[i])
 			if st.Path = known[legOf(st)]; st.Path == "" || i == 0 {
-				st.Path = withEnds(router.Path(v.Profile, from, to), from, to).Simplify(pathToleranceM, pathToleranceS).Encode()
+				st.Path = storedPath(router.Path(v.Profile, from, to), from, to)
 			}
 			from = to
 		}
 	}
 }
 
-// withEnds extends a path from the road to its places, in no time. A vehicle that reports from a
+// putOnRoads gives moves their paths, and has each end on its road. It leaves out one with no way.
+func (s *State) putOnRoads(moves []proposedMove, router polyline.Router, now instant) (kept []proposedMove) {
+	for _, m := range moves {
+		v, to := s.vehicleByID[m.Vehicle], s.resolve(m.To)
+		from, _ := s.estimatePosition(v, now)
+		if path := router.Path(v.Profile, from, to); path != nil {
+			if m.To.Site == "" {
+				m.To, to = path.End().Place(), path.End().Place()
+			}
+			m.Path = storedPath(path, from, to)
+			kept = append(kept, m)
+		}
+	}
+	return kept
+}
+
+// storedPath extends a path from the road to its places, in no time. A vehicle that reports from a
 // stop is then on the path, however far the stop is from the road.
-func withEnds(path polyline.Line, from, to model.Place) polyline.Line {
+func storedPath(path polyline.Line, from, to model.Place) polyline.Encoded {
 	if path == nil {
-		return nil
+		return ""
 	}
 	end := path.End()
 	end.Lat, end.Lon = *to.Lat, *to.Lon
-	return slices.Concat(polyline.Line{{Lat: *from.Lat, Lon: *from.Lon}}, path, polyline.Line{end})
+	return slices.Concat(polyline.Line{{Lat: *from.Lat, Lon: *from.Lon}}, path, polyline.Line{end}).Simplify(pathToleranceM, pathToleranceS).Encode()
 }
 
 // pathLeft returns what is left of the path to a vehicle's next stop, from a place on or near
 // it. It is nil if that is not where the vehicle is going, or not its way there.
 func (s *State) pathLeft(v *vehicle, from, to model.Place) polyline.Line {
-	if len(v.Route) == 0 || v.Route[0].Path == "" || !s.onRoads() {
-		return nil
+	var path polyline.Line
+	switch {
+	case !s.onRoads():
+	case len(v.Route) > 0:
+		path = v.Route[0].Path.Decode()
+	case v.Move != nil:
+		path = v.Move.Path.Decode()
 	}
-	path := v.Route[0].Path.Decode()
 	if path == nil || s.straightM(path.End().Place(), to) > pathToleranceM {
 		return nil
 	}

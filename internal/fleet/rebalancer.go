@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/baton-dispatch/baton/internal/fleet/rebalance"
+	"github.com/baton-dispatch/baton/internal/polyline"
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
@@ -24,7 +25,11 @@ const (
 
 // Rebalancer proposes moves for a fleet's idle vehicles at regular times on the fleet's
 // clock. The zero value is ready to use. It is no part of the state: only its records are.
-type Rebalancer struct{ last instant }
+type Rebalancer struct {
+	// Roads, if set, give the moves of a fleet on roads their paths.
+	Roads polyline.Router
+	last  instant
+}
 
 // Due returns the wall time at which Propose should be called, or zero if only an event
 // can make it due.
@@ -62,7 +67,11 @@ func (r *Rebalancer) Propose(s *State, wall time.Time) []byte {
 		}
 	}
 	if s.wantsMoves(now) && slices.ContainsFunc(supply, func(offer supplier) bool { return offer.movable }) {
-		rec.Moves = append(rec.Moves, s.chooseMoves(supply, now)...)
+		moves := s.chooseMoves(supply, now)
+		if r.Roads != nil && s.onRoads() {
+			moves = s.putOnRoads(moves, r.Roads, now)
+		}
+		rec.Moves = append(rec.Moves, moves...)
 	}
 	if len(rec.Moves) == 0 {
 		return nil
@@ -135,7 +144,7 @@ func (s *State) chooseMoves(supply []supplier, now instant) (moves []proposedMov
 		for i, decision := range rebalance.Decide(s.rebalancingProblem(zones, able, now)) {
 			able[i].taken = decision.Needed
 			if decision.Move {
-				moves = append(moves, proposedMove{able[i].ID, zones[decision.Zone].Place})
+				moves = append(moves, proposedMove{Vehicle: able[i].ID, To: zones[decision.Zone].Place})
 			}
 		}
 	}

@@ -151,7 +151,7 @@ func (s *State) startDrive(v *vehicle, from model.Place, since instant) {
 		v.Drive.Arrive = v.Drive.Leave + duration
 	case v.Move != nil:
 		_, duration := s.travel(v, from, v.Move.To)
-		v.Drive.To, v.Drive.Arrive = v.Move.To, since+duration
+		v.Drive.To, v.Drive.Arrive, v.Drive.Path = v.Move.To, since+duration, s.pathLeft(v, from, v.Move.To).Encode()
 	}
 }
 

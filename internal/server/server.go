@@ -114,7 +114,7 @@ func (s *Server) start(ctx context.Context) error {
 	optimizerConfig.Bus, optimizerConfig.Network = b, s.config.Network
 	publishers := &publisher.Service{Bus: b, Logs: logs, Telemetry: s.tel, Network: s.config.Network, CheckpointEvery: cmp.Or(s.config.CheckpointEvery, defaultCheckpointEvery)}
 	services := map[string]membership.ServeFunc{
-		ingest.Name:    (&ingest.Service{Bus: b, Logs: logs, Telemetry: s.tel}).Serve,
+		ingest.Name:    (&ingest.Service{Bus: b, Logs: logs, Telemetry: s.tel, Network: s.config.Network}).Serve,
 		optimizer.Name: optimizer.New(optimizerConfig).Serve,
 		publisher.Name: publishers.Serve,
 	}

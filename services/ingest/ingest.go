@@ -14,6 +14,7 @@ import (
 	"go.opentelemetry.io/otel/attribute"
 	"go.opentelemetry.io/otel/trace"
 
+	"github.com/baton-dispatch/baton/internal/adapter/roads"
 	"github.com/baton-dispatch/baton/internal/adapter/telemetry"
 	"github.com/baton-dispatch/baton/internal/fleet"
 	"github.com/baton-dispatch/baton/internal/stream"
@@ -38,6 +39,8 @@ type Service struct {
 	Telemetry *telemetry.Telemetry
 	// Logs is the store of the fleets' logs on Bus.
 	Logs *eventlog.Store
+	// Network is the extract along which idle vehicles are repositioned, or nil.
+	Network *roads.Network
 }
 
 type worker struct {
@@ -67,6 +70,9 @@ func (s *Service) Serve(ctx context.Context, name string) error {
 	}
 	defer resends.Close()
 	w := &worker{Service: s, name: name, follower: follower}
+	if s.Network != nil {
+		w.rebalancer.Roads = s.Network
+	}
 	healthDue := time.Tick(healthInterval)
 	for ctx.Err() == nil {
 		if err := w.sendDue(ctx); err != nil {
