@@ -18,17 +18,17 @@ func teaDone(s, x float64) model.Report {
 	return model.Report{Vehicle: "v", At: clock(s), Place: at(x), Done: []model.Done{{Type: model.BreakStop, Break: "tea"}}}
 }
 
-// wantWork checks a route's stops, with its breaks.
-func (d *dispatcher) wantWork(vehicle, want string) {
+// wantWork checks the stops of the vehicle v, with its breaks.
+func (d *dispatcher) wantWork(want string) {
 	d.Helper()
 	var got []string
-	for _, stop := range d.route(vehicle) {
+	for _, stop := range d.route("v") {
 		if name := stop.Demand + stop.Break; name != "" {
 			got = append(got, string(stop.Type)+" "+name)
 		}
 	}
 	if !slices.Equal(got, strings.Split(want, ", ")) {
-		d.Fatalf("%s has the route %q, want [%s]", vehicle, got, want)
+		d.Fatalf("the route is %q, want [%s]", got, want)
 	}
 }
 
@@ -37,10 +37,10 @@ func (d *dispatcher) startTea() {
 	d.Helper()
 	d.start(withTea(van("v", 0), 400, 700))
 	d.book(pickupBy(0, rider("a", 0, 5000)))
-	d.wantWork("v", "pickup a, delivery a")
+	d.wantWork("pickup a, delivery a")
 	d.book(rider("b", 5000, 10000))
 	d.report(reportAt("v", 0, 0, "pickup a"))
-	d.wantWork("v", "delivery a, break tea, pickup b, delivery b")
+	d.wantWork("delivery a, break tea, pickup b, delivery b")
 }
 
 func TestABreakIsReportedLikeAStop(t *testing.T) {
@@ -68,7 +68,7 @@ func TestABreakMovesWhenItsDriverIsLate(t *testing.T) {
 		d.report(reportAt("v", 300, 2000))
 		want(d, "the break's start", secondsOf(d.stop("v", "break").Start), 600)
 		d.report(reportAt("v", 800, 4000))
-		d.wantWork("v", "delivery a, break tea, pickup b, delivery b")
+		d.wantWork("delivery a, break tea, pickup b, delivery b")
 		want(d, "its start, after its window", secondsOf(d.stop("v", "break").Start), 900)
 		want(d, "the next pickup", secondsOf(d.stop("v", "pickup b").Start), 1200)
 	})
@@ -78,9 +78,9 @@ func TestASkippedBreakStaysOwed(t *testing.T) {
 	runScenario(t, func(d *dispatcher) {
 		d.startTea()
 		d.report(reportAt("v", 500, 5000, "delivery a"), reportAt("v", 510, 5000, "pickup b"))
-		d.wantWork("v", "delivery b, break tea")
+		d.wantWork("delivery b, break tea")
 		d.report(reportAt("v", 1010, 10000, "delivery b"))
-		d.wantWork("v", "break tea")
+		d.wantWork("break tea")
 	})
 }
 
@@ -88,7 +88,7 @@ func TestALaterStopImpliesABreakThatHadItsTime(t *testing.T) {
 	runScenario(t, func(d *dispatcher) {
 		d.startTea()
 		d.report(reportAt("v", 500, 5000, "delivery a"), reportAt("v", 800, 5000, "pickup b"))
-		d.wantWork("v", "delivery b")
+		d.wantWork("delivery b")
 	})
 }
 
@@ -96,7 +96,7 @@ func TestARouteIsNotStretchedToABreak(t *testing.T) {
 	runScenario(t, func(d *dispatcher) {
 		d.startTea()
 		d.cancel("b")
-		d.wantWork("v", "delivery a")
+		d.wantWork("delivery a")
 	})
 }
 
@@ -108,7 +108,7 @@ func TestABreakIsOwedAcrossRoutesUnlessTheDriverWasIdle(t *testing.T) {
 		d.report(reportAt("v", 0, 0, "pickup a"), reportAt("v", 500, 5000, "delivery a"))
 		d.advanceClock("v", booked)
 		d.book(rider("b", 5000, 6000))
-		d.wantWork("v", route)
+		d.wantWork(route)
 	}
 }
 
@@ -120,7 +120,7 @@ func TestTheNextDayOwesItsBreakAgain(t *testing.T) {
 		d.advanceClock("v", day)
 		d.upsertVehicles(withTea(van("v", 0), day+100, day+200))
 		d.book(rider("a", 0, 5000))
-		d.wantWork("v", "break tea, pickup a, delivery a")
+		d.wantWork("break tea, pickup a, delivery a")
 	})
 }
 

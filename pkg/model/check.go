@@ -282,11 +282,13 @@ func (r *Report) check() (e Errors) {
 
 func (d *Done) check() (e Errors) {
 	oneOf(&e, "type", d.Type, Start, Pickup, Drop, Collect, Delivery, BreakStop, End, Reposition)
-	if d.Type == "" {
+	switch d.Type {
+	case "":
 		e.addf("type", CodeMissing, "must be given")
-	} else if d.Type == BreakStop {
+	case Start, End, Reposition:
+	case BreakStop:
 		e.nest("break", checkID(d.Break))
-	} else if d.Type != Start && d.Type != End && d.Type != Reposition {
+	default:
 		e.nest("demand", checkID(d.Demand))
 	}
 	if d.Site != "" {

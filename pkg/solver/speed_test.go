@@ -44,7 +44,12 @@ func eachLoop(tb testing.TB, run func(name string, step func())) {
 	for i := range rides.Demands {
 		rides.Demands[i].MaxRideS = new(2400.0)
 	}
-	for i, p := range []*model.Problem{rushHour(100, 14, false), soft, rides, rushHour(100, 14, true)} {
+	breaks, paid := rushHour(100, 14, false), rushHour(100, 14, false)
+	for i := range breaks.Vehicles {
+		window := model.Window{From: breaks.Now.Add(time.Hour), To: breaks.Now.Add(2 * time.Hour)}
+		breaks.Vehicles[i].Breaks, paid.Vehicles[i].DutyCost = []model.Break{{ID: "lunch", Window: window, DurationS: 900}}, 3
+	}
+	for i, p := range []*model.Problem{rushHour(100, 14, false), soft, rides, rushHour(100, 14, true), breaks, paid} {
 		in, s, err := startLNS(p)
 		if err != nil {
 			tb.Fatal(err)
@@ -54,7 +59,7 @@ func eachLoop(tb testing.TB, run func(name string, step func())) {
 		for range 2000 {
 			step()
 		}
-		run([]string{"hard windows", "soft windows", "ride limits", "transfers"}[i], step)
+		run([]string{"hard windows", "soft windows", "ride limits", "transfers", "breaks", "duty costs"}[i], step)
 	}
 }
 

@@ -139,3 +139,16 @@ func missesOnlyTimesAtHubs(p *model.Problem, plan *model.Plan, got, best score) 
 	return (paid && plan.Objectives.Transfers > 0 || missesOnlyPostponedDrops(p, got, best)) &&
 		got.leftOut == best.leftOut && math.Abs(got.delay-best.delay) < 0.01 && got.cost > best.cost && got.cost < 1.03*best.cost
 }
+
+func TestExactProvesTheBestPlanUnderDistanceCostsAndLimits(t *testing.T) {
+	for seed := 0; seed < *seeds; seed += 6 {
+		p, ruled := tinyProblem(uint64(seed)), ruledProblem(uint64(seed))
+		for i := range p.Vehicles {
+			p.Vehicles[i].DistanceCost, p.Vehicles[i].MaxDistanceM = ruled.Vehicles[i].DistanceCost, ruled.Vehicles[i].MaxDistanceM
+		}
+		best := searchAll(p)
+		if result, got := solve(t, p, solver.Options{Method: solver.Exact, Iterations: math.MaxInt32}); !got.near(best) || !*result.Stats.Proven {
+			t.Errorf("seed %d: got %+v with %+v, want %+v", seed, got, result.Stats, best)
+		}
+	}
+}
