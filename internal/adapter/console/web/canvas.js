@@ -69,9 +69,13 @@ export class Surface {
   begin() {
     this.width = this.frame.clientWidth;
     this.height = this.frame.clientHeight;
-    this.canvas.width = this.width * devicePixelRatio;
-    this.canvas.height = this.height * devicePixelRatio;
-    this.canvas.style.height = `${this.height}px`;
+    const width = Math.floor(this.width * devicePixelRatio), height = Math.floor(this.height * devicePixelRatio);
+    // Setting the size, even to what it is, makes the browser lay the page out again.
+    if (this.canvas.width !== width || this.canvas.height !== height) {
+      Object.assign(this.canvas, { width, height });
+      this.canvas.style.height = `${this.height}px`;
+    }
+    this.ctx.reset();
     this.ctx.scale(devicePixelRatio, devicePixelRatio);
     this.ctx.font = `500 11px ${getComputedStyle(this.frame).fontFamily}`;
     this.ctx.textBaseline = "middle";

@@ -91,9 +91,9 @@ function show(next) {
 
   document.body.classList.toggle("focused", next.selected !== undefined || booking.isOpen);
   byId("new-booking").hidden = !next.mayAct;
-  showClock();
-  for (const view of [showFigures, showDay, showFront, showTransfers]) view(next);
-  for (const view of [filter, attention, search, latency, map, timeline, card]) view.show(next);
+  // The canvases ask for their sizes, so they come before the changes that need a new layout.
+  for (const view of [filter, map, timeline, attention, search, latency, card]) view.show(next);
+  for (const view of [showClock, showFigures, showDay, showFront, showTransfers]) view(next);
 }
 
 function draw() {
@@ -117,8 +117,8 @@ function animate(live, drawn) {
   // Nothing moves visibly in less than a second of the fleet's time.
   const moved = now !== undefined && (drawn === undefined || Math.abs(now - drawn) >= 1000);
   if (moved) {
-    showClock();
     draw();
+    showClock();
   }
   // The next frame begins once this one is painted, and never in a hidden page.
   requestAnimationFrame(() => setTimeout(animate, Math.max(FRAME_MS, IDLE_FACTOR * (performance.now() - began - 17)), live, moved ? now : drawn));

@@ -113,7 +113,10 @@ export class Timeline {
     const scale = Math.max(surface.width - GUTTER - inset - 20, 1) / span;
     /** @param {number} time */
     const timeToX = (time) => GUTTER + inset + (time - from) * scale;
-    const rowY = new Map(this.#rows.map((id, row) => [id, AXIS + (row + 0.5) * ROW - this.#frame.scrollTop]));
+    // Rows up to a screen away are placed too, for the links that lead to them.
+    const { scrollTop } = this.#frame, first = Math.max(0, Math.floor((scrollTop - surface.height) / ROW));
+    const near = this.#rows.slice(first, (scrollTop + 2 * surface.height) / ROW);
+    const rowY = new Map(near.map((id, i) => [id, AXIS + (first + i + 0.5) * ROW - scrollTop]));
     const visible = [...rowY].filter(([, y]) => y > AXIS - ROW && y < surface.height + ROW);
 
     this.#axis(from - inset / scale, scale, timeToX, fleet.now);
@@ -233,8 +236,7 @@ export class Timeline {
   #transfer({ focus }, { drop, collect }, rowY, timeToX) {
     const { ctx, height } = this.#surface;
     const y0 = rowY.get(drop.vehicle), y1 = rowY.get(collect.vehicle);
-    // Links to rows far out of view would only hide the rows that are in it.
-    if (y0 === undefined || y1 === undefined || ![y0, y1].every((y) => y > -height && y < 2 * height)) return;
+    if (y0 === undefined || y1 === undefined || ![y0, y1].some((y) => y > AXIS - ROW && y < height + ROW)) return;
     const x0 = timeToX(drop.start), x1 = timeToX(collect.start), middle = (y0 + y1) / 2;
     const focused = focus?.demand ? drop.demand === focus.demand : focus?.vehicles.has(drop.vehicle) || focus?.vehicles.has(collect.vehicle);
     ctx.globalAlpha = focus && !focused ? FADED_OPACITY : 1;
