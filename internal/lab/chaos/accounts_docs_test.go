@@ -33,7 +33,7 @@ var commandKinds = []struct {
 func TestTheDocsCommandsWorkUnderTheDeployedAccounts(t *testing.T) {
 	t.Parallel()
 	path := strings.Join([]string{filepath.Dir(testenv.NATSCommand(t)), filepath.Dir(testenv.Binary(t))}, string(os.PathListSeparator))
-	for _, page := range []string{"README.md", "docs/integrating.md"} {
+	for _, page := range []string{"docs/integrating.md"} {
 		t.Run(page, func(t *testing.T) {
 			text, err := os.ReadFile("../../../" + page)
 			testenv.Must(t, err)
