@@ -39,11 +39,15 @@ type Outcome struct {
 	// IgnoredPositions counts reports, and WrongClocks vehicles.
 	IgnoredPositions, WrongClocks int
 
-	// RepositionM is the part of DistanceM that led toward reposition stops.
-	DistanceM, RepositionM float64
+	// RepositionM is the part of DistanceM that led toward reposition stops, and EmptyM the part
+	// with nothing aboard. Occupancy is the mean number aboard.
+	DistanceM, RepositionM, EmptyM, Occupancy float64
 	// WaitS, RideS and DetourS are summed over the delivered demands. A detour is what a ride
 	// took beyond the direct drive of the fastest vehicle.
 	WaitS, RideS, DetourS float64
+
+	// Told is the day as the last plan message gave it.
+	Told *model.Day
 
 	// Routes counts the route updates sent. Refused counts the groups of proposed routes that
 	// the fleet rejected as stale.
@@ -276,5 +280,6 @@ func (a *auditor) finish() error {
 	}
 	driven := a.world.FleetOdometer()
 	a.outcome.DistanceM, a.outcome.RepositionM = driven.DistanceM, driven.RepositionM
+	a.outcome.EmptyM, a.outcome.Occupancy = driven.EmptyM, driven.Occupancy()
 	return a.err
 }

@@ -30,7 +30,7 @@ func (a *auditor) checkEffect(effect *fleet.Effect) {
 	if effect.Plan.Version <= a.version {
 		a.failf("version %d came after %d", effect.Plan.Version, a.version)
 	}
-	a.version = effect.Plan.Version
+	a.version, a.outcome.Told = effect.Plan.Version, effect.Plan.Day
 	for i := range effect.Statuses {
 		a.trace("status", &effect.Statuses[i])
 		a.checkStatus(&effect.Statuses[i])
