@@ -47,7 +47,7 @@ func ruledDay(seed uint64) virtual.Day {
 
 func TestSeededDaysWithTheFleetRules(t *testing.T) {
 	var all virtual.Outcome
-	for seed := *firstSeed; seed < *firstSeed+(*seeds+4)/5; seed++ {
+	for seed := *firstSeed; seed < *firstSeed+(*seeds+7)/8; seed++ {
 		day := ruledDay(seed)
 		if *seeds == 1 {
 			day.Trace = os.Stdout

@@ -46,8 +46,8 @@ func (e *Editor) scanWithTrials(vehicle int32, first int, cost float64) {
 	route.Nodes, t.active = t.actual, false
 }
 
-// relax gives a copy of a route the times that it would have with no breaks and no time lags,
-// and leaves the pricing of its delays to the trials.
+// relax gives a copy of a route the times that it would have with no breaks and no time lags.
+// If the route is late, moving a break could make it less so, and only a trial can price delays.
 func (e *Editor) relax(vehicle int32, nodes []Node) {
 	route := &e.Routes[vehicle]
 	if route.flags&flagBreaks != 0 {
@@ -58,12 +58,14 @@ func (e *Editor) relax(vehicle int32, nodes []Node) {
 	}
 	clearTimes(nodes)
 	growTimes(nodes)
-	t := instance.Unbounded
+	feasible, onTime := instance.Unbounded, instance.Unbounded
 	for i := len(nodes) - 1; i > 0; i-- {
 		node := &nodes[i]
-		t = node.LatestStart(t)
-		node.latestFeasible, node.latestOnTime = t, t
-		t -= node.arcSeconds
+		node.latestFeasible, node.latestOnTime = node.LatestStart(feasible), node.LatestStart(onTime)
+		if route.Delay == 0 {
+			node.latestOnTime = min(node.latestOnTime, max(node.Start, node.OnTimeUntil()))
+		}
+		feasible, onTime = node.latestFeasible-node.arcSeconds, node.latestOnTime-node.arcSeconds
 	}
 }
 
