@@ -38,8 +38,9 @@ export class Legs {
   #known = new Map();
   #saved;
   #loaded;
-  /** When the request under way was sent, or 0. */
-  #askedAt = 0;
+  #asking = false;
+  /** Since when some leg has been missing without a pause, or 0. A busy fleet must not keep the map waiting. */
+  #missingSince = 0;
 
   /**
    * @param {SavedRoads | undefined} saved A report's, which needs no request.
@@ -62,13 +63,14 @@ export class Legs {
       to.line = this.#saved ? decodeLine(this.#saved.legs[key] ?? "") : this.#known.get(key);
       if (!to.line) missing.push(key);
     }
-    if (missing.length && !this.#askedAt) void this.#load(missing);
-    return missing.length > 0 && performance.now() - this.#askedAt < PATIENCE_MS;
+    if (missing.length && !this.#asking) void this.#load(missing);
+    this.#missingSince = missing.length ? this.#missingSince || performance.now() : 0;
+    return missing.length > 0 && performance.now() - this.#missingSince < PATIENCE_MS;
   }
 
   /** @param {string[]} keys */
   async #load(keys) {
-    this.#askedAt = performance.now();
+    this.#asking = true;
     if (this.#known.size > MAX_KNOWN_LEGS) this.#known.clear();
     try {
       for (let first = 0; first < keys.length; first += LEGS_PER_REQUEST) {
@@ -80,7 +82,7 @@ export class Legs {
     } catch { // The header says when the server is gone. Meanwhile legs are drawn straight.
       await new Promise((resume) => setTimeout(resume, RETRY_MS));
     }
-    this.#askedAt = 0;
+    this.#asking = false;
     this.#loaded();
   }
 }
