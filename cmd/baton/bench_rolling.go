@@ -28,6 +28,7 @@ type benchRollingCommand struct {
 	Step       time.Duration `default:"10s" help:"Simulated time between two rounds."`
 	Iterations int           `default:"1000" help:"Search iterations in each round, on one thread."`
 	Noise      float64       `help:"Spread of travel times: at 0.2, two drives in three are within about 20% of the plan's." placeholder:"0"`
+	Slower     float64       `help:"Make every drive take this many times what the travel model says." placeholder:"1"`
 	Seed       uint64        `help:"Seed of the search and the noise." placeholder:"N"`
 
 	Baseline bool          `default:"true" negatable:"" help:"Simulate the trips with insertion too, under the same prices and rebalancing."`
@@ -50,7 +51,7 @@ func (c *benchRollingCommand) Validate() error {
 	case c.Starts < 0 || c.FleetSize < 0:
 		return errors.New("--starts and --fleet-size cannot be negative")
 	}
-	return nil
+	return checkSlower(c.Slower)
 }
 
 // Run prints a row for each method, then the memory and warm-start tables for the last method,
@@ -62,7 +63,7 @@ func (c *benchRollingCommand) Run(ctx context.Context, term *terminal) error {
 	}
 	s.ApplyServiceLevels(replay.ServiceLevels{MaxWait: c.MaxWait, MaxDetour: c.MaxDetour, Service: c.Service})
 	s.UsePreset(c.Preset, c.Rebalance)
-	day := virtual.Day{Setup: s.Setup, Demands: s.Demands, Step: c.Step, Seed: c.Seed, Disruptions: virtual.Disruptions{Noise: c.Noise}}
+	day := virtual.Day{Setup: s.Setup, Demands: s.Demands, Step: c.Step, Seed: c.Seed, Disruptions: virtual.Disruptions{Noise: c.Noise, Slower: c.Slower}}
 	result, err := c.compareMethods(ctx, term, day)
 	if err != nil {
 		return err

@@ -64,7 +64,7 @@ func (f *inputFlags) loadRoadTimes(ctx context.Context, term *terminal, p *model
 	if err := f.attachRoads(ctx, term, p); err != nil || p.Travel.Model != model.OSRM {
 		return nil, err
 	}
-	table, err := client.Table(ctx, "", p)
+	table, err := client.Table(ctx, p)
 	switch {
 	case errors.Is(err, osrm.ErrNoServer) && !allowNoServer:
 		return nil, usageError{err}

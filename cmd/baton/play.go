@@ -25,6 +25,7 @@ type playFlags struct {
 	Method solver.Method `default:"hybrid" enum:"hybrid,insertion" help:"How the built-in service plans: one of ${enum}."`
 	HTTP   string        `help:"Loopback address of the built-in service's console (a free port)." placeholder:"HOST:PORT"`
 	Noise  float64       `help:"How far drives stray from their planned times: at 0.2, two in three are within 20%." placeholder:"0"`
+	Slower float64       `help:"Make every drive take this many times what the travel model says." placeholder:"1"`
 	Seed   uint64        `help:"Seed of all that is made up." placeholder:"N"`
 	JSON   bool          `help:"Print the report as JSON."`
 
@@ -46,6 +47,13 @@ func (f *playFlags) check(speed float64) error {
 	case !(f.Noise >= 0 && f.Noise <= 1):
 		return errors.New("--noise must be between 0 and 1")
 	}
+	return checkSlower(f.Slower)
+}
+
+func checkSlower(slower float64) error {
+	if slower != 0 && !(slower >= 0.25 && slower <= 4) {
+		return errors.New("--slower must be between 0.25 and 4")
+	}
 	return nil
 }
 
@@ -60,7 +68,7 @@ type player struct {
 // newPlayer connects to the service that natsOptions names, or starts a built-in one if it has
 // no URL. The caller closes the player.
 func (f *playFlags) newPlayer(ctx context.Context, term *terminal, natsOptions stream.ConnectOptions, speed float64, zone *time.Location) (*player, error) {
-	p := &player{term: term, options: replay.Options{Speed: speed, Noise: f.Noise, Seed: f.Seed, Zone: zone}}
+	p := &player{term: term, options: replay.Options{Speed: speed, Noise: f.Noise, Slower: f.Slower, Seed: f.Seed, Zone: zone}}
 	var err error
 	if natsOptions.URL == "" {
 		p.builtIn, err = server.Start(ctx, server.Config{HTTP: f.HTTP, Method: f.Method, Network: f.network, Log: warningLogger(term)})

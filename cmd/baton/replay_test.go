@@ -164,6 +164,7 @@ func TestReplayAndDemoRefuseBadUsage(t *testing.T) {
 		"--speed":                   {"replay", "-", "--speed", "NaN"},
 		"--http must be":            {"demo", "--http", "8080"},
 		"--vehicles must be":        {"demo", "--vehicles", "0"},
+		"--slower must be between":  {"demo", "--slower", "13"},
 		"--noise must be between 0": {"demo", "--noise", "2"},
 	} {
 		baton(t.Context(), meridianTrips, args...).fails(t, exitBadInput, want)

@@ -43,7 +43,7 @@ func (e *Engine) Answer(ctx context.Context, wall time.Time, limit time.Duration
 	if e.lacksExtract() {
 		return e.answerWithoutExtract(wall), nil
 	}
-	backlog, limits := e.Backlog(), e.config.Limits
+	backlog, limits := e.Backlog(), e.limits()
 	options := e.answerOptions(limit, onPhase)
 	if len(backlog.Ordered) > 0 {
 		return &Answer{Proposal: e.answerOrder(ctx, backlog.Ordered[0], wall, options), Backlog: len(backlog.Ordered) + len(backlog.Waiting)}, nil
@@ -59,8 +59,12 @@ func (e *Engine) Answer(ctx context.Context, wall time.Time, limit time.Duration
 	for _, v := range answer.retimed {
 		part.AddVehicle(v.ID)
 	}
+	for _, id := range e.refreshes.fetched {
+		part.AddVehicle(id)
+	}
+	e.refreshes.fetched = nil
 	e.addBatch(part, batch, backlog.Refused)
-	p, err := e.solveWidening(ctx, wall, part, batch, options, answer)
+	p, err := e.solveWidening(ctx, part, batch, options, answer)
 	if err != nil {
 		return nil, err
 	}
@@ -86,13 +90,13 @@ func (e *Engine) answerOptions(limit time.Duration, onPhase func(solver.Phase) f
 // small reports whether the fleet is answered whole.
 func (e *Engine) small() bool {
 	vehicles, demands := e.Size()
-	return vehicles <= e.config.Limits.SmallVehicles && demands <= e.config.Limits.SmallDemands
+	return vehicles <= e.limits().SmallVehicles && demands <= e.limits().SmallDemands
 }
 
 // addBatch adds new demands to a part, with the vehicles that could take them. In a small fleet
 // the refused demands are tried again too.
 func (e *Engine) addBatch(part *fleet.Part, batch, refused []string) {
-	limits := e.config.Limits
+	limits := e.limits()
 	part.MaxLinked = limits.Linked
 	if e.small() {
 		part.AddAllVehicles()
@@ -111,13 +115,13 @@ func (e *Engine) addBatch(part *fleet.Part, batch, refused []string) {
 
 // solveWidening solves a part. If that refuses a demand or adds delay, it solves again with
 // more vehicles.
-func (e *Engine) solveWidening(ctx context.Context, wall time.Time, part *fleet.Part, batch []string, options solver.Options, answer *Answer) (*fleet.Proposal, error) {
+func (e *Engine) solveWidening(ctx context.Context, part *fleet.Part, batch []string, options solver.Options, answer *Answer) (*fleet.Proposal, error) {
 	inBatch, solve := setOf(batch), e.config.Solve
 	if e.unaccepted { // The publisher may have found that the last answer breaks a rule.
 		solve = verifying(solve)
 	}
 	for widened := false; ; widened = true {
-		found, err := solveIsolating(ctx, solve, e.snapshot(ctx, part, wall), options)
+		found, err := e.solveFetching(ctx, solve, part, options)
 		if err != nil {
 			return nil, err
 		}
@@ -134,10 +138,10 @@ func (e *Engine) solveWidening(ctx context.Context, wall time.Time, part *fleet.
 }
 
 func (e *Engine) widen(part *fleet.Part, batch []string, plan *model.Plan) {
-	candidates := widening * e.config.Limits.Candidates
+	candidates := widening * e.limits().Candidates
 	if added := plan.Objectives.TotalDelayS - part.TotalDelayS(); added > minDelayS {
 		for _, id := range batch {
-			part.AddLateDemand(id, max(minCandidates, e.config.Limits.Candidates/len(batch)), added)
+			part.AddLateDemand(id, max(minCandidates, e.limits().Candidates/len(batch)), added)
 		}
 	}
 	for _, u := range plan.Unassigned {

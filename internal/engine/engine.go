@@ -14,6 +14,7 @@ import (
 	"context"
 	"math/rand/v2"
 
+	"github.com/baton-dispatch/baton/internal/adapter/osrm"
 	"github.com/baton-dispatch/baton/internal/adapter/roads"
 	"github.com/baton-dispatch/baton/internal/fleet"
 	"github.com/baton-dispatch/baton/pkg/model"
@@ -26,8 +27,8 @@ type Config struct {
 	Solver solver.Options
 	// Solve is solver.Solve, or a wrapper around it.
 	Solve func(context.Context, *model.Problem, solver.Options) (*model.Result, error)
-	// Roads returns the road times for a whole fleet under the osrm model.
-	Roads func(context.Context, *model.Problem) model.Roads
+	// OSRM holds and fetches the fleet's legs under the osrm model.
+	OSRM *osrm.Cache
 	// Network is the server's extract, or nil.
 	Network *roads.Network
 	// Limits are DefaultLimits unless given.
@@ -68,9 +69,10 @@ type Engine struct {
 	unaccepted bool
 	orderTries orderTries
 	// newest lists the demands that have been answered and not yet searched around.
-	newest []string
-	focus  focus
-	home   homeCheck
+	newest    []string
+	focus     focus
+	home      homeCheck
+	refreshes refreshes
 	// front is the last search's front, and chosen its chosen plan.
 	front  []model.Objectives
 	chosen int
@@ -99,13 +101,15 @@ func firstOnly(options solver.Options) solver.Options {
 	return options
 }
 
+func (s *solution) plan() *model.Plan { return &s.result.Front[s.result.Chosen] }
+
 // propose turns a solution into a proposal. Only the demands for which final is true may be
 // refused, and none while obstacles keep vehicles out that will soon be back.
 func (e *Engine) propose(s solution, final func(demand string) bool) *fleet.Proposal {
-	plan := &s.result.Front[s.result.Chosen]
+	plan := s.plan()
 	for i := range plan.Unassigned {
 		u := &plan.Unassigned[i]
 		u.Untried = u.Untried || !final(u.Demand) || len(s.obstacles) > 0
 	}
-	return &fleet.Proposal{Snapshot: *s.snapshot, Plan: plan, Obstacles: s.obstacles, Front: e.front, Chosen: e.chosen}
+	return markEstimates(&fleet.Proposal{Snapshot: *s.snapshot, Plan: plan, Obstacles: s.obstacles, Front: e.front, Chosen: e.chosen})
 }

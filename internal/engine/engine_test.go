@@ -99,7 +99,7 @@ func (r *road) answer() *fleet.Proposal {
 }
 
 func (r *road) search() *engine.Search {
-	s := r.NewSearch(r.t.Context(), now, nil)
+	s := r.NewSearch(now, nil)
 	testenv.Must(r.t, s.Run(r.t.Context()))
 	return s
 }

@@ -73,7 +73,7 @@ func (e *Engine) grow(part *fleet.Part, refused []string) (retried []string) {
 		_, demands := part.Size()
 		return demands
 	}
-	limit := e.config.Limits.Neighbourhood
+	limit := e.limits().Neighbourhood
 	e.random.Shuffle(len(refused), func(i, j int) { refused[i], refused[j] = refused[j], refused[i] })
 	late := e.Late()
 	e.random.Shuffle(len(late), func(i, j int) { late[i], late[j] = late[j], late[i] })

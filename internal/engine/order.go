@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/baton-dispatch/baton/internal/adapter/osrm"
 	"github.com/baton-dispatch/baton/internal/fleet"
 	"github.com/baton-dispatch/baton/pkg/model"
 	"github.com/baton-dispatch/baton/pkg/solver"
@@ -36,15 +37,15 @@ func (e *Engine) answerOrder(ctx context.Context, demand string, wall time.Time,
 	var p *fleet.Proposal
 	if trial.Outcome.Refusal == "" {
 		var err error
-		if p, err = e.solveOrder(ctx, trial, wall, options); err != nil && trial.MakeRoom(e.config.Limits.Candidates) {
-			p, err = e.solveOrder(ctx, trial, wall, options)
+		if p, err = e.solveOrder(ctx, trial, options); err != nil && trial.MakeRoom(e.config.Limits.Candidates) {
+			p, err = e.solveOrder(ctx, trial, options)
 		}
 		if err != nil {
 			trial.Outcome.Refusal = err.Error()
 		}
 	}
 	if p == nil {
-		p = &fleet.Proposal{Snapshot: *e.snapshot(ctx, e.NewPart(wall), wall), Plan: &model.Plan{}}
+		p = &fleet.Proposal{Snapshot: *e.snapshot(e.NewPart(wall), osrm.Answering), Plan: &model.Plan{}}
 	}
 	p.Order, p.Unfinished, p.Front, p.Chosen = &trial.Outcome, true, e.front, e.chosen
 	p, _ = e.Trim(p, math.MaxInt)
@@ -52,8 +53,8 @@ func (e *Engine) answerOrder(ctx context.Context, demand string, wall time.Time,
 }
 
 // solveOrder fails, in words for the dispatcher, unless it serves every demand of the trial.
-func (e *Engine) solveOrder(ctx context.Context, trial *fleet.OrderTrial, wall time.Time, options solver.Options) (*fleet.Proposal, error) {
-	snapshot := e.snapshot(ctx, trial.Part, wall)
+func (e *Engine) solveOrder(ctx context.Context, trial *fleet.OrderTrial, options solver.Options) (*fleet.Proposal, error) {
+	snapshot := e.fetchedSnapshot(ctx, trial.Part)
 	trial.Restate(snapshot.Problem)
 	result, err := e.config.Solve(ctx, trial.Pinned(snapshot.Problem), options)
 	if err != nil {
@@ -72,5 +73,5 @@ func (e *Engine) solveOrder(ctx context.Context, trial *fleet.OrderTrial, wall t
 		return nil, fmt.Errorf("it would break a rule: %s", first)
 	}
 	plan.Unassigned = nil
-	return &fleet.Proposal{Snapshot: *snapshot, Plan: plan}, nil
+	return markEstimates(&fleet.Proposal{Snapshot: *snapshot, Plan: plan}), nil
 }

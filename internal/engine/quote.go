@@ -22,7 +22,7 @@ func (e *Engine) Quote(ctx context.Context, request []byte, wall time.Time, limi
 	}
 	batch := []string{enquiry.ID()}
 	e.addBatch(enquiry.Part, batch, refused)
-	p, err := e.solveWidening(ctx, wall, enquiry.Part, batch, e.answerOptions(limit, onPhase), &Answer{})
+	p, err := e.solveWidening(ctx, enquiry.Part, batch, e.answerOptions(limit, onPhase), &Answer{})
 	if err != nil {
 		return nil, err
 	}

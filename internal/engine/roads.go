@@ -3,30 +3,33 @@ package engine
 // This file gives snapshots their roads.
 
 import (
-	"context"
 	"time"
 
+	"github.com/baton-dispatch/baton/internal/adapter/osrm"
 	"github.com/baton-dispatch/baton/internal/adapter/roads"
 	"github.com/baton-dispatch/baton/internal/fleet"
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// snapshot returns a part as a problem that is ready to solve.
-func (e *Engine) snapshot(ctx context.Context, part *fleet.Part, wall time.Time) *fleet.Snapshot {
+// snapshot returns a part as a problem that is ready to solve. Under OSRM it has only the legs that
+// were fetched before.
+func (e *Engine) snapshot(part *fleet.Part, urgency osrm.Urgency) *fleet.Snapshot {
 	snapshot := part.Snapshot()
 	p := snapshot.Problem
 	given, _ := e.Travel()
-	switch p.Travel = *given; {
+	switch p.Travel.Model = given.Model; {
 	case e.onExtract():
-		p.Travel = model.Travel{Model: model.RoadsModel, Roads: e.config.Network.Table(p)}
-	case given.Model == model.OSRM && e.config.Roads != nil:
-		// A table for the whole fleet reuses the legs of the one before. Those for parts would not.
-		p.Travel.Roads = e.config.Roads(ctx, e.Snapshot(wall).Problem)
-	default:
-		return snapshot
+		p.Travel.Model = model.RoadsModel
+		e.useRoads(p, e.config.Network.Table(p))
+	case e.onOSRM():
+		e.useRoads(p, e.config.OSRM.Table(p, urgency))
 	}
-	e.LimitRides(p)
 	return snapshot
+}
+
+func (e *Engine) useRoads(p *model.Problem, table model.Roads) {
+	p.Travel.Roads = table
+	e.LimitRides(p)
 }
 
 // onExtract reports whether the fleet is to be planned on the server's extract. One that names no

@@ -187,7 +187,7 @@ func TestAServerWithNoExtractSaysSoOnceAndKeepsPromises(t *testing.T) {
 	l.book("a", westEnd, eastEnd)
 	l.book("b", westEnd, eastEnd)
 	l.wantDelivery("promised", model.StatePlanned, 700)
-	if b := l.statuses["b"]; b.Reason != model.Unreachable || !strings.Contains(b.Message, "--roads") || l.NewSearch(t.Context(), now, nil) != nil {
+	if b := l.statuses["b"]; b.Reason != model.Unreachable || !strings.Contains(b.Message, "--roads") || l.NewSearch(now, nil) != nil {
 		t.Errorf("a booking got %+v", b)
 	}
 	if len(l.errors) != 1 || l.errors[0].Path != "travel.model" || !strings.Contains(l.errors[0].Message, "--roads") {

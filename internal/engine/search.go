@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/baton-dispatch/baton/internal/adapter/osrm"
 	"github.com/baton-dispatch/baton/internal/fleet"
 	"github.com/baton-dispatch/baton/pkg/model"
 	"github.com/baton-dispatch/baton/pkg/solver"
@@ -29,6 +30,8 @@ type Search struct {
 	snapshot *fleet.Snapshot
 	solve    solveFunc
 	found    solution
+	// fleetPlaces is about how many places the whole fleet has.
+	fleetPlaces int
 	// proposal holds what is left to propose. It is nil until the first improvement.
 	proposal *fleet.Proposal
 	rebased  bool
@@ -37,23 +40,24 @@ type Search struct {
 // SearchSize returns about how many demands the next search will have, and whether they are
 // the whole fleet's.
 func (e *Engine) SearchSize() (demands int, whole bool) {
-	if _, demands = e.Size(); demands <= e.config.Limits.WholeSearch {
+	if _, demands = e.Size(); demands <= e.limits().WholeSearch {
 		return demands, true
 	}
-	return e.config.Limits.Neighbourhood, false
+	return e.limits().Neighbourhood, false
 }
 
 // NewSearch prepares the next quantum. It returns nil if the fleet has nothing to search.
 //
 // Give the wall time at which the search will end. A good plan has little slack, so one
 // made for where the vehicles were at its start would already be late.
-func (e *Engine) NewSearch(ctx context.Context, wall time.Time, onPhase func(solver.Phase) func()) *Search {
-	snapshot := e.snapshot(ctx, e.nextPart(wall), wall)
+func (e *Engine) NewSearch(wall time.Time, onPhase func(solver.Phase) func()) *Search {
+	snapshot := e.snapshot(e.nextPart(wall), osrm.Searching)
 	if len(snapshot.Problem.Demands) == 0 || len(snapshot.Problem.Vehicles) == 0 || e.lacksExtract() {
 		return nil
 	}
 	s := &Search{Options: e.options(onPhase), wall: wall, snapshot: snapshot, solve: e.config.Solve}
-	s.Options.Memory = e.focus.memory
+	vehicles, demands := e.Size()
+	s.Options.Memory, s.fleetPlaces = e.focus.memory, 2*(vehicles+demands)
 	if s.Options.Method == solver.Paper {
 		s.Options.Warm = e.focus.warm
 	}
@@ -62,12 +66,19 @@ func (e *Engine) NewSearch(ctx context.Context, wall time.Time, onPhase func(sol
 
 // Run searches until its time is up or ctx ends. It does not use the engine, so it may run
 // beside it.
-func (s *Search) Run(ctx context.Context) (err error) {
+func (s *Search) Run(ctx context.Context) error {
+	if table := osrmTable(s.snapshot.Problem); table != nil {
+		return s.runFetching(ctx, table)
+	}
+	return s.run(ctx)
+}
+
+func (s *Search) run(ctx context.Context) (err error) {
 	s.found, err = solveIsolating(ctx, s.solve, s.snapshot, s.Options)
 	s.Result, s.Skipped = s.found.result, s.found.skipped
 	if errors.Is(err, solver.ErrTooLarge) && s.Options.Method != solver.Hybrid {
 		s.Options.Method, s.TooLarge = solver.Hybrid, true
-		return s.Run(ctx)
+		return s.run(ctx)
 	}
 	return err
 }
@@ -109,7 +120,8 @@ func (e *Engine) Improvement(ctx context.Context, s *Search, wall time.Time) (*f
 		}
 		s.proposal = e.improvementOf(s.found)
 	}
-	if s.rebased || !e.Aged(s, wall) {
+	// Under OSRM, the legs that the search drives were fetched only after it.
+	if s.rebased || !e.Aged(s, wall) && s.proposal.Provisional == nil {
 		trimmed, conflicts := e.Trim(s.proposal, e.config.Limits.Routes)
 		if trimmed != nil {
 			s.proposal.Remove(trimmed)
@@ -145,14 +157,12 @@ func (e *Engine) rebase(ctx context.Context, s *Search, wall time.Time) (bool, e
 		wall = s.wall
 	}
 	part, found := e.NewPart(wall), s.proposal.Plan.Outline()
-	same := func(a, b model.Step) bool { return a.Demand == b.Demand && a.Type == b.Type && a.Site == b.Site }
 	refused, searched := setOf(e.Backlog().Refused), map[string]bool{}
 	for i := range s.snapshot.Problem.Demands {
 		searched[s.snapshot.Problem.Demands[i].ID] = true
 	}
 	for _, v := range s.proposal.Problem.Vehicles {
-		work := slices.DeleteFunc(slices.Clone(v.Plan), func(step model.Step) bool { return step.Type == model.BreakStop })
-		if slices.EqualFunc(work, found[v.ID], same) {
+		if sameWork(v.Plan, found[v.ID]) {
 			continue
 		}
 		part.AddVehicle(v.ID)
@@ -172,7 +182,7 @@ func (e *Engine) rebase(ctx context.Context, s *Search, wall time.Time) (bool, e
 			part.AddDemand(id, 2*neighbours)
 		}
 	}
-	snapshot, options := e.snapshot(ctx, part, wall), firstOnly(e.options(nil))
+	snapshot, options := e.snapshot(part, osrm.Searching), firstOnly(e.options(nil))
 	warm := model.Outline{}
 	for i := range snapshot.Problem.Vehicles {
 		v := &snapshot.Problem.Vehicles[i]
@@ -194,4 +204,10 @@ func (e *Engine) rebase(ctx context.Context, s *Search, wall time.Time) (bool, e
 	}
 	s.proposal, s.rebased = e.improvementOf(solution{snapshot: snapshot, result: result}), true
 	return true, nil
+}
+
+// sameWork reports whether a vehicle's plan, but for its breaks, is the one in an outline.
+func sameWork(plan, outline []model.Step) bool {
+	work := slices.DeleteFunc(slices.Clone(plan), func(step model.Step) bool { return step.Type == model.BreakStop })
+	return slices.EqualFunc(work, outline, func(x, y model.Step) bool { return x.Demand == y.Demand && x.Type == y.Type && x.Site == y.Site })
 }

@@ -88,6 +88,7 @@ func (s *State) plannedFacts() persistent {
 	facts := s.persistent
 	facts.Demands, facts.Reinstatable, facts.Finished, facts.Choice = nil, nil, tombstones{}, frontChoice{}
 	facts.Shed, facts.Day, facts.Odometers = nil, day{}, nil
+	facts.Pace.Drives = driveTimes{}
 	facts.Forecast = forecast{Centres: s.Forecast.Centres, CentresAt: s.Forecast.CentresAt, ReturnFactor: s.Forecast.ReturnFactor}
 	return facts
 }

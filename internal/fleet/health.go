@@ -14,6 +14,8 @@ type Health struct {
 	Unanswered, Late, Stranded int
 	// Silent and OutOfService count vehicles.
 	Silent, OutOfService int
+	// TimeFactor multiplies the travel model's times in new plans.
+	TimeFactor float64
 }
 
 // AnswerPatience is how long a booking may have no status before the fleet counts as stalled. It
@@ -39,7 +41,7 @@ func (s *State) Health() (h Health) {
 	for _, v := range s.Vehicles {
 		h.Silent, h.OutOfService = h.Silent+count(v.silent()), h.OutOfService+count(v.OutOfService)
 	}
-	h.OldestUnanswered = oldest.time()
+	h.OldestUnanswered, h.TimeFactor = oldest.time(), s.timeFactor()
 	return h
 }
 

@@ -45,7 +45,7 @@ func (s *State) buildEffect() Effect {
 	}
 	effect.Plan = &model.PlanUpdate{
 		Fleet: s.Name, Version: s.OutputVersion, At: s.Now.time(), Changed: changed, Objectives: s.objectives(),
-		Chosen: s.Choice.Chosen, Estimated: s.Choice.Estimated, RepositionedM: s.repositionedM(), Day: s.today().figures(),
+		Chosen: s.Choice.Chosen, Estimated: s.estimated(), TimeFactor: s.shownTimeFactor(), RepositionedM: s.repositionedM(), Day: s.today().figures(),
 	}
 	effect.Plan.Front = s.Choice.around(effect.Plan.Objectives)
 	return effect

@@ -26,18 +26,24 @@ func (s *State) onRoads() bool {
 	return s.Travel.Model == model.RoadsModel || s.Travel.Unspecified() && s.RoadsByDefault
 }
 
-// travelInForce names the roads model where the fleet left the choice open and was given that.
+// travelInForce has the fleet's pace as its time factor. It names the roads model where the fleet
+// left the choice open and was given that.
 func (s *State) travelInForce() model.Travel {
+	travel := s.Travel
 	if s.onRoads() {
-		return model.Travel{Model: model.RoadsModel}
+		travel.Model = model.RoadsModel
 	}
-	return s.Travel
+	if s.Pace.TimeFactor != 0 {
+		travel.TimeFactor = new(s.Pace.TimeFactor)
+	}
+	return travel
 }
 
 // noteTravel takes from a plan record whether it was planned on roads.
 func (s *State) noteTravel(rec *planRecord) {
 	if s.Travel.Unspecified() && s.RoadsByDefault != rec.OnRoads {
 		s.RoadsByDefault = rec.OnRoads
+		s.forgetPace()
 		s.markAllStale()
 	}
 }

@@ -1,6 +1,7 @@
 package fleet
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"slices"
@@ -21,10 +22,12 @@ type planRecord struct {
 	Unassigned  []model.Unassigned `json:"unassigned,omitempty"`
 	Obstacles   []Obstacle         `json:"obstacles,omitempty"`
 	// OnRoads says that the plan is on an extract's roads. TravelFault is that of the [Proposal].
-	OnRoads     bool          `json:"roads,omitempty"`
-	TravelFault string        `json:"travel_fault,omitempty"`
-	RideLimits  []roadLimit   `json:"ride_limits,omitempty"`
-	Order       *OrderOutcome `json:"order,omitempty"`
+	OnRoads     bool        `json:"roads,omitempty"`
+	TravelFault string      `json:"travel_fault,omitempty"`
+	RideLimits  []roadLimit `json:"ride_limits,omitempty"`
+	// TimeFactor is the one that it was planned with, or zero for 1.
+	TimeFactor float64       `json:"time_factor,omitempty"`
+	Order      *OrderOutcome `json:"order,omitempty"`
 	// Refused counts the groups that the review already found stale.
 	Refused int         `json:"refused,omitempty"`
 	Choice  frontChoice `json:"choice"`
@@ -42,6 +45,8 @@ type proposedRoute struct {
 	Departure instant `json:"set_off,omitempty"`
 	Route     route   `json:"route,omitempty"`
 	Rests     []rest  `json:"rests,omitempty"`
+	// Provisional says that it rests on legs that OSRM has yet to give.
+	Provisional bool `json:"provisional,omitempty"`
 }
 
 // hasSchedule reports whether a proposed route is the vehicle's own, within a tolerance on times.
@@ -93,7 +98,7 @@ func (s *State) applyPlan(rec *planRecord) {
 			continue
 		}
 		for _, o := range g {
-			s.assign(s.vehicleByID[o.Vehicle], o)
+			s.assign(s.vehicleByID[o.Vehicle], o, rec.TimeFactor)
 		}
 	}
 	for _, u := range rec.Unassigned {
@@ -117,13 +122,17 @@ func (s *State) applyPlan(rec *planRecord) {
 	} else {
 		s.FullyAcceptedSeq = s.PlannedSeq
 	}
+	if rec.Basis.Sequence >= s.Pace.SpreadSeq {
+		s.spreadPace()
+	}
 }
 
 // assign gives a vehicle its route from a valid group.
-func (s *State) assign(v *vehicle, o proposedRoute) {
-	if v.hasSchedule(&o, timeTolerance) && !s.lacksPath(v) {
+func (s *State) assign(v *vehicle, o proposedRoute, timeFactor float64) {
+	if v.hasSchedule(&o, timeTolerance) && !s.lacksPath(v) && !o.confirms(v) {
 		return
 	}
+	v.TimeFactor, v.Provisional = timeFactor, o.Provisional
 	for i := range o.Route.demandStops() {
 		st := &o.Route[i]
 		st.Locked = i < len(v.Route) && v.Route[i].Locked && st.sameStep(v.Route[i])
@@ -131,7 +140,7 @@ func (s *State) assign(v *vehicle, o proposedRoute) {
 		if d.AssignedSeq == 0 || d.Unassigned != nil || d.AssignedSeq < d.EditedSeq {
 			d.AssignedSeq = s.AppliedSeq
 		}
-		d.Unassigned, d.CutOff = nil, false
+		d.Unassigned, d.CutOff, d.Limit = nil, false, d.limitAt(cmp.Or(timeFactor, 1))
 		if st.Type == model.Pickup && d.PromisedPickup.IsZero() {
 			d.PromisedPickup = st.Start.time()
 		}
@@ -142,7 +151,7 @@ func (s *State) assign(v *vehicle, o proposedRoute) {
 	}
 	if len(o.Route) > 0 {
 		from, _ := s.estimatePosition(v, s.Now)
-		s.learnPace(v, from, s.placeOf(v, &o.Route[0]), o.Route[0].Arrival-o.Departure)
+		s.noteRoadTime(v, from, s.placeOf(v, &o.Route[0]), o.Route[0].Arrival-o.Departure)
 	}
 	s.settleBreaks(v)
 	for i := range o.Rests {
@@ -159,7 +168,8 @@ func (s *State) assign(v *vehicle, o proposedRoute) {
 		d.From, d.Leave, d.Arrive = d.To, v.Route[0].Arrival, v.Route[0].Arrival
 	}
 	v.RoutedSeq, s.ReroutedSeq = s.AppliedSeq, s.AppliedSeq
-	if v.lag(s.Now) > driftTolerance {
+	s.keepStretch(v)
+	if v.lag(s.Now) > driftTolerance || s.offPace(v) && !s.awaitsPace(v) {
 		s.markStale(v)
 	}
 }

@@ -43,12 +43,12 @@ func (s *State) gap(a, b point) float64 {
 	return s.Travel.DurationsS[a.row][b.row]
 }
 
-// secondsPerGap turns a gap into a vehicle's driving time.
+// secondsPerGap turns a gap into a vehicle's driving time at the fleet's pace.
 func (s *State) secondsPerGap(v *vehicle) float64 {
 	if s.onMatrix() {
-		return 1 / v.Factor()
+		return s.timeFactor() / v.Factor()
 	}
-	return 3.6 / s.estimatedKmh(v)
+	return s.timeFactor() * 3.6 / s.estimatedKmh(v)
 }
 
 // metresBetween is +Inf where a matrix has no way.

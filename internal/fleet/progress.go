@@ -20,6 +20,7 @@ func (s *State) applyProgress(body []byte) {
 	for i := range items {
 		s.applyReport(s.vehicleByID[items[i].ID], &items[i].Value, items[i].Path)
 	}
+	s.updatePace()
 }
 
 func (s *State) checkReport(item *model.Item[model.Report]) model.Errors {
@@ -41,7 +42,7 @@ func (s *State) applyReport(v *vehicle, r *model.Report, path string) {
 	s.noteVehicle(v)
 	at := s.reportTime(v, r)
 	var place model.Place
-	advanced := false
+	advanced, staysUntil := false, s.timeToStop(v, r.Done, at)
 	for i, done := range r.Done {
 		if where, isNew := s.applyReportedStop(v, done, at, fmt.Sprintf("%s.done[%d]", path, i)); isNew {
 			place, advanced = where, true
@@ -54,6 +55,11 @@ func (s *State) applyReport(v *vehicle, r *model.Report, path string) {
 	}
 	if moved || advanced {
 		s.updateDrive(v, advanced)
+	}
+	if advanced {
+		s.beginStretch(v, staysUntil)
+	} else if moved {
+		s.timeToPosition(v)
 	}
 	for i, id := range r.NoShow {
 		where := fmt.Sprintf("%s.no_show[%d]", path, i)

@@ -50,7 +50,7 @@ func (s *State) applyDone(v *vehicle, given model.Done, at instant, path string)
 	}
 	place := s.placeOf(v, &st)
 	if next := v.Route; len(next) > 1 && next[0].sameStep(st) {
-		s.learnPace(v, place, s.placeOf(v, &next[1]), next[1].Arrival-next[0].Departure)
+		s.noteRoadTime(v, place, s.placeOf(v, &next[1]), next[1].Arrival-next[0].Departure)
 	}
 	v.noteService(at, s.Now)
 	s.performImplied(v, d, refs, st, at)

@@ -20,6 +20,8 @@ type Proposal struct {
 	Unfinished bool
 	// Obstacles kept some routes from being planned. The snapshot is without those routes.
 	Obstacles []Obstacle
+	// Provisional lists the vehicles whose routes rest on legs that OSRM has yet to give.
+	Provisional []string
 	// TravelFault says why the optimizer cannot plan under the fleet's travel model, if it cannot.
 	TravelFault string
 	// Front holds the objectives of each plan that the search last offered for some part.
@@ -33,11 +35,13 @@ type encodedProposal struct {
 	FreeStorage map[string]model.Load `json:"free_storage"`
 	// OnRoads says that it was planned on an extract's roads.
 	OnRoads bool `json:"roads"`
+	// TimeFactor is the one that it was planned with. The fleet's pace may have changed since.
+	TimeFactor *float64 `json:"time_factor"`
 }
 
 // Encode encodes the proposal for [State.DecodeProposal].
 func (p *Proposal) Encode() ([]byte, error) {
-	out, problem := encodedProposal{*p, p.freeStorage, p.Problem.Travel.Model == model.RoadsModel}, *p.Problem
+	out, problem := encodedProposal{*p, p.freeStorage, p.Problem.Travel.Model == model.RoadsModel, p.Problem.Travel.TimeFactor}, *p.Problem
 	problem.Travel, problem.Sites, problem.Settings.Area, out.Proposal.Problem = model.Travel{}, nil, nil, &problem
 	data, err := encoding.Marshal(&out)
 	if err != nil {
@@ -64,5 +68,6 @@ func (s *State) DecodeProposal(data []byte) (*Proposal, error) {
 	case p.TravelFault != "":
 		p.Problem.Travel = model.Travel{}
 	}
+	p.Problem.Travel.TimeFactor = in.TimeFactor
 	return p, nil
 }

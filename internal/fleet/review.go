@@ -45,6 +45,9 @@ func (s *State) review(p *Proposal) (rec planRecord, conflicts []string) {
 		OnRoads: p.Problem.Travel.Model == model.RoadsModel, TravelFault: p.TravelFault,
 		Choice: frontChoice{Front: p.Front, Chosen: p.Chosen, Estimated: p.Plan.Estimated, OfPart: true},
 	}
+	if factor := p.Problem.Travel.Factor(); factor != 1 {
+		rec.TimeFactor = factor
+	}
 	rerouted := func(o proposedRoute) bool { return s.vehicleByID[o.Vehicle].RoutedSeq > p.Basis.Sequence }
 	for _, g := range s.changedGroups(p) {
 		switch {
@@ -53,6 +56,7 @@ func (s *State) review(p *Proposal) (rec planRecord, conflicts []string) {
 			for _, o := range g {
 				conflicts = append(conflicts, o.Vehicle)
 			}
+		case p.Improvement && g.provisional(): // Its gain may be no more than the error of an estimate.
 		case p.Order != nil || s.worthSending(g, p.Basis):
 			rec.Groups = append(rec.Groups, g)
 		}
@@ -88,7 +92,8 @@ func (s *State) changedGroups(p *Proposal) []routeGroup {
 		if r := routes[v.ID]; r != nil {
 			o = s.proposedRouteOf(v, r.Stops)
 		}
-		if renew := !p.Improvement && s.lacksPath(v); renew || !v.hasSchedule(&o, driftTolerance) {
+		o.Provisional = slices.Contains(p.Provisional, v.ID)
+		if renew := !p.Improvement && (s.lacksPath(v) || o.confirms(v)); renew || !v.hasSchedule(&o, driftTolerance) {
 			o.Route = s.rebase(v, o.Route)
 			if rebased := o; renew || !s.rebaseRests(v, &rebased) || !v.hasSchedule(&rebased, driftTolerance) {
 				changed = append(changed, v)
@@ -188,7 +193,8 @@ func (s *State) storage(site string) model.Load {
 }
 
 // worthSending reports whether a valid group should be sent to its drivers. It should
-// not if it only rearranges the same work for a negligible gain.
+// not if it only rearranges the same work for a negligible gain, or follows a change of pace
+// before its turn.
 func (s *State) worthSending(g routeGroup, basis Basis) bool {
 	var (
 		now               = instantOf(basis.Now)
@@ -197,7 +203,7 @@ func (s *State) worthSending(g routeGroup, basis Basis) bool {
 	)
 	for _, o := range g {
 		v := s.vehicleByID[o.Vehicle]
-		if v.StaleSeq > s.FullyAcceptedSeq || v.lag(now).abs() > driftTolerance {
+		if v.StaleSeq > s.FullyAcceptedSeq || v.lag(now).abs() > driftTolerance || o.confirms(v) {
 			return true
 		}
 		rearranged = rearranged || !sameSteps(v.Route.demandStops(), o.Route.demandStops())
@@ -218,5 +224,8 @@ func (s *State) worthSending(g routeGroup, basis Basis) bool {
 		savedM -= v.paidCost(now) * float64(before.Vehicles-after.Vehicles)
 		savedS += before.TotalDelayS - after.TotalDelayS
 	}
-	return !rearranged || savedS >= driftTolerance.seconds() || savedM >= max(minGainM, *s.inForce.ReassignCost*float64(moves))
+	if !rearranged {
+		return !slices.ContainsFunc(g, func(o proposedRoute) bool { return s.awaitsPace(s.vehicleByID[o.Vehicle]) })
+	}
+	return savedS >= driftTolerance.seconds() || savedM >= max(minGainM, *s.inForce.ReassignCost*float64(moves))
 }

@@ -4,6 +4,7 @@ package fleet
 // roads only the optimizer knows. A plan record then brings the limit into the state.
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -15,6 +16,19 @@ type rideLimit struct {
 	S float64 `json:"s"`
 	// ByRoad says that its direct drive was timed on roads.
 	ByRoad bool `json:"by_road,omitempty"`
+	// TimeFactor is the one by which that drive was timed, or zero for 1.
+	TimeFactor float64 `json:"time_factor,omitempty"`
+}
+
+// limitAt returns a demand's limit with its direct drive at another pace. It stays as it is once
+// the ride has begun, or if max_ride_s is what sets it.
+func (d *demand) limitAt(timeFactor float64) rideLimit {
+	limit, before := d.Limit, cmp.Or(d.Limit.TimeFactor, 1)
+	if limit.S == 0 || d.MaxDetourS == nil || timeFactor == before || d.pickedUp() || limit.S >= d.Demand.RideLimitS() {
+		return limit
+	}
+	limit.S, limit.TimeFactor = limitAbove(&d.Demand, (limit.S-*d.MaxDetourS-timeTolerance.seconds())*timeFactor/before), timeFactor
+	return limit
 }
 
 func limitAbove(d *model.Demand, directS float64) float64 {
@@ -27,7 +41,7 @@ func (s *State) limitRide(d *demand, slowest func() *vehicle) {
 	d.Limit = rideLimit{}
 	if d.MaxDetourS != nil && !s.travelInForce().Model.UsesRoads() {
 		_, direct := s.travel(slowest(), s.resolve(d.Pickup.Place), s.resolve(d.Delivery.Place))
-		d.Limit = rideLimit{S: limitAbove(&d.Demand, direct.seconds())}
+		d.Limit = rideLimit{S: limitAbove(&d.Demand, direct.seconds()), TimeFactor: s.timeFactor()}
 	}
 }
 
@@ -52,9 +66,6 @@ func (m *Mirror) LimitRides(p *model.Problem) {
 			continue
 		}
 		out.MaxRideS, out.MaxDetourS = d.MaxRideS, nil
-		if d.pickedUp() && p.Travel.Model == model.OSRM { // Its table has no pickup that is done.
-			continue
-		}
 		if directS := m.s.slowestDriveS(&p.Travel, d); directS >= 0 {
 			out.MaxRideS = new(limitAbove(&d.Demand, directS))
 		}
@@ -76,7 +87,7 @@ func (s *State) slowestDriveS(travel *model.Travel, d *demand) float64 {
 			slowest = seconds
 		}
 	}
-	return slowest
+	return slowest * travel.Factor()
 }
 
 // roadLimit is a limit that [Mirror.LimitRides] found, as a plan record holds it.
@@ -93,7 +104,7 @@ func (s *State) roadLimits(p *Proposal, groups []routeGroup) (limits []roadLimit
 	var served []*demand
 	for _, o := range slices.Concat(groups...) {
 		for d, st := range s.stopsOf(o.Route) {
-			if st.Type == model.Delivery && d.awaitsRoadTime() {
+			if st.Type == model.Delivery && d.awaitsRoadTime() && !o.Provisional {
 				served = append(served, d)
 			}
 		}
@@ -109,7 +120,7 @@ func (s *State) roadLimits(p *Proposal, groups []routeGroup) (limits []roadLimit
 func (s *State) applyRoadLimits(rec *planRecord) {
 	for _, limit := range rec.RideLimits {
 		if d := s.demandByID[limit.Demand]; d != nil && d.EditedSeq <= rec.Basis.Sequence {
-			d.Limit = rideLimit{S: limit.S, ByRoad: true}
+			d.Limit = rideLimit{S: limit.S, ByRoad: true, TimeFactor: rec.TimeFactor}
 			s.noteDemand(d)
 		}
 	}

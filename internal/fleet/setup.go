@@ -73,6 +73,9 @@ func (s *State) applySetup(e Event) {
 	if travelChanged {
 		s.replaceTravel(travel, scope, vehicles)
 	}
+	if travelChanged || switched || s.Pace != (pace{}) && !s.learningPace() {
+		s.forgetPace()
+	}
 	s.returnCosts = s.newReturnCoster()
 	if s.NetworkSeq == s.AppliedSeq {
 		s.followRoadChange()

@@ -27,6 +27,8 @@ type track struct {
 	stops         []trackStop
 	drops         []stop
 	secondsPerGap float64
+	// timeFactor is the fleet's when the track was made.
+	timeFactor float64
 	// fill is the share of capacity in use before the first stop.
 	fill float64
 	// freeFrom is when a break that cannot move ends, and rangeLeft the time that the vehicle can
@@ -49,11 +51,11 @@ type trackStop struct {
 }
 
 func (s *State) trackOf(v *vehicle) *track {
-	if v.track != nil {
+	if v.track != nil && v.track.timeFactor == s.timeFactor() {
 		return v.track
 	}
 	work := v.Route.demandStops()
-	t := &track{stops: make([]trackStop, len(work)), secondsPerGap: s.secondsPerGap(v)}
+	t := &track{stops: make([]trackStop, len(work)), secondsPerGap: s.secondsPerGap(v), timeFactor: s.timeFactor()}
 	s.addTerms(t, v)
 	for _, id := range v.Aboard {
 		t.fill += share(s.demandByID[id].Size(), v.Capacity)
@@ -127,7 +129,7 @@ func (s *State) tripOf(d *demand, now instant) trip {
 		t.opens = max(t.opens, instantOf(d.Delivery.Window.From).seconds()-s.gap(t.from, t.to)*s.secondsPerGap(&vehicle{}))
 	}
 	wait, ride := s.timePrices(d)
-	metresPerSecond := (&vehicle{}).Speed() / 3.6
+	metresPerSecond := (&vehicle{}).Speed() / 3.6 / s.timeFactor()
 	t.waitPrice, t.delayPrice = priced(wait, second)/metresPerSecond, priced(ride, second)/metresPerSecond
 	return t
 }

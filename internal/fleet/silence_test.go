@@ -59,7 +59,7 @@ func TestASilentVehicleKeepsARiderWhomNobodyElseCanFetch(t *testing.T) {
 	want(d, "late", d.wantState("a", model.StatePlanned, "v").Late, true)
 	tickUntil(1000)
 	d.wantRoute("v", "pickup a, delivery a")
-	want(d, "the health", s.state.Health(), fleet.Health{Late: 1, Silent: 1})
+	want(d, "the health", s.state.Health(), fleet.Health{Late: 1, Silent: 1, TimeFactor: 1})
 
 	d.book(rider("b", 1000, 2000))
 	want(d, "the reason", d.wantState("b", model.StateUnassigned).Reason, model.NoTime)
@@ -127,7 +127,7 @@ func TestOutputsAndHealthShowABreakdown(t *testing.T) {
 
 	d.noWait, s.wall = true, epoch.Add(time.Hour)
 	d.book(rider("b", 0, 1000))
-	want(d, "the health", s.state.Health(), fleet.Health{OldestUnanswered: s.wall, Unanswered: 1, Stranded: 1, OutOfService: 1})
+	want(d, "the health", s.state.Health(), fleet.Health{OldestUnanswered: s.wall, Unanswered: 1, Stranded: 1, OutOfService: 1, TimeFactor: 1})
 	d.report(withStatus(model.Available, reportAt("v", 300, 2000)))
 	want(d, "the condition", d.lastUpdate("v").Condition, "")
 }

@@ -100,6 +100,8 @@ type persistent struct {
 	ReroutedSeq uint64      `json:"routed"`
 	Choice      frontChoice `json:"choice"`
 
+	Pace pace `json:"pace,omitzero"`
+
 	Forecast forecast `json:"forecast,omitzero"`
 	// RebalancedSeq is the last event that moved idle vehicles. RepositionedM is the
 	// distance of all moves that have ended.

@@ -1,6 +1,7 @@
 package fleet
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/baton-dispatch/baton/pkg/model"
@@ -49,37 +50,44 @@ func (s *State) straightM(a, b model.Place) float64 {
 
 func (s *State) near(a, b model.Place) bool { return s.straightM(a, b) <= nearM }
 
-// travel returns a vehicle's distance and travel time between resolved places. On
-// roads they are estimates, but for the way to its next stop: see [State.pathLeft]. Where a matrix has no
-// connection both are zero, and the next plan finds another way.
+// travel returns a vehicle's distance and travel time between resolved places, at the pace of its
+// schedule.
 func (s *State) travel(v *vehicle, a, b model.Place) (metres float64, duration instant) {
+	metres, seconds := s.modelledTravel(v, a, b)
+	return metres, fromSeconds(seconds * s.timeFactorOf(v))
+}
+
+// modelledTravel is [State.travel] with no time factor. On roads its figures are estimates, but for
+// the way to the vehicle's next stop: see [State.pathLeft]. Where a matrix has no connection both
+// are zero, and the next plan finds another way.
+func (s *State) modelledTravel(v *vehicle, a, b model.Place) (metres, seconds float64) {
 	switch s.Travel.Model {
 	case model.MatrixModel:
 		from, to := s.siteIndex[a.Site], s.siteIndex[b.Site]
-		metres, seconds := s.Travel.DistancesM[from][to], s.Travel.DurationsS[from][to]
+		metres, seconds = s.Travel.DistancesM[from][to], s.Travel.DurationsS[from][to]
 		if math.IsInf(metres+seconds, 1) {
 			return 0, 0
 		}
-		return metres, fromSeconds(seconds / v.Factor())
+		return metres, seconds / v.Factor()
 	case model.Euclidean:
 		metres = s.straightM(a, b)
 	default:
 		if path := s.pathLeft(v, a, b); path != nil {
-			return rounded(path.End().Metres, 1e3), fromSeconds(path.End().Seconds / v.Factor())
+			return rounded(path.End().Metres, 1e3), path.End().Seconds / v.Factor()
 		}
 		straight := s.straightM(a, b)
 		metres = straight * s.Travel.DetourFactor()
-		if s.Travel.Model == model.OSRM && v.Pace > 0 {
-			return rounded(metres, 1e3), fromSeconds(straight * v.Pace)
+		if s.Travel.Model == model.OSRM && v.RoadSecondsPerM > 0 {
+			return rounded(metres, 1e3), straight * v.RoadSecondsPerM
 		}
 	}
-	return rounded(metres, 1e3), fromSeconds(metres * 3.6 / s.estimatedKmh(v))
+	return rounded(metres, 1e3), metres * 3.6 / s.estimatedKmh(v)
 }
 
-// learnPace sets a vehicle's pace from the duration of a planned drive.
-func (s *State) learnPace(v *vehicle, a, b model.Place, duration instant) {
+// noteRoadTime takes what the state can know of OSRM's times from a drive of a vehicle's schedule.
+func (s *State) noteRoadTime(v *vehicle, a, b model.Place, duration instant) {
 	if s.Travel.Model == model.OSRM && !s.near(a, b) {
-		v.Pace = duration.seconds() / s.straightM(a, b)
+		v.RoadSecondsPerM = duration.seconds() / cmp.Or(v.TimeFactor, 1) / s.straightM(a, b)
 	}
 }
 

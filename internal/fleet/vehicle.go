@@ -30,8 +30,14 @@ type vehicle struct {
 	HasServed bool    `json:"served,omitempty"`
 	IdleSince instant `json:"idle_since,omitempty"`
 	Mileage   mileage `json:"mileage,omitzero"`
-	// Pace is driving time in seconds per metre of straight-line distance.
-	Pace float64 `json:"pace,omitempty"`
+	// TimeFactor is the one with which Route was planned, or zero for 1. Stretch is being timed for
+	// the fleet's pace.
+	TimeFactor float64 `json:"time_factor,omitempty"`
+	Stretch    stretch `json:"stretch,omitzero"`
+	// RoadSecondsPerM is OSRM's time for a metre of the straight line to the next stop. Provisional
+	// says that Route was timed on estimates of OSRM's legs.
+	RoadSecondsPerM float64 `json:"pace,omitempty"`
+	Provisional     bool    `json:"provisional,omitempty"`
 	// WaitingAtHub is the hub that the vehicle cannot leave, because the goods that it
 	// dropped there do not fit in storage.
 	WaitingAtHub string `json:"minding,omitempty"`

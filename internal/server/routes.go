@@ -67,7 +67,7 @@ func (s *Server) attachRoads(ctx context.Context, p *model.Problem) (*osrm.Table
 		if err != nil {
 			return nil, err
 		}
-		table, err := client.Table(ctx, "", p)
+		table, err := client.Table(ctx, p)
 		if errors.Is(err, osrm.ErrNoServer) {
 			return nil, err
 		}

@@ -148,6 +148,7 @@ func (p *Place) check() Errors {
 func (t *Travel) check() (e Errors) {
 	oneOf(&e, "model", t.Model, Haversine, Euclidean, MatrixModel, OSRM, RoadsModel)
 	optional(&e, "detour", t.Detour, factors)
+	optional(&e, "time_factor", t.TimeFactor, factors)
 	if t.Detour != nil && (t.Model == Euclidean || t.Model == MatrixModel || t.Model == RoadsModel) {
 		e.addf("detour", CodeConflict, "does not apply to the %s model", t.Model)
 	}

@@ -48,6 +48,9 @@ func (p *Problem) Origin() time.Time {
 // DetourFactor returns Detour or its default.
 func (t *Travel) DetourFactor() float64 { return valueOr(t.Detour, defaultDetour) }
 
+// Factor returns TimeFactor or its default.
+func (t *Travel) Factor() float64 { return valueOr(t.TimeFactor, 1) }
+
 // DelayLimitS returns the maximum lateness at a site or a shift's end, or +Inf when
 // there is no limit.
 func (s *Settings) DelayLimitS() float64 { return valueOr(s.MaxDelayS, math.Inf(1)) }

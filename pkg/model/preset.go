@@ -21,21 +21,21 @@ var presets = map[Preset]FleetSettings{
 	Pooling: {
 		Settings: Settings{
 			WaitCost: new(16.0), RideCost: new(13.0), ReassignCost: new(50.0),
-			MaxPickupShiftS: new(600.0), MaxDeliveryShiftS: new(1200.0), Rebalance: new(true),
+			MaxPickupShiftS: new(600.0), MaxDeliveryShiftS: new(1200.0), Rebalance: new(true), LearnPace: new(true),
 		},
 		LockHorizonS: new(15.0),
 	},
 	Courier: {
 		Settings: Settings{
 			WaitCost: new(9.0), RideCost: new(9.0), ReassignCost: new(100.0), Policy: Weighted,
-			MaxPickupShiftS: new(1800.0), MaxDeliveryShiftS: new(1800.0), Rebalance: new(true),
+			MaxPickupShiftS: new(1800.0), MaxDeliveryShiftS: new(1800.0), Rebalance: new(true), LearnPace: new(true),
 		},
 		LockHorizonS: new(60.0),
 	},
 	Paratransit: {
 		Settings: Settings{
 			WaitCost: new(2.0), RideCost: new(2.0), ReassignCost: new(1000.0), MaxTransfers: new(0),
-			MaxPickupShiftS: new(600.0), MaxDeliveryShiftS: new(1200.0),
+			MaxPickupShiftS: new(600.0), MaxDeliveryShiftS: new(1200.0), LearnPace: new(true),
 		},
 		LockHorizonS: new(600.0),
 	},
@@ -50,7 +50,7 @@ func (s *Settings) InForce() Settings {
 	out.ReassignCost = cmp.Or(s.ReassignCost, preset.ReassignCost)
 	out.MaxPickupShiftS = cmp.Or(s.MaxPickupShiftS, preset.MaxPickupShiftS)
 	out.MaxDeliveryShiftS = cmp.Or(s.MaxDeliveryShiftS, preset.MaxDeliveryShiftS)
-	out.Rebalance = cmp.Or(s.Rebalance, preset.Rebalance)
+	out.Rebalance, out.LearnPace = cmp.Or(s.Rebalance, preset.Rebalance), cmp.Or(s.LearnPace, preset.LearnPace)
 	return out
 }
 

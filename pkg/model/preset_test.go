@@ -41,7 +41,7 @@ func TestWhatEachPresetTurnsOn(t *testing.T) {
 func TestZeroOverridesAPreset(t *testing.T) {
 	for _, preset := range []string{"pooling", "courier", "paratransit"} {
 		setup, err := model.DecodeSetup([]byte(`{"settings": {"preset": "` + preset + `", "wait_cost": 0, "ride_cost": 0, "reassign_cost": 0,
-			"policy": "punctual", "max_transfers": 1, "max_pickup_shift_s": 0, "max_delivery_shift_s": 0, "rebalance": false, "lock_horizon_s": 0}}`))
+			"policy": "punctual", "max_transfers": 1, "max_pickup_shift_s": 0, "max_delivery_shift_s": 0, "rebalance": false, "learn_pace": false, "lock_horizon_s": 0}}`))
 		if err != nil {
 			t.Fatal(err)
 		}

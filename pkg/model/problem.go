@@ -49,6 +49,9 @@ type Settings struct {
 	// Rebalance sends idle vehicles toward expected demand. It has an effect only on
 	// the stream.
 	Rebalance *bool `json:"rebalance,omitempty"`
+	// LearnPace corrects travel times by what drivers' reports show. It has an effect only on
+	// the stream.
+	LearnPace *bool `json:"learn_pace,omitempty"`
 	// Area is where the fleet serves. A demand with an end outside it is unreachable, unless
 	// it is under way or in a vehicle's plan.
 	Area *Area `json:"area,omitempty"`

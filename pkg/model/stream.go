@@ -231,6 +231,9 @@ type PlanUpdate struct {
 	Day           *Day    `json:"day,omitempty"`
 	// Estimated says that some road times were unavailable and are estimates.
 	Estimated bool `json:"estimated,omitempty"`
+	// TimeFactor multiplies the travel model's times in new plans. It is given for a fleet that
+	// has a time_factor or learns its pace.
+	TimeFactor float64 `json:"time_factor,omitempty"`
 	// At is the fleet's time when the plan was accepted.
 	At time.Time `json:"at,omitzero"`
 	// PhasesMS is the time that each phase of planning took, in milliseconds, up to

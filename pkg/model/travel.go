@@ -33,6 +33,8 @@ type Travel struct {
 	Model TravelModel `json:"model,omitempty"`
 	// Detour multiplies haversine distances (default 1.3).
 	Detour *float64 `json:"detour,omitempty"`
+	// TimeFactor multiplies every travel time (default 1). Under learn_pace it is the first guess.
+	TimeFactor *float64 `json:"time_factor,omitempty"`
 	// DistancesM is square, in the order of the sites, for the matrix model.
 	DistancesM Matrix `json:"distances_m,omitempty"`
 	// DurationsS is laid out like DistancesM.

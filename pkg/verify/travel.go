@@ -40,7 +40,7 @@ func (c *check) travel(v *vehicle, a, b location) (metres, secs float64) {
 	if math.IsInf(metres+secs, 1) {
 		return math.Inf(1), math.Inf(1)
 	}
-	return metres, secs
+	return metres, secs * t.Factor()
 }
 
 func greatCircle(a, b *model.Place) float64 {

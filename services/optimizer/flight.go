@@ -30,10 +30,8 @@ type flight struct {
 func (w *worker) propose(header nats.Header, p *fleet.Proposal, answer *engine.Answer) (err error) {
 	out := wire.Proposal{ID: rand.Uint64(), Basis: w.engine.Sequence()}
 	if roads, ok := p.Problem.Travel.Roads.(*osrm.Table); ok {
-		result := &model.Result{Front: []model.Plan{*p.Plan}}
-		roads.MarkEstimated(p.Problem, result)
-		p.Plan = &result.Front[0]
-		if out.Legs, err = roads.Legs(p.Problem, result).MarshalJSON(); err != nil {
+		p.Plan.Estimated = roads.Estimated(p.Problem, p.Plan)
+		if out.Legs, err = roads.Legs(p.Problem, p.Plan).MarshalJSON(); err != nil {
 			return fmt.Errorf("encode a proposal's roads: %w", err)
 		}
 	}

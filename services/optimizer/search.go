@@ -125,7 +125,7 @@ func (w *worker) startSearch(ctx context.Context) {
 	}
 	_, l.timer = wire.Resume(l.trace, w.Telemetry, w.name, nil)
 	quantum := w.nextQuantum()
-	search := w.engine.NewSearch(ctx, now.Add(min(quantum, maxQuantum)+proposalLatency), phasesOf(l.trace, l.timer))
+	search := w.engine.NewSearch(now.Add(min(quantum, maxQuantum)+proposalLatency), phasesOf(l.trace, l.timer))
 	if search == nil {
 		l.quantum.restart()
 		l.releaseThreads()

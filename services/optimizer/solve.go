@@ -6,7 +6,6 @@ import (
 	"runtime/debug"
 	"slices"
 
-	"github.com/baton-dispatch/baton/internal/adapter/telemetry"
 	"github.com/baton-dispatch/baton/pkg/model"
 	"github.com/baton-dispatch/baton/pkg/solver"
 )
@@ -21,14 +20,6 @@ func (w *worker) solve(ctx context.Context, problem *model.Problem, options solv
 		}
 	}()
 	return w.Solve(ctx, problem, options)
-}
-
-func (w *worker) roads(ctx context.Context, problem *model.Problem) model.Roads {
-	ctx, end := w.Telemetry.Phase(ctx, w.name, telemetry.PhaseTravel)
-	defer end()
-	table, err := w.Roads.Table(ctx, w.name, problem)
-	w.roadErrors.Log(ctx, w.Telemetry.Log, "some road times are estimates", err, "fleet", w.name)
-	return table
 }
 
 func (c *Config) usesHiGHS() bool {

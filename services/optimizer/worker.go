@@ -9,7 +9,6 @@ import (
 
 	"github.com/baton-dispatch/baton/internal/engine"
 	"github.com/baton-dispatch/baton/internal/fleet"
-	"github.com/baton-dispatch/baton/internal/stream"
 	"github.com/baton-dispatch/baton/internal/stream/wire"
 	"github.com/baton-dispatch/baton/pkg/solver"
 )
@@ -27,16 +26,16 @@ type worker struct {
 	name   string
 	engine *engine.Engine
 
-	answers  answerLane
-	quotes   quoteLane
-	searches searchLane
-	cache    *frontSaver
+	answers   answerLane
+	quotes    quoteLane
+	searches  searchLane
+	refreshes refreshLane
+	cache     *frontSaver
 	// flight is the proposal that the mirror does not reflect yet. There is at most one.
 	flight *flight
 	// lastInput is the last input that the lanes have been told of.
 	lastInput       uint64
 	resendRequested time.Time
-	roadErrors      stream.DedupLogger
 }
 
 // Serve works for one fleet until ctx ends or NATS fails.
@@ -54,7 +53,7 @@ func (s *Service) Serve(ctx context.Context, name string) error {
 	w := &worker{Config: &s.config, name: name, searches: searchLane{pool: &s.pool, trace: ctx}, cache: startFrontSaver(ctx, &s.config, name)}
 	defer w.close(ctx)
 	w.engine = engine.New(engine.Config{
-		Solver: solver.Options{Method: w.Method, Without: w.Without}, Solve: w.solve, Roads: w.roads, Network: w.Network, Seed: rand.Uint64(),
+		Solver: solver.Options{Method: w.Method, Without: w.Without}, Solve: w.solve, OSRM: w.newOSRMCache(), Network: w.Network, Seed: rand.Uint64(),
 	})
 	if err := w.openQuotes(); err != nil {
 		return err
@@ -75,6 +74,8 @@ func (s *Service) Serve(ctx context.Context, name string) error {
 		case searchErr := <-w.searches.done:
 			w.finishSearch(ctx, searchErr)
 		case <-w.quotes.arrived:
+		case refresh := <-w.refreshes.done:
+			w.finishRefresh(refresh)
 		case <-w.searches.granted():
 		case <-timer.C:
 		case <-ctx.Done():
@@ -114,6 +115,7 @@ func (w *worker) applyChanges(msg wire.Message) error {
 func (w *worker) advance(ctx context.Context) (err error) {
 	if w.land(); w.flight == nil {
 		w.giveQuotes(ctx)
+		w.startRefresh(ctx)
 	}
 	if w.flight == nil && w.searches.found != nil && (!w.answerDue() || time.Since(w.searches.foundAt) > maxImprovementWait) {
 		err = w.improve(ctx)
@@ -141,6 +143,9 @@ func (w *worker) resetTimer(timer *time.Timer) {
 	}
 	if time.Now().Before(w.searches.notBefore) {
 		due = append(due, w.searches.notBefore)
+	}
+	if w.flight == nil && !w.refreshes.due.IsZero() {
+		due = append(due, w.refreshes.due)
 	}
 	if timer.Stop(); len(due) > 0 {
 		timer.Reset(time.Until(slices.MinFunc(due, time.Time.Compare)))

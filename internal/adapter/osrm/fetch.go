@@ -1,119 +1,186 @@
 package osrm
 
+// This file turns blocks of legs into requests, and their answers into a cache's legs.
+
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
+	"sync/atomic"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 )
 
-// fetch requests the legs to and from a batch of a table's places. On an error it leaves the
-// table unchanged.
-func (c *Client) fetch(ctx context.Context, t *Table, batch []int) error {
-	fresh, known, slots := t.assignSlots(batch)
-	if err := c.snap(ctx, fresh); err != nil {
+// fetch gets some blocks. The tiles that arrive before a failure or the deadline are kept.
+func (t *Table) fetch(ctx context.Context, blocks []block) (_ *Table, err error) {
+	c := t.cache.client
+	var tiles []block
+	for _, b := range blocks {
+		tiles = append(tiles, b.tiles(int(c.maxTableSize.Load()))...)
+	}
+	if len(tiles) == 0 {
+		return t.latest(), nil
+	}
+	ctx, done := t.cache.observe(ctx)
+	defer func() { done(err) }()
+	if c.server == nil {
+		return t.latest(), ErrNoServer
+	}
+	if err = c.health.check(t.urgency); err == nil {
+		err = t.fetchTiles(ctx, tiles)
+	}
+	if err != nil {
+		err = fmt.Errorf("OSRM at %s: %w", c.server.Host, err)
+	}
+	return t.latest(), err
+}
+
+func (t *Table) fetchTiles(ctx context.Context, tiles []block) error {
+	began := time.Now()
+	limited, cancel := t.urgency.limit(ctx, t.made)
+	defer cancel()
+	var answered atomic.Bool
+	group, groupCtx := errgroup.WithContext(limited)
+	group.SetLimit(maxInFlight)
+	for _, tile := range tiles {
+		group.Go(func() error {
+			err := t.fetchTile(groupCtx, tile)
+			answered.CompareAndSwap(false, err == nil)
+			return err
+		})
+	}
+	err, health := group.Wait(), &t.cache.client.health
+	if err == nil || ctx.Err() != nil {
 		return err
 	}
-	var leaving, arriving []place
-	for _, p := range fresh {
-		if p.offRoad {
-			continue
-		}
-		p.out, leaving = make([]cell, slots), append(leaving, p)
-		if p.visited {
-			p.in, arriving = make([]cell, slots), append(arriving, p)
+	if !answered.Load() && time.Since(began) > answerWait/2 {
+		health.noteSlow()
+	}
+	if limited.Err() != nil {
+		return errSlow
+	}
+	health.noteFailure(err)
+	return err
+}
+
+// tiles cuts a block into requests of at most twice side coordinates, and so side squared legs.
+func (b block) tiles(side int) (tiles []block) {
+	if len(b.from) == 0 || len(b.to) == 0 {
+		return nil
+	}
+	rows := min(len(b.from), max(side, 2*side-len(b.to)))
+	for from := range slices.Chunk(b.from, rows) {
+		for to := range slices.Chunk(b.to, 2*side-len(from)) {
+			tiles = append(tiles, block{from, to})
 		}
 	}
-	// Keep a point's incoming legs up to date even in rounds in which nothing visits it.
-	targets := slices.DeleteFunc(slices.Clone(known), func(p place) bool { return p.in == nil })
+	return tiles
+}
 
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(maxInFlight)
-	for _, block := range [][2][]place{{leaving, append(targets, arriving...)}, {known, arriving}} {
-		side := int(c.maxTableSize.Load())
-		for sources := range slices.Chunk(block[0], side) {
-			for destinations := range slices.Chunk(block[1], side) {
-				group.Go(func() error { return c.fetchTile(ctx, sources, destinations) })
+// fetchTile fetches one tile, in parts if the server or a proxy finds it too big.
+func (t *Table) fetchTile(ctx context.Context, tile block) error {
+	c := t.cache.client
+	tile = block{t.pick(tile.from, mayBeOnRoad), t.pick(tile.to, mayBeOnRoad)}
+	if len(tile.from) == 0 || len(tile.to) == 0 {
+		return nil
+	}
+	places := slices.Concat(tile.from, tile.to)
+	switch err := t.ask(ctx, tile); {
+	case errors.Is(err, errTooBig) && len(places) > 2:
+		side := (len(places) + 3) / 4
+		c.maxTableSize.Store(min(c.maxTableSize.Load(), int32(side)))
+		for _, part := range tile.tiles(side) {
+			if err := t.fetchTile(ctx, part); err != nil {
+				return err
 			}
 		}
-	}
-	if err := group.Wait(); err != nil {
+		return nil
+	case errors.Is(err, errNoSegment):
+		if err := t.findOffRoad(ctx, t.pick(places, unchecked)); err != nil {
+			return err
+		}
+		if len(t.pick(places, mayBeOnRoad)) == len(places) { // The server's map has changed.
+			if err := t.findOffRoad(ctx, places); err != nil || len(t.pick(places, mayBeOnRoad)) == len(places) {
+				return errors.Join(err, errNoSegment)
+			}
+		}
+		return t.fetchTile(ctx, tile)
+	default:
 		return err
 	}
-	for i, p := range fresh {
-		t.set(batch[i], p.point)
-	}
-	return nil
 }
 
-// assignSlots gives each place of a batch a new point in the lowest free slot. It returns
-// copies of those places, the on-road places fetched earlier, and the number of slots that
-// both need.
-func (t *Table) assignSlots(batch []int) (fresh, known []place, slots int) {
-	taken := map[int]bool{}
-	for _, p := range t.places {
-		if p.onRoad() {
-			known, taken[p.slot], slots = append(known, p), true, max(slots, p.slot+1)
-		}
-	}
-	slot := 0
-	for _, i := range batch {
-		for taken[slot] {
-			slot++
-		}
-		t.serials++
-		p := t.places[i]
-		p.point = &point{serial: t.serials, slot: slot}
-		fresh = append(fresh, p)
-		slot++
-	}
-	return fresh, known, max(slots, slot)
+func mayBeOnRoad(p *point) bool { return p.offRoadAt == 0 }
+func unchecked(p *point) bool   { return p.offRoadAt == 0 && !p.onRoad }
+
+func (t *Table) pick(places []int, wanted func(*point) bool) []int {
+	t.cache.mu.RLock()
+	defer t.cache.mu.RUnlock()
+	return slices.DeleteFunc(slices.Clone(places), func(i int) bool { return !wanted(t.places[i].point) })
 }
 
-// snap marks the places that are off-road. OSRM snaps any position to a road, however far
-// away, unless it was started with a radius. In that case it refuses the whole request, and
-// snap bisects to find the places responsible.
-func (c *Client) snap(ctx context.Context, places []place) error {
-	response, err := c.requestTable(ctx, places[:1], places)
+// findOffRoad bisects. One place with no road in its radius makes OSRM refuse a whole request, and
+// not every version says which.
+func (t *Table) findOffRoad(ctx context.Context, places []int) error {
+	if len(places) == 0 {
+		return nil
+	}
+	err := t.ask(ctx, block{places[:1], places})
 	switch half := len(places) / 2; {
-	case err == nil:
-		for i, p := range places {
-			lon, lat := response.Destinations[i].Location[0], response.Destinations[i].Location[1]
-			p.offRoad = p.position.metresTo(positionAt(lat, lon)) > c.snapM
-		}
 	case half > 0 && (errors.Is(err, errNoSegment) || errors.Is(err, errTooBig)):
-		if err = c.snap(ctx, places[:half]); err == nil {
-			err = c.snap(ctx, places[half:])
+		if err = t.findOffRoad(ctx, places[:half]); err == nil {
+			err = t.findOffRoad(ctx, places[half:])
 		}
 	case errors.Is(err, errNoSegment):
-		places[0].offRoad, err = true, nil
+		t.cache.mu.Lock()
+		defer t.cache.mu.Unlock()
+		t.cache.revision++
+		t.noteSnap(places[0], false)
+		return nil
 	}
 	return err
 }
 
-// fetchTile fetches one tile, in parts if the server or a proxy finds it too big.
-func (c *Client) fetchTile(ctx context.Context, sources, destinations []place) error {
-	response, err := c.requestTable(ctx, sources, destinations)
-	if longer := max(len(sources), len(destinations)); errors.Is(err, errTooBig) && longer > 1 {
-		side := (longer + 1) / 2
-		c.maxTableSize.Store(min(c.maxTableSize.Load(), int32(side)))
-		for someSources := range slices.Chunk(sources, side) {
-			for someDestinations := range slices.Chunk(destinations, side) {
-				if err := c.fetchTile(ctx, someSources, someDestinations); err != nil {
-					return err
-				}
-			}
+// ask makes one request, and caches its answer.
+func (t *Table) ask(ctx context.Context, tile block) error {
+	c, positions := t.cache, func(places []int) (list []position) {
+		for _, i := range places {
+			list = append(list, t.positions[i])
 		}
-		return nil
+		return list
 	}
+	response, err := c.client.requestTable(ctx, positions(tile.from), positions(tile.to))
 	if err != nil {
 		return err
 	}
-	for i, from := range sources {
-		for j, to := range destinations {
-			*cellBetween(from.point, to.point) = newCell(response.Distances[i][j], response.Durations[i][j])
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.revision++
+	// A proxy may have dropped the radiuses, and OSRM then snaps to a road however far away.
+	waypoints := slices.Concat(response.Sources, response.Destinations)
+	for k, i := range slices.Concat(tile.from, tile.to) {
+		t.noteSnap(i, t.positions[i].metresTo(waypoints[k].position()) <= c.client.snapM*snapTolerance)
+	}
+	for row, from := range tile.from {
+		for column, to := range tile.to {
+			a, b, leg := t.places[from].point, t.places[to].point, newCell(response.Distances[row][column], response.Durations[row][column])
+			if c.putLeg(a, b, leg); column == row%len(tile.to) && a.offRoadAt+b.offRoadAt == 0 {
+				c.sample.add(a, b, leg)
+			}
 		}
 	}
 	return nil
+}
+
+// snapTolerance allows for OSRM's own measure of distance.
+const snapTolerance = 1.02
+
+func (t *Table) noteSnap(i int, onRoad bool) {
+	p := &t.places[i]
+	if p.onRoad = onRoad; !onRoad && p.offRoadAt == 0 {
+		p.offRoadAt = t.cache.revision
+	}
+	t.cache.keepStart(p)
 }

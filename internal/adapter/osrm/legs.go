@@ -7,8 +7,8 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// Legs is the part of a table that one result uses. It is sent with the result as JSON, so
-// that another process can verify the result against the road times that it was planned with,
+// Legs is the part of a table that one plan uses. It is sent with the plan as JSON, so
+// that another process can verify the plan against the road times that it was planned with,
 // even if the server's data has changed. It implements [model.Roads].
 type Legs struct {
 	list        []leg
@@ -23,14 +23,12 @@ type leg struct {
 	Seconds float64  `json:"s"`
 }
 
-// Legs returns the legs of every plan of a result.
-func (t *Table) Legs(p *model.Problem, r *model.Result) *Legs {
+// Legs returns the legs of a plan.
+func (t *Table) Legs(p *model.Problem, plan *model.Plan) *Legs {
 	l := newLegs()
-	for i := range r.Front {
-		for from, to := range planLegs(p, &r.Front[i]) {
-			if metres, seconds := t.Leg(t.index[from], t.index[to]); !math.IsInf(metres, 1) {
-				l.add(leg{from, to, metres, seconds})
-			}
+	for _, driven := range t.drivenBy(p, plan) {
+		if metres, seconds := t.Leg(driven.from, driven.to); !math.IsInf(metres, 1) {
+			l.add(leg{t.positions[driven.from], t.positions[driven.to], metres, seconds})
 		}
 	}
 	return l
@@ -60,7 +58,7 @@ func (l *Legs) Index(lat, lon float64) int {
 	return -1
 }
 
-// Leg returns a leg that the result uses. For any other, both values are +Inf.
+// Leg returns a leg that the plan uses. For any other, both values are +Inf.
 func (l *Legs) Leg(from, to int) (metres, seconds float64) {
 	if i, ok := l.byEndpoints[[2]int{from, to}]; ok {
 		return l.list[i].Metres, l.list[i].Seconds

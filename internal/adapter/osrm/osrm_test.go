@@ -12,7 +12,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/baton-dispatch/baton/internal/adapter/osrm/osrmtest"
 	"github.com/baton-dispatch/baton/pkg/model"
@@ -23,7 +22,7 @@ type spot = osrmtest.Point
 var (
 	depot   = spot{Lat: 47.5, Lon: 6.5}
 	market  = spot{Lat: 47.6, Lon: 6.4}
-	island  = spot{Lat: 47.95, Lon: 6.95}
+	island  = osrmtest.Island
 	swapped = spot{Lat: 6.5, Lon: 47.5}
 )
 
@@ -59,9 +58,9 @@ func connect(t *testing.T, url string) *Client {
 	return c
 }
 
-func completeTable(t *testing.T, c *Client, key string, p *model.Problem) *Table {
+func completeTable(t *testing.T, c *Client, p *model.Problem) *Table {
 	t.Helper()
-	table, err := c.Table(t.Context(), key, p)
+	table, err := c.Table(t.Context(), p)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -116,23 +115,23 @@ func TestADegreeOfLatitudeIs111Km(t *testing.T) {
 
 func TestTilesStayWithinTheDefaultLimits(t *testing.T) {
 	server, stops := osrmtest.Start(t), randomPoints(seeded(), 250)
-	wantRoads(t, completeTable(t, connect(t, server.URL), "", trips(depot, stops...)), depot, stops)
+	wantRoads(t, completeTable(t, connect(t, server.URL), trips(depot, stops...)), depot, stops)
 	if refused := server.Refused.Load(); refused > 0 {
 		t.Errorf("%d requests were over a limit", refused)
 	}
 }
 
 func TestLongestURLFitsProxyLimit(t *testing.T) {
-	far := slices.Repeat([]place{{position: positionAt(-89.123456, -179.123456)}}, defaultMaxTableSize)
+	far := slices.Repeat([]position{positionAt(-89.123456, -179.123456)}, defaultMaxTableSize)
 	if n := len(connect(t, "http://localhost:5000").tableURL(far, far)); n > 8000 {
 		t.Errorf("it has %d bytes", n)
 	}
 }
 
 func TestAddressKeepsThePathAndQuery(t *testing.T) {
-	got := connect(t, "https://maps.test/car/?key=k").tableURL([]place{{position: positionAt(47.5, 6.5)}}, []place{{}})
+	got := connect(t, "https://maps.test/car/?key=k").tableURL([]position{positionAt(47.5, 6.5)}, []position{{}})
 	want := "https://maps.test/car/table/v1/driving/6.500000,47.500000;0.000000,0.000000" +
-		"?key=k&annotations=duration,distance&generate_hints=false&sources=0&destinations=1"
+		"?key=k&annotations=duration,distance&generate_hints=false&radiuses=500;500&sources=0&destinations=1"
 	if got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}
@@ -141,69 +140,48 @@ func TestAddressKeepsThePathAndQuery(t *testing.T) {
 func TestTilesShrinkToASmallerLimit(t *testing.T) {
 	server, stops := osrmtest.Start(t), randomPoints(seeded(), 60)
 	server.MaxSide.Store(20)
-	wantRoads(t, completeTable(t, connect(t, server.URL), "", trips(depot, stops...)), depot, stops)
-}
-
-func TestOnlyNewLegsAreRequested(t *testing.T) {
-	server, stops := osrmtest.Start(t), randomPoints(seeded(), 42)
-	c := connect(t, server.URL)
-	completeTable(t, c, "a", trips(depot, stops[:40]...))
-	for _, step := range []struct {
-		name  string
-		p     *model.Problem
-		cells int64 // one to snap each new place, then its legs
-	}{
-		{"nothing new", trips(depot, stops[:40]...), 0},
-		{"a new demand", trips(depot, stops...), 2 + 2*42 + 41*2},
-		{"a vehicle moves", trips(market, stops...), 1 + 42},
-		{"a demand is done", trips(market, stops[2:]...), 0},
-	} {
-		server.Cells.Store(0)
-		completeTable(t, c, "a", step.p)
-		if got := server.Cells.Load(); got != step.cells {
-			t.Errorf("%s: asked for %d legs, want %d", step.name, got, step.cells)
-		}
-	}
-}
-
-func TestTablesStayRightAndSmallAsPlacesComeAndGo(t *testing.T) {
-	server, random := osrmtest.Start(t), seeded()
-	c, pool := connect(t, server.URL), randomPoints(random, 40)
-	first := completeTable(t, c, "a", trips(depot, pool[:20]...))
-	firstStops := slices.Clone(pool[:20])
-	for range 100 {
-		// A place may be a start in one round, a stop in the next, or both.
-		for range 3 {
-			i, j := random.IntN(len(pool)), random.IntN(len(pool))
-			pool[i], pool[j] = pool[j], pool[i]
-		}
-		start := pool[18+random.IntN(4)]
-		p := trips(start, pool[:20]...)
-		table := completeTable(t, c, "a", p)
-		wantRoads(t, table, start, pool[:20])
-		if most := 2 * 21 * 21; table.cells > most {
-			t.Fatalf("the table has grown to %d cells, past %d", table.cells, most)
-		}
-	}
-	wantRoads(t, first, depot, firstStops)
+	wantRoads(t, completeTable(t, connect(t, server.URL), trips(depot, stops...)), depot, stops)
 }
 
 func TestABadPlaceCostsOnlyItsOwnLegs(t *testing.T) {
-	for _, strict := range []bool{false, true} {
+	for _, dropped := range []bool{false, true} {
 		server, good := osrmtest.Start(t), randomPoints(seeded(), 6)
-		server.Strict.Store(strict)
+		server.DropsRadiuses.Store(dropped)
 		p := trips(depot, append(slices.Clone(good), swapped, island)...)
-		table := completeTable(t, connect(t, server.URL), "", p)
+		table := completeTable(t, connect(t, server.URL), p)
 		wantRoads(t, table, depot, good)
 		for _, item := range [][2]spot{{depot, swapped}, {swapped, good[0]}, {depot, island}} {
 			if metres, seconds := legOf(table, item[0], item[1]); !math.IsInf(metres, 1) || !math.IsInf(seconds, 1) {
-				t.Errorf("strict %v: %v is %v m and %v s, want no way", strict, item, metres, seconds)
+				t.Errorf("radiuses dropped %v: %v is %v m and %v s, want no way", dropped, item, metres, seconds)
 			}
 		}
 		if isEstimated(table, p, depot, good[0], good[1]) {
 			t.Error("a plan on known roads is marked as estimated")
 		}
 	}
+}
+
+func TestAnIslandIsServedOnlyFromItself(t *testing.T) {
+	quay, church := spot{Lat: island.Lat + 0.005, Lon: island.Lon}, spot{Lat: island.Lat, Lon: island.Lon + 0.005}
+	p := trips(depot, quay, church)
+	p.Vehicles = append(p.Vehicles, model.Vehicle{ID: "islander", Start: at(island)})
+	table := completeTable(t, connect(t, osrmtest.Start(t).URL), p)
+	wantRoads(t, table, depot, []spot{quay, church})
+	wantRoads(t, table, island, []spot{quay, church})
+}
+
+func TestTilesBeforeAFailureAreKept(t *testing.T) {
+	server, stops := osrmtest.Start(t), randomPoints(seeded(), 400)
+	server.Budget.Store(maxInFlight + 1)
+	p := trips(depot, stops...)
+	table, err := connect(t, server.URL).Table(t.Context(), p)
+	if err == nil || !isEstimated(table, p, depot) {
+		t.Fatalf("got %v, and no mark on the plan", err)
+	}
+	if table.cache.size < defaultMaxTableSize*defaultMaxTableSize {
+		t.Errorf("only %d legs were kept", table.cache.size)
+	}
+	wantEstimate(t, table, stops[398], stops[399])
 }
 
 func TestTheSnapBoundIsASetting(t *testing.T) {
@@ -213,7 +191,7 @@ func TestTheSnapBoundIsASetting(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if metres, _ := legOf(completeTable(t, c, "", trips(depot, shore, market)), depot, shore); math.IsInf(metres, 1) == reachable {
+		if metres, _ := legOf(completeTable(t, c, trips(depot, shore, market)), depot, shore); math.IsInf(metres, 1) == reachable {
 			t.Errorf("with a bound of %v the leg is %v m", bound, metres)
 		}
 	}
@@ -223,7 +201,7 @@ func TestMandatoryPlacesAreEstimated(t *testing.T) {
 	c, lake := connect(t, osrmtest.Start(t).URL), spot{Lat: 46.9, Lon: 6.5}
 
 	p := trips(lake, depot, market, swapped, market)
-	table := completeTable(t, c, "", p)
+	table := completeTable(t, c, p)
 	wantEstimate(t, table, lake, depot)
 	if metres, _ := legOf(table, lake, swapped); !math.IsInf(metres, 1) {
 		t.Errorf("a vehicle off the road reaches a bad place in %v m", metres)
@@ -234,61 +212,17 @@ func TestMandatoryPlacesAreEstimated(t *testing.T) {
 
 	p = trips(depot, market, island)
 	p.Vehicles[0].Onboard = []string{"0"}
-	wantEstimate(t, completeTable(t, c, "", p), depot, island)
-}
-
-func TestEstimatesAreUsedOnlyDuringAnOutage(t *testing.T) {
-	server, stops, now := osrmtest.Start(t), randomPoints(seeded(), 6), time.Now()
-	c := connect(t, server.URL)
-	c.now = func() time.Time { return now }
-	completeTable(t, c, "a", trips(depot, stops[:4]...))
-
-	server.Budget.Store(0)
-	server.Requests.Store(0)
-	p := trips(depot, stops...)
-	for range 3 {
-		table, err := c.Table(t.Context(), "a", p)
-		if err == nil || !strings.Contains(err.Error(), "502") {
-			t.Fatalf("got %v, want the status", err)
-		}
-		wantRoads(t, table, depot, stops[:4])
-		wantEstimate(t, table, stops[0], stops[5])
-		if !isEstimated(table, p, depot) {
-			t.Error("the plan is not marked")
-		}
-	}
-	if n := server.Requests.Load(); n != 1 {
-		t.Errorf("a server that is down was asked %d times", n)
-	}
-
-	server.Budget.Store(math.MaxInt64)
-	now = now.Add(minBackoff)
-	table := completeTable(t, c, "a", p)
-	wantRoads(t, table, depot, stops)
-	if isEstimated(table, p, depot, stops[4], stops[5]) {
-		t.Error("the plan is still marked")
-	}
-}
-
-func TestBatchesBeforeAFailureAreKept(t *testing.T) {
-	server, stops := osrmtest.Start(t), randomPoints(seeded(), 120)
-	server.Budget.Store(4) // The first batch takes two requests, and the second four.
-	table, err := connect(t, server.URL).Table(t.Context(), "", trips(depot, stops...))
-	if err == nil {
-		t.Fatal("no error")
-	}
-	wantRoads(t, table, depot, stops[:99])
-	wantEstimate(t, table, stops[0], stops[99])
+	wantEstimate(t, completeTable(t, c, p), depot, island)
 }
 
 func TestCancellationDoesNotTriggerBackoff(t *testing.T) {
 	c, p := connect(t, osrmtest.Start(t).URL), trips(depot, market, depot)
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := c.Table(ctx, "", p); !errors.Is(err, context.Canceled) {
+	if _, err := c.Table(ctx, p); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
-	completeTable(t, c, "", p)
+	completeTable(t, c, p)
 }
 
 func TestBadAnswersGiveEstimatesAndLeakNoCoordinates(t *testing.T) {
@@ -306,7 +240,7 @@ func TestBadAnswersGiveEstimatesAndLeakNoCoordinates(t *testing.T) {
 			}
 			fmt.Fprint(w, body)
 		}))
-		table, err := connect(t, server.URL).Table(t.Context(), "", trips(depot, market, depot))
+		table, err := connect(t, server.URL).Table(t.Context(), trips(depot, market, depot))
 		server.Close()
 		if err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "47.") {
 			t.Errorf("%s: got %v, want %q", body, err, want)
@@ -316,7 +250,7 @@ func TestBadAnswersGiveEstimatesAndLeakNoCoordinates(t *testing.T) {
 }
 
 func TestNoServerGivesEstimates(t *testing.T) {
-	table, err := connect(t, "").Table(t.Context(), "", trips(depot, market, depot))
+	table, err := connect(t, "").Table(t.Context(), trips(depot, market, depot))
 	if !errors.Is(err, ErrNoServer) {
 		t.Errorf("got %v", err)
 	}
@@ -333,9 +267,9 @@ func TestBadOptionsAreNamed(t *testing.T) {
 
 func TestPlacesPastTheLimitAreEstimated(t *testing.T) {
 	c, stops := connect(t, osrmtest.Start(t).URL), randomPoints(seeded(), 8)
-	c.maxPoints = 5
+	c.maxPlaces = 5
 	for range 2 {
-		table, err := c.Table(t.Context(), "", trips(depot, stops...))
+		table, err := c.Table(t.Context(), trips(depot, stops...))
 		if err == nil || !strings.Contains(err.Error(), "limit on places") {
 			t.Errorf("got %v", err)
 		}
@@ -344,30 +278,14 @@ func TestPlacesPastTheLimitAreEstimated(t *testing.T) {
 	}
 }
 
-func TestCacheEvictsLeastRecentlyUsedFleet(t *testing.T) {
-	server, p := osrmtest.Start(t), trips(depot, randomPoints(seeded(), 10)...)
-	c := connect(t, server.URL)
-	c.maxCells = 2 * completeTable(t, c, "a", p).cells
-	var mustPickUp string
-	for _, key := range []string{"b", "a", "c", "a", "b"} {
-		server.Requests.Store(0)
-		if completeTable(t, c, key, p); server.Requests.Load() > 0 {
-			mustPickUp += key
-		}
-	}
-	if mustPickUp != "bcb" {
-		t.Errorf("fetched for %q, want bcb", mustPickUp)
-	}
-}
-
 func TestLegsRoundTripAsJSON(t *testing.T) {
 	stops := randomPoints(seeded(), 2)
 	p := trips(depot, stops...)
 	p.Sites = []model.Site{{ID: "market", Lat: &market.Lat, Lon: &market.Lon}}
 	p.Vehicles = append(p.Vehicles, model.Vehicle{ID: "idle", Start: at(depot), End: &model.Place{Site: "market"}})
-	table := completeTable(t, connect(t, osrmtest.Start(t).URL), "", p)
+	table := completeTable(t, connect(t, osrmtest.Start(t).URL), p)
 
-	data, err := json.Marshal(table.Legs(p, resultVisiting(depot, stops[0], stops[0], stops[1])))
+	data, err := json.Marshal(table.Legs(p, &resultVisiting(depot, stops[0], stops[0], stops[1]).Front[0]))
 	if err != nil {
 		t.Fatal(err)
 	}

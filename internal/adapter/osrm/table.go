@@ -2,79 +2,62 @@ package osrm
 
 import (
 	"math"
+	"time"
 
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// estimateKmh is the speed of an estimated leg, before a vehicle's speed_factor.
-const estimateKmh = 30
-
-// Table is the roads between one problem's places. It implements [model.Roads].
+// Table is the roads between one problem's places. It implements [model.Roads]. Its answers never
+// change, so a fetch returns a new table.
 type Table struct {
-	places []place
-	index  map[position]int
-	detour float64
-	// partial is true if some places could not be fetched.
-	partial bool
+	layout
+	cache    *Cache
+	revision uint32
+	rate     rate
+	// plain is the rate while the cache knows few legs.
+	plain rate
 
-	// serials counts the points fetched for this table and its predecessors.
-	serials uint64
-	// cells measures the table's memory.
-	cells int
+	urgency Urgency
+	made    time.Time
+	// frozen says that the cache is the table's alone and complete, and so needs no lock. partial
+	// says that some of such a table could not be fetched.
+	frozen, partial bool
 }
 
-// place is a position and its role in the problem.
-type place struct {
-	position position
-	// visited is false where vehicles only start, so that no leg leads there.
-	visited bool
-	// mandatory is true if a vehicle is at the place or must go there. A plan cannot avoid it,
-	// so its legs are estimated when OSRM has no route.
-	mandatory bool
-	// point is nil until the server has answered.
-	*point
-}
+// source says where a leg's figures come from. A later one is less sure.
+type source int
 
-// point holds the fetched legs of a position. It is immutable, so a fleet's successive tables
-// share it and a round copies no legs. The leg between two points is stored in the one fetched
-// later, indexed by the other's slot. A slot is reused once its point has left the problem.
-type point struct {
-	serial uint64
-	slot   int
-	// offRoad is true if the nearest road is beyond the snap distance.
-	offRoad bool
-	// out holds the legs to earlier points, and in the legs from them. in is nil for a point
-	// that was fetched while nothing visited it.
-	out, in []cell
-}
+const (
+	fromServer source = iota
+	// noRoad is an estimate for a drive that must be made, and that the server cannot give.
+	noRoad
+	// provisional is an estimate for a leg that has not been fetched.
+	provisional
+)
 
-// cell is a leg in tenths of a metre and of a second, which is how OSRM rounds.
-type cell struct{ decimetres, deciseconds uint32 }
-
-var noRoute = cell{math.MaxUint32, math.MaxUint32}
-
-// newTable creates a table for a problem's places, reusing the points of an earlier table. It
-// also returns the places that still have to be fetched.
-func newTable(p *model.Problem, earlier *Table) (t *Table, missing []int) {
-	t = &Table{detour: p.Travel.DetourFactor(), serials: earlier.serials}
-	t.places, t.index = placesOf(p)
-	for i := range t.places {
-		at := &t.places[i]
-		if j, ok := earlier.index[at.position]; ok {
-			if known := earlier.places[j].point; known != nil && (known.offRoad || known.in != nil || !at.visited) {
-				t.set(i, known)
-				continue
-			}
-		}
-		missing = append(missing, i)
+// Table returns what the cache knows of a valid problem's legs. It asks the server nothing.
+func (c *Cache) Table(p *model.Problem, urgency Urgency) *Table {
+	t := &Table{layout: layoutOf(p), cache: c, plain: plainRate(&p.Travel), urgency: urgency, made: time.Now()}
+	c.mu.Lock()
+	c.tables++
+	for i, at := range t.positions {
+		c.attach(&t.places[i], at)
 	}
-	return t, missing
+	c.mu.Unlock()
+	return t.latest()
 }
 
-func (t *Table) set(place int, p *point) {
-	t.places[place].point = p
-	t.cells += len(p.out) + len(p.in)
+// latest returns the table with all that the cache knows now.
+func (t *Table) latest() *Table {
+	t.cache.mu.RLock()
+	defer t.cache.mu.RUnlock()
+	next := *t
+	next.revision, next.rate = t.cache.revision, t.cache.sample.rate(t.plain)
+	return &next
 }
+
+// Cache returns the cache that the table reads.
+func (t *Table) Cache() *Cache { return t.cache }
 
 // Index returns a place's index for Leg, or -1.
 func (t *Table) Index(lat, lon float64) int {
@@ -90,50 +73,72 @@ func (t *Table) Leg(from, to int) (metres, seconds float64) {
 	return metres, seconds
 }
 
-func (t *Table) leg(from, to int) (metres, seconds float64, estimated bool) {
+func (t *Table) leg(from, to int) (metres, seconds float64, _ source) {
 	if from < 0 || to < 0 {
-		return math.Inf(1), math.Inf(1), false
+		return math.Inf(1), math.Inf(1), fromServer
 	}
 	if from == to {
-		return 0, 0, false
+		return 0, 0, fromServer
+	}
+	if !t.frozen {
+		t.cache.mu.RLock()
+		defer t.cache.mu.RUnlock()
 	}
 	a, b := &t.places[from], &t.places[to]
-	if a.unreachable() || b.unreachable() {
-		return math.Inf(1), math.Inf(1), false
+	switch {
+	case t.offRoad(a.point) && !a.mandatory, t.offRoad(b.point) && !b.mandatory:
+		return math.Inf(1), math.Inf(1), fromServer
+	case t.offRoad(a.point), t.offRoad(b.point), t.cache.client.server == nil:
+		return t.estimate(a, b, noRoad)
 	}
-	if a.onRoad() && b.onRoad() && b.visited {
-		if c := cellBetween(a.point, b.point); *c != noRoute {
-			return float64(c.decimetres) / 10, float64(c.deciseconds) / 10, false
-		} else if !a.mandatory || !b.mandatory {
-			return math.Inf(1), math.Inf(1), false
+	if leg := a.legTo(b.point); t.sees(leg.revision) {
+		return t.read(a, b, leg)
+	}
+	return t.estimateFromEarlier(a, b)
+}
+
+// read returns a fetched leg. A vehicle cannot be let off its own work for want of a route.
+func (t *Table) read(a, b *place, leg cell) (metres, seconds float64, _ source) {
+	switch {
+	case leg.decimetres != noRoute:
+		return float64(leg.decimetres) / 10, float64(leg.deciseconds) / 10, fromServer
+	case mustDrive(a, b):
+		return t.estimate(a, b, noRoad)
+	default:
+		return math.Inf(1), math.Inf(1), fromServer
+	}
+}
+
+func (t *Table) sees(revision uint32) bool { return revision != 0 && revision <= t.revision }
+func (t *Table) offRoad(p *point) bool     { return t.sees(p.offRoadAt) }
+
+// leastSure returns the least sure source among some legs.
+func (t *Table) leastSure(legs []pair) (worst source) {
+	for _, l := range legs {
+		_, _, s := t.leg(l.from, l.to)
+		worst = max(worst, s)
+	}
+	return worst
+}
+
+// Provisional lists the vehicles whose routes rest on legs that have not been fetched.
+func (t *Table) Provisional(plan *model.Plan) (vehicles []string) {
+	for i := range plan.Routes {
+		if route := &plan.Routes[i]; t.leastSure(t.neededBy(route)) == provisional {
+			vehicles = append(vehicles, route.Vehicle)
 		}
 	}
-	metres = a.position.metresTo(b.position) * t.detour
-	return metres, metres * 3.6 / estimateKmh, true
+	return vehicles
 }
 
-func (p *place) onRoad() bool      { return p.point != nil && !p.offRoad }
-func (p *place) unreachable() bool { return p.point != nil && p.offRoad && !p.mandatory }
-
-// cellBetween finds the leg from one point on the road to another.
-func cellBetween(from, to *point) *cell {
-	if from.serial >= to.serial {
-		return &from.out[to.slot]
-	}
-	return &to.in[from.slot]
+// Estimated reports whether a plan uses an estimated leg, or was made from a partial table.
+func (t *Table) Estimated(p *model.Problem, plan *model.Plan) bool {
+	return t.partial || t.leastSure(t.drivenBy(p, plan)) != fromServer
 }
 
-// MarkEstimated sets Estimated on each plan that uses an estimated leg, and on all plans if the table
-// is partial.
+// MarkEstimated sets Estimated on each plan of a result.
 func (t *Table) MarkEstimated(p *model.Problem, r *model.Result) {
 	for i := range r.Front {
-		plan := &r.Front[i]
-		plan.Estimated = t.partial
-		for from, to := range planLegs(p, plan) {
-			if _, _, estimated := t.leg(t.index[from], t.index[to]); estimated {
-				plan.Estimated = true
-				break
-			}
-		}
+		r.Front[i].Estimated = t.Estimated(p, &r.Front[i])
 	}
 }

@@ -13,7 +13,7 @@ import (
 
 // healthMetrics say whether riders are being served, and whether anything runs to serve them.
 type healthMetrics struct {
-	oldestUnanswered, unanswered, late, stranded, vehicles *prometheus.GaugeVec
+	oldestUnanswered, unanswered, late, stranded, vehicles, timeFactor *prometheus.GaugeVec
 
 	outcomes *prometheus.CounterVec
 	replicas *prometheus.GaugeVec
@@ -27,6 +27,7 @@ func newHealthMetrics(add promauto.Factory) healthMetrics {
 		late:             fleetGauge(add, "baton_late_demands", "Open demands whose status says late."),
 		stranded:         fleetGauge(add, "baton_stranded_demands", "Demands that were picked up and are now stuck."),
 		vehicles:         fleetGauge(add, "baton_troubled_vehicles", "Vehicles that are silent or out of service.", "condition"),
+		timeFactor:       fleetGauge(add, "baton_time_factor", "What multiplies the travel model's times in new plans: the learned pace, or else time_factor."),
 		outcomes:         fleetCounter(add, "baton_outcomes_total", "Statuses that end a demand or leave it unassigned.", "state", "reason", "final"),
 		replicas:         add.NewGaugeVec(prometheus.GaugeOpts{Name: "baton_service_replicas", Help: "Live replicas of each service, as this one sees them."}, []string{"service"}),
 		ready:            add.NewGaugeVec(prometheus.GaugeOpts{Name: "baton_ready", Help: "1 while /readyz says ready, else 0."}, nil),
@@ -34,7 +35,7 @@ func newHealthMetrics(add promauto.Factory) healthMetrics {
 }
 
 func (m *healthMetrics) deleteFleet(name string) {
-	deleteFleet(name, m.oldestUnanswered, m.unanswered, m.late, m.stranded, m.vehicles)
+	deleteFleet(name, m.oldestUnanswered, m.unanswered, m.late, m.stranded, m.vehicles, m.timeFactor)
 }
 
 // initOutcomes starts the usual outcomes at zero, as [Metrics.initCounters] does.
@@ -52,6 +53,7 @@ func (m *Metrics) Health(name string, h fleet.Health) {
 	m.health.unanswered.WithLabelValues(name).Set(float64(h.Unanswered))
 	m.health.late.WithLabelValues(name).Set(float64(h.Late))
 	m.health.stranded.WithLabelValues(name).Set(float64(h.Stranded))
+	m.health.timeFactor.WithLabelValues(name).Set(h.TimeFactor)
 	m.health.vehicles.WithLabelValues(name, string(model.ConditionSilent)).Set(float64(h.Silent))
 	m.health.vehicles.WithLabelValues(name, string(model.ConditionOutOfService)).Set(float64(h.OutOfService))
 }

@@ -54,11 +54,11 @@ func (w *World) way(v *model.Vehicle, from, to point) (line polyline.Line, metre
 	if table, ok := w.options.Travel.Roads.(*roads.Table); ok {
 		// The table itself would keep every position of the day.
 		if line = table.Network().Path(v.Profile, w.place(from), w.place(to)); line != nil {
-			return line, line.End().Metres, line.End().Seconds / v.Factor()
+			return line, line.End().Metres, line.End().Seconds / v.Factor() * w.options.Travel.Factor()
 		}
 	}
 	metres = w.metres(from, to)
-	return nil, metres, metres / (v.Speed() / 3.6)
+	return nil, metres, metres / (v.Speed() / 3.6) * w.options.Travel.Factor()
 }
 
 // DistanceM is the length of the direct drive between two places, for a car.
@@ -67,7 +67,7 @@ func (w *World) DistanceM(from, to model.Place) float64 {
 	return metres
 }
 
-// DirectS is how long a vehicle takes for the direct drive between two places.
+// DirectS is how long a vehicle takes for the direct drive between two places, by the travel model.
 func (w *World) DirectS(v *model.Vehicle, from, to model.Place) float64 {
 	_, _, seconds := w.way(v, w.locate(from), w.locate(to))
 	return seconds

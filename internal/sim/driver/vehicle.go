@@ -1,6 +1,7 @@
 package driver
 
 import (
+	"cmp"
 	"math"
 	"time"
 
@@ -157,7 +158,7 @@ func (w *World) depart(v *vehicle) {
 	}
 	to := w.locate(v.stops[0].Place)
 	line, metres, plannedS := w.way(&v.setup, v.at, to)
-	took := seconds(plannedS * math.Exp(w.options.Noise*w.random.NormFloat64()))
+	took := seconds(plannedS * cmp.Or(w.options.Slower, 1) * math.Exp(w.options.Noise*w.random.NormFloat64()))
 	v.site, v.drive = "", &drive{to: to, line: line, depart: w.now, arrive: w.now.Add(took), metres: metres, repositioning: v.stops[0].Type == model.Reposition}
 }
 

@@ -25,6 +25,8 @@ type Options struct {
 	// Noise is the standard deviation of the logarithm of a drive's time: at 0.2,
 	// two drives in three are within about 20% of the plan's.
 	Noise float64
+	// Slower multiplies the time of every drive, unless it is zero. The travel model does not know.
+	Slower float64
 	Seed  uint64
 }
 
@@ -127,7 +129,7 @@ func (w *World) Route(update model.RouteUpdate) {
 		// leaves from the true position, earlier by the time needed to cover the difference.
 		start := &v.stops[0]
 		away := w.metres(v.position(w.now), w.locate(start.Place))
-		v.stops, v.departAt = v.stops[1:], start.Departure.Add(-seconds(away*3.6/v.setup.Speed()))
+		v.stops, v.departAt = v.stops[1:], start.Departure.Add(-seconds(away*3.6/v.setup.Speed()*w.options.Travel.Factor()))
 		if v.departAt.Sub(w.now) > maxEarlyDrive {
 			v.halt(w.now)
 		}

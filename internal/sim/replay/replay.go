@@ -42,9 +42,9 @@ type Options struct {
 	// Step is the simulated time between two rounds of reports. By default it is
 	// a fifth of a real second, within 1 to 10 s.
 	Step time.Duration
-	// Noise and Seed are as in [driver.Options].
-	Noise float64
-	Seed  uint64
+	// Noise, Slower and Seed are as in [driver.Options].
+	Noise, Slower float64
+	Seed          uint64
 	// Zone is the time zone of the report's hours (UTC).
 	Zone *time.Location
 	// Method names the service's method for the report, if it is known.
@@ -105,7 +105,7 @@ func Run(ctx context.Context, nc *nats.Conn, s Scenario, options Options) (*Repo
 	s.Demands = slices.Clone(s.Demands)
 	slices.SortStableFunc(s.Demands, func(a, b model.Demand) int { return bookingTime(&a).Compare(bookingTime(&b)) })
 	start := bookingTime(&s.Demands[0])
-	world := driver.NewWorld(start, driver.Options{Travel: *s.Setup.Travel, Noise: options.Noise, Seed: options.Seed})
+	world := driver.NewWorld(start, driver.Options{Travel: *s.Setup.Travel, Noise: options.Noise, Slower: options.Slower, Seed: options.Seed})
 	world.Setup(s.Setup.Sites, s.Setup.Vehicles)
 	r := &run{
 		options:      options,

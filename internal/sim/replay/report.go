@@ -90,6 +90,7 @@ type Conditions struct {
 	Speed  float64 `json:"speed"`
 	StepS  float64 `json:"step_s"`
 	Noise  float64 `json:"noise"`
+	Slower float64 `json:"slower,omitempty"`
 	Seed   uint64  `json:"seed"`
 }
 

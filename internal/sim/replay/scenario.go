@@ -61,7 +61,7 @@ func (s *Scenario) UseRoads(network *roads.Network) error {
 	case !asked && !travel.Unspecified():
 		return errors.New("--roads does not go with the travel that the setup names")
 	default:
-		s.Setup.Travel = &model.Travel{Model: model.RoadsModel, Roads: network.Table(nil)}
+		s.Setup.Travel = &model.Travel{Model: model.RoadsModel, TimeFactor: travel.TimeFactor, Roads: network.Table(nil)}
 	}
 	return nil
 }
@@ -94,7 +94,7 @@ func (s *Scenario) settingsInForce() model.FleetSettings {
 }
 
 func (s *Scenario) conditions(o *Options) Conditions {
-	c := Conditions{Travel: s.travel(), Method: o.Method, Zone: o.Zone.String(), Speed: o.Speed, StepS: o.Step.Seconds(), Noise: o.Noise, Seed: o.Seed}
+	c := Conditions{Travel: s.travel(), Method: o.Method, Zone: o.Zone.String(), Speed: o.Speed, StepS: o.Step.Seconds(), Noise: o.Noise, Slower: o.Slower, Seed: o.Seed}
 	if c.Travel.Model != model.RoadsModel {
 		c.Travel.Detour = new(c.Travel.DetourFactor())
 	}

@@ -104,7 +104,7 @@ func (a *auditor) checkReturns() {
 			a.outcome.Returns++
 			delete(a.away, v.ID)
 		case !a.clock.now.Before(v.Shift.To):
-			if !a.disrupted && a.Disruptions.Noise == 0 {
+			if !a.disrupted && a.Disruptions.Noise == 0 && a.Disruptions.Slower == 0 {
 				a.failf("%s was repositioned, and is not back at its end when its shift ends", v.ID)
 			}
 			delete(a.away, v.ID)

@@ -65,7 +65,7 @@ func (r *simulation) withClosures(problem *model.Problem) *model.Problem {
 		return problem
 	}
 	p := *problem
-	p.Travel = model.Travel{Model: model.OSRM, Roads: &closedRoads{simulation: r, index: map[[2]float64]int{}}}
+	p.Travel = model.Travel{Model: model.OSRM, TimeFactor: p.Travel.TimeFactor, Roads: &closedRoads{simulation: r, index: map[[2]float64]int{}}}
 	p.Vehicles = slices.Clone(p.Vehicles)
 	for i := range p.Vehicles {
 		p.Vehicles[i].SpeedFactor = new(p.Vehicles[i].Speed())

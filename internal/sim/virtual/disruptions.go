@@ -12,8 +12,8 @@ import (
 // Disruptions are the random incidents that affect vehicles and demands. The zero value has
 // none.
 type Disruptions struct {
-	// Noise is the spread of travel times, as in driver.Options.
-	Noise float64
+	// Noise is the spread of travel times and Slower multiplies them, as in driver.Options.
+	Noise, Slower float64
 	// Cancellations, NoShows, Edits and dispatchers' Orders are shares of the demands.
 	Cancellations, NoShows, Edits, Orders float64
 	// Breakdowns, Jams and ShiftChanges are rates per hour, and stop after the last booking. A

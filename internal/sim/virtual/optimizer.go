@@ -95,7 +95,7 @@ func (o *optimizer) answer(ctx context.Context) {
 
 func (o *optimizer) search(ctx context.Context) {
 	o.searchDue = false
-	search := o.engine.NewSearch(ctx, o.clock.now, nil)
+	search := o.engine.NewSearch(o.clock.now, nil)
 	if search == nil {
 		return
 	}

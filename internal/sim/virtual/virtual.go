@@ -90,7 +90,7 @@ func newSimulation(day Day) *simulation {
 	travel := *cmp.Or(day.Setup.Travel, &model.Travel{})
 	r := &simulation{
 		Day: day, clock: eventQueue{now: start}, random: rand.New(rand.NewPCG(day.Seed, 3)),
-		world:    driver.NewWorld(start, driver.Options{Travel: travel, Noise: day.Disruptions.Noise, Seed: day.Seed}),
+		world:    driver.NewWorld(start, driver.Options{Travel: travel, Noise: day.Disruptions.Noise, Slower: day.Disruptions.Slower, Seed: day.Seed}),
 		unbooked: day.Demands, broken: map[string]bool{},
 		silentUntil: map[string]time.Time{}, clockErrors: map[string]time.Duration{}, closed: map[[2]float64]int{},
 	}

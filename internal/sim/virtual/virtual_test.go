@@ -85,7 +85,19 @@ func randomDay(seed uint64) virtual.Day {
 		}
 		drawLimits(&day, random)
 	}
+	drawPace(&day, rand.New(rand.NewPCG(seed, 14)))
 	return day
+}
+
+// drawPace draws a slow or a fast day, a time factor, and whether the fleet learns its pace.
+func drawPace(day *virtual.Day, random *rand.Rand) {
+	if random.IntN(3) == 0 {
+		day.Disruptions.Slower = 0.7 + random.Float64()
+	}
+	if random.IntN(4) == 0 {
+		day.Setup.Travel = &model.Travel{TimeFactor: new(0.8 + random.Float64()/2)}
+	}
+	day.Setup.Settings.LearnPace = []*bool{nil, nil, new(true), new(false)}[random.IntN(4)]
 }
 
 // drawLimits draws the limit on silence, an area around the city, and what vehicles cost and may do

@@ -1,9 +1,5 @@
 // Package osrmtest is a fake of OSRM's table service, with the default limits of OSRM and of
-// common proxies.
-//
-// Its map is a grid of streets over the box from 47°N 6°E to 48°N 7°E. Driving
-// north is slower than driving south. The corner north of 47.9°N and east of 6.9°E
-// is an island. Positions outside the box snap to its edge.
+// common proxies. It follows OSRM's table plugin in how it checks a request and snaps its places.
 package osrmtest
 
 import (
@@ -14,6 +10,7 @@ import (
 	"net/http/httptest"
 	"strconv"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"testing"
 )
@@ -23,14 +20,22 @@ const maxURLBytes = 8 << 10
 // Server is a running fake. Its settings may be changed at any time.
 type Server struct {
 	URL string
-	// MaxSide is OSRM's --max-table-size (100).
+	// MaxSide is OSRM's --max-table-size (100). It bounds a table's cells by its square.
 	MaxSide atomic.Int64
-	// Strict refuses positions outside the map, as OSRM does with --default-radius.
-	Strict atomic.Bool
+	// DropsRadiuses ignores that option, as a proxy might.
+	DropsRadiuses atomic.Bool
 	// Budget is how many more requests are answered before the server is down.
 	Budget atomic.Int64
 	// Requests counts all requests, Refused those over a limit, and Cells the legs given.
 	Requests, Refused, Cells atomic.Int64
+
+	held atomic.Pointer[hold]
+}
+
+type hold struct {
+	minCells int
+	released chan struct{}
+	reached  func()
 }
 
 // Start runs a fake server until the test ends.
@@ -45,20 +50,13 @@ func Start(tb testing.TB) *Server {
 	return s
 }
 
-// Point is a position on the map.
-type Point struct{ Lat, Lon float64 }
-
-func (p Point) snapped() Point { return Point{min(max(p.Lat, 47), 48), min(max(p.Lon, 6), 7)} }
-func (p Point) onIsland() bool { return p.Lat > 47.9 && p.Lon > 6.9 }
-
-// Leg returns the distance and time between two points. Both are +Inf if there is no route.
-func Leg(from, to Point) (metres, seconds float64) {
-	if from.onIsland() != to.onIsland() {
-		return math.Inf(1), math.Inf(1)
-	}
-	north, east := (to.Lat-from.Lat)*111_000, (to.Lon-from.Lon)*75_000
-	metres = math.Abs(north) + math.Abs(east)
-	return math.Round(metres*10) / 10, math.Round(metres+max(0, north)/2) / 10
+// Hold answers no request for minCells or more until release is called. The channel is closed when
+// the first such request has come.
+func (s *Server) Hold(minCells int) (reached <-chan struct{}, release func()) {
+	first := make(chan struct{})
+	h := &hold{minCells, make(chan struct{}), sync.OnceFunc(func() { close(first) })}
+	s.held.Store(h)
+	return first, sync.OnceFunc(func() { close(h.released) })
 }
 
 func (s *Server) serve(w http.ResponseWriter, r *http.Request) {
@@ -82,13 +80,54 @@ func (s *Server) serve(w http.ResponseWriter, r *http.Request) {
 }
 
 func (s *Server) table(r *http.Request) (body map[string]any, code string) {
-	list, found := strings.CutPrefix(r.URL.Path, "/table/v1/driving/")
-	if !found {
-		return nil, "InvalidUrl"
-	}
-	points, code := s.readPoints(list)
+	q, code := readQuery(r)
 	if code != "" {
 		return nil, code
+	}
+	cells := len(q.sources) * len(q.destinations)
+	if side := s.MaxSide.Load(); int64(cells) > side*side {
+		s.Refused.Add(1)
+		return nil, "TooBig"
+	}
+	if h := s.held.Load(); h != nil && cells >= h.minCells {
+		h.reached()
+		select {
+		case <-h.released:
+		case <-r.Context().Done():
+		}
+	}
+	if s.DropsRadiuses.Load() {
+		q.radiuses = nil
+	}
+	snapped := snap(q.points, q.radiuses)
+	if snapped == nil {
+		return nil, "NoSegment"
+	}
+	s.Cells.Add(int64(cells))
+	return q.answer(snapped), "Ok"
+}
+
+type query struct {
+	points                []Point
+	radiuses              []float64
+	sources, destinations []int
+	withDistances         bool
+}
+
+func readQuery(r *http.Request) (q query, code string) {
+	list, found := strings.CutPrefix(r.URL.Path, "/table/v1/driving/")
+	if !found {
+		return q, "InvalidUrl"
+	}
+	for pair := range strings.SplitSeq(list, ";") {
+		var p Point
+		if _, err := fmt.Sscanf(pair, "%f,%f", &p.Lon, &p.Lat); err != nil {
+			return q, "InvalidQuery"
+		}
+		if math.Abs(p.Lat) > 90 || math.Abs(p.Lon) > 180 {
+			return q, "InvalidOptions"
+		}
+		q.points = append(q.points, p)
 	}
 	// net/url drops a parameter that holds a semicolon.
 	options := map[string]string{}
@@ -96,66 +135,70 @@ func (s *Server) table(r *http.Request) (body map[string]any, code string) {
 		name, value, _ := strings.Cut(option, "=")
 		options[name] = value
 	}
-	sources, destinations := pick(points, options["sources"]), pick(points, options["destinations"])
-	if len(points) < 2 || sources == nil || destinations == nil {
-		return nil, "InvalidOptions"
+	if q.radiuses, found = readRadiuses(options["radiuses"]); !found {
+		return q, "InvalidQuery"
 	}
-	if int64(max(len(sources), len(destinations))) > s.MaxSide.Load() {
-		s.Refused.Add(1)
-		return nil, "TooBig"
+	q.sources, q.destinations = readIndices(options["sources"], len(q.points)), readIndices(options["destinations"], len(q.points))
+	q.withDistances = strings.Contains(options["annotations"], "distance")
+	if len(q.points) < 2 || q.sources == nil || q.destinations == nil || q.radiuses != nil && len(q.radiuses) != len(q.points) {
+		return q, "InvalidOptions"
 	}
-	s.Cells.Add(int64(len(sources) * len(destinations)))
-	distances, durations := make([][]*float64, len(sources)), make([][]*float64, len(sources))
-	for i, from := range sources {
-		distances[i], durations[i] = make([]*float64, len(destinations)), make([]*float64, len(destinations))
-		for j, to := range destinations {
-			if metres, seconds := Leg(from, to); !math.IsInf(metres, 1) {
+	return q, ""
+}
+
+func readRadiuses(list string) (radiuses []float64, ok bool) {
+	if list == "" {
+		return nil, true
+	}
+	for text := range strings.SplitSeq(list, ";") {
+		radius, err := strconv.ParseFloat(text, 64)
+		if text == "" || text == "unlimited" {
+			radius = math.Inf(1)
+		} else if err != nil || radius < 0 {
+			return nil, false
+		}
+		radiuses = append(radiuses, radius)
+	}
+	return radiuses, true
+}
+
+// readIndices returns nil if a list is bad.
+func readIndices(list string, points int) (indices []int) {
+	if list == "" || list == "all" {
+		for i := range points {
+			indices = append(indices, i)
+		}
+		return indices
+	}
+	for text := range strings.SplitSeq(list, ";") {
+		i, err := strconv.Atoi(text)
+		if err != nil || i < 0 || i >= points {
+			return nil
+		}
+		indices = append(indices, i)
+	}
+	return indices
+}
+
+func (q *query) answer(snapped []Point) map[string]any {
+	distances, durations := make([][]*float64, len(q.sources)), make([][]*float64, len(q.sources))
+	for i, from := range q.sources {
+		distances[i], durations[i] = make([]*float64, len(q.destinations)), make([]*float64, len(q.destinations))
+		for j, to := range q.destinations {
+			if metres, seconds := Leg(snapped[from], snapped[to]); !math.IsInf(metres, 1) {
 				distances[i][j], durations[i][j] = &metres, &seconds
 			}
 		}
 	}
-	body = map[string]any{"durations": durations, "sources": waypoints(sources), "destinations": waypoints(destinations)}
-	if strings.Contains(options["annotations"], "distance") {
+	waypoints := func(indices []int) (list []map[string]any) {
+		for _, i := range indices {
+			list = append(list, map[string]any{"name": "", "location": []float64{snapped[i].Lon, snapped[i].Lat}, "distance": snapped[i].metresTo(q.points[i])})
+		}
+		return list
+	}
+	body := map[string]any{"durations": durations, "sources": waypoints(q.sources), "destinations": waypoints(q.destinations)}
+	if q.withDistances {
 		body["distances"] = distances
 	}
-	return body, "Ok"
-}
-
-func (s *Server) readPoints(list string) (points []Point, code string) {
-	for pair := range strings.SplitSeq(list, ";") {
-		var p Point
-		if _, err := fmt.Sscanf(pair, "%f,%f", &p.Lon, &p.Lat); err != nil {
-			return nil, "InvalidQuery"
-		}
-		if math.Abs(p.Lat) > 90 || math.Abs(p.Lon) > 180 {
-			return nil, "InvalidValue"
-		}
-		if s.Strict.Load() && p != p.snapped() {
-			return nil, "NoSegment"
-		}
-		points = append(points, p.snapped())
-	}
-	return points, ""
-}
-
-// pick returns the points at a list of indices, or nil if the list is bad.
-func pick(points []Point, indices string) (picked []Point) {
-	if indices == "" || indices == "all" {
-		return points
-	}
-	for index := range strings.SplitSeq(indices, ";") {
-		i, err := strconv.Atoi(index)
-		if err != nil || i < 0 || i >= len(points) {
-			return nil
-		}
-		picked = append(picked, points[i])
-	}
-	return picked
-}
-
-func waypoints(points []Point) (list []map[string]any) {
-	for _, p := range points {
-		list = append(list, map[string]any{"name": "", "location": []float64{p.Lon, p.Lat}})
-	}
-	return list
+	return body
 }

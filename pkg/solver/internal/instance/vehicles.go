@@ -92,6 +92,7 @@ func (c *compiler) indexVehicles() {
 		if c.Travel.Geometric() {
 			v.Pace = 3.6 / given.Speed()
 		}
+		v.Pace *= c.Problem.Travel.Factor()
 		// An idle vehicle with no end, or no way to it, stays put.
 		travel := c.Travel.only(profileOf(c.Problem, given))
 		if arc := travel.Arc(v.Start.Loc, v.End.Loc); given.End == nil {
