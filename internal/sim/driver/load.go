@@ -78,6 +78,21 @@ func (w *World) moveLoad(v *vehicle, stop *model.Stop) {
 	w.dropped[l.site] = append(w.dropped[l.site], l)
 }
 
+// Unload takes a load off its vehicle and out of the world, and returns that vehicle's id. It
+// returns "" for a load that is not aboard.
+func (w *World) Unload(demand string) (vehicle string) {
+	l := w.loads[demand]
+	if l == nil || l.carrier == nil {
+		return ""
+	}
+	if l.carrier.drive != nil {
+		l.carrier.recordDrive(w.now)
+	}
+	l.carrier.aboard = without(l.carrier.aboard, l)
+	delete(w.loads, demand)
+	return l.carrier.id
+}
+
 // mayLeave reports whether the goods that v dropped at its site fit in the site's storage.
 func (w *World) mayLeave(v *vehicle) bool {
 	if len(w.dropped[v.site]) == 0 {

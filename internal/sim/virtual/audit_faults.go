@@ -44,6 +44,10 @@ func (a *auditor) checkExplanation(t *trip, status *model.Status) {
 		a.failf("%s was delivered at %s, and its status says %s", status.Demand, t.deliveredAt, status.DeliveryETA)
 	case status.State == model.StateOnboard && status.Reason == model.Unreachable:
 		a.outcome.CutOff++
+	case status.State == model.StateCancelled && t.reason == model.Unreachable && !t.pickedUp.IsZero():
+		// A load that is cut off may be cancelled. It is then taken off its vehicle outside Baton.
+		vehicle := a.world.Unload(t.demand.ID)
+		t.stranded, a.aboard[vehicle] = true, slices.DeleteFunc(a.aboard[vehicle], func(other *trip) bool { return other == t })
 	}
 	t.reason = status.Reason
 }
