@@ -88,7 +88,11 @@ func markEstimates(p *fleet.Proposal) *fleet.Proposal {
 // only costs the improvements that need its legs.
 func (s *Search) runFetching(ctx context.Context, table *osrm.Table) error {
 	table.Cache().Sweep(s.fleetPlaces)
-	table, _ = table.FetchForSearch(ctx)
+	fetch := table.FetchForSearch
+	if s.Options.Method == solver.Insertion {
+		fetch = table.FetchForInsertion
+	}
+	table, _ = fetch(ctx)
 	s.snapshot.Problem.Travel.Roads = table
 	if err := s.run(ctx); err != nil {
 		return err

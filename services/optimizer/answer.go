@@ -73,6 +73,9 @@ func (w *worker) answer(ctx context.Context) error {
 	span.SetAttributes(telemetry.Demands(answer.Demands)...)
 	w.reportSkipped(ctx, answer.Skipped)
 	w.answers.onAnswer(answer.Backlog)
+	if len(answer.Demands) > 0 && w.answers.backoff == 0 { // A large batch takes many answers, and the last deserves a search too.
+		w.searches.until = time.Now().Add(w.Budget)
+	}
 	w.searches.quantum.answered += answer.Backlog
 	if answer.Proposal == nil {
 		return nil
