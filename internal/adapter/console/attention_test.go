@@ -67,6 +67,10 @@ func testAttention(browser context.Context, t *testing.T) {
 	page.click(`[data-title="Refused"] [data-action="clear"]`)
 	page.waitForText("#attention-count", "6")
 	page.waitForSight("#parsed", "hidden")
+	s.publish(subject.Demand(town, parcel), model.Status{
+		Version: 3, Demand: parcel, State: model.StateOnboard, Late: true, Cause: model.CauseDelay, DeliveryETA: eight.Add(70 * time.Minute),
+	})
+	page.waitForText("#card", "Delivery 10 min late. Its vehicle fell behind.")
 
 	// A phone shows one view at a time, and a card with the map.
 	page.do(chromedp.EmulateViewport(390, 780))

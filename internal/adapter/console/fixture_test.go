@@ -53,7 +53,7 @@ func transferReport() *Report {
 			Sites:    []model.Site{site},
 			Vehicles: []model.Vehicle{{ID: west, Start: westStart}, {ID: east, Start: eastStart}, {ID: "spare", Start: at(47.66, 6.82), Capacity: model.Load{"seats": 3}, Skills: []string{"ramp"}}},
 			Demands: []model.Demand{
-				{ID: parcel, Pickup: model.Task{Place: from}, Delivery: model.Task{Place: to}},
+				{ID: parcel, Pickup: model.Task{Place: from}, Delivery: model.Task{Place: to, Window: model.Window{To: eight.Add(time.Hour)}}},
 				{ID: piano, Pickup: model.Task{Place: model.Place{Site: hub}}, Delivery: model.Task{Place: to}},
 			},
 		},

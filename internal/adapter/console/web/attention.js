@@ -20,7 +20,7 @@ import { causeOf, describeFault, outlookOf } from "./words.js";
  */
 
 /** A long list shows this many until it is opened, so that it does not hide the next. */
-const FOLDED_ITEMS = 4;
+const FOLDED_ITEMS = 3;
 const MAX_ITEMS = 50;
 const MAX_ERRORS = 3;
 

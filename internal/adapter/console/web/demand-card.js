@@ -35,7 +35,7 @@ export function demandFocus(fleet, { demand, legs = [], delivery_eta }, booking)
 export function demandDetails({ now }, status, booking) {
   const { demand, state, late, stranded, final, tied_to, data } = status;
   const name = state === "unassigned" && final && now !== undefined ? "Refused" : humanize(state);
-  const why = [causeOf(status), stranded || !status.delivery_eta ? outlookOf(status, now) : ""].filter(Boolean).join(" ");
+  const why = [late && booking ? lateness(status, booking) : "", causeOf(status), stranded || !status.delivery_eta ? outlookOf(status, now) : ""].filter(Boolean).join(" ");
   const facts = [
     ...(tied_to ? [figure("Tied to", vehicleLink(tied_to))] : []),
     ...(booking ? bookingFacts(booking, now) : []),
@@ -50,10 +50,22 @@ export function demandDetails({ now }, status, booking) {
 }
 
 /**
+ * Says by how much each end misses its window.
+ * @param {Status} status
+ * @param {Booking} booking
+ */
+function lateness({ pickup_eta, delivery_eta }, { pickup, delivery }) {
+  return /** @type {const} */ ([["Pickup", pickup_eta, pickup], ["Delivery", delivery_eta, delivery]]).flatMap(([name, eta = "", { window }]) => {
+    const seconds = (Date.parse(eta) - Date.parse(window?.to ?? "")) / 1000;
+    return seconds >= 1 ? `${name} ${duration(seconds)} late.` : [];
+  }).join(" ");
+}
+
+/**
  * @param {Status} status
  * @param {number} [now]
  */
-export function journey({ state, legs = [], delivery_eta, stranded }, now) {
+export function journey({ state, legs = [], pickup_eta, delivery_eta, stranded }, now) {
   /** @type {(time: string | undefined, what: string, place: Place, vehicle: string) => HTMLElement} */
   const line = (time, what, { site }, vehicle) =>
     step(time ? dayAndTime(time, now) : "No time", html("span", "what", site ? `${what} at ${site}` : what), vehicleLink(vehicle));
@@ -62,8 +74,11 @@ export function journey({ state, legs = [], delivery_eta, stranded }, now) {
     // Only a leg that is planned to the end, or is still being driven, ends in the delivery.
     const delivers = isLast && (delivery_eta !== undefined || state === "onboard" || state === "delivered");
     const atHub = to.site !== undefined && (!isLast || state === "stored" || !stranded);
+    const loading = i === 0 ? "Pickup" : from.site ? "Collect" : "New pickup";
+    // A leg departs after its service, and the rider was told when that starts.
+    const isAnnounced = state === "planned" && loading !== "Collect" && Date.parse(departure ?? "") >= Date.parse(pickup_eta ?? "");
     return [
-      line(departure, i === 0 ? "Pickup" : from.site ? "Collect" : "New pickup", from, vehicle),
+      line(isAnnounced ? pickup_eta : departure, loading, from, vehicle),
       line(arrival, delivers ? "Delivery" : atHub ? "Drop" : "Set down on the way", to, vehicle),
     ];
   });
@@ -76,7 +91,7 @@ export function journey({ state, legs = [], delivery_eta, stranded }, now) {
 function bookingFacts({ pickup, delivery, load = {}, requires = [], max_ride_s }, now) {
   /** @param {Task} task */
   const end = ({ window: { from, to } = {}, ...place }) =>
-    [placeName(place), from && `from ${dayAndTime(from, now)}`, to && `by ${dayAndTime(to, now)}`].filter(Boolean).join(" · ");
+    [placeName(place), [from && `from ${dayAndTime(from, now)}`, to && `by ${dayAndTime(to, now)}`].filter(Boolean).join(" ")].filter(Boolean).join("\n");
   return Object.entries({
     From: end(pickup),
     To: end(delivery),

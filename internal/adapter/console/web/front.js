@@ -47,7 +47,7 @@ export function showFront({ plan: latest, solved, viewed }) {
       if (viewed !== undefined) mark.setAttribute("data-id", String(index));
       return mark;
     }),
-    svg("text", { class: "chosen", x: chosen.x + (flip ? -13 : 13), y: chosen.y - 8, "text-anchor": flip ? "end" : "start" }, "Chosen"));
+    svg("text", { class: "chosen", x: chosen.x + (flip ? -13 : 13), y: chosen.y + (chosen.y < TOP + 8 ? 14 : -8), "text-anchor": flip ? "end" : "start" }, "Chosen"));
   updateChildren(byId("front"), chart);
 }
 

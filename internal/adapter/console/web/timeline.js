@@ -199,7 +199,7 @@ export class Timeline {
       if (right > left) surface.line([{ x: left, y }, { x: right, y }], stroke, width, dash);
     };
     surface.ctx.lineCap = "butt";
-    surface.ctx.globalAlpha = 0.55 * (focus && !focus.vehicles.has(id) ? FADED_OPACITY : 1);
+    surface.ctx.globalAlpha = 0.55 * (focus?.vehicles.size && !focus.vehicles.has(id) ? FADED_OPACITY : 1);
     for (let i = 1; i < route.length; i++) {
       const { type, arrival, start, departure, aboard } = route[i];
       bar(route[i - 1].departure, arrival, aboard > 0 ? 6 : 1.5);
@@ -217,7 +217,7 @@ export class Timeline {
    */
   #stops({ routes, focus }, id, y, timeToX) {
     const surface = this.#surface;
-    surface.ctx.globalAlpha = focus && !focus.vehicles.has(id) ? FADED_OPACITY : 1;
+    surface.ctx.globalAlpha = focus?.vehicles.size && !focus.vehicles.has(id) ? FADED_OPACITY : 1;
     for (const visit of routes.get(id) ?? []) {
       const at = { x: timeToX(visit.start), y };
       if (!(visit.demand ?? visit.break) || at.x < GUTTER || at.x > surface.width) continue;

@@ -4,7 +4,8 @@
 import { html } from "./dom.js";
 import { EARTH_RADIUS_M } from "./geometry.js";
 
-const MARGIN = 24;
+/** In pixels. The legend takes some of the bottom. */
+const MARGIN = 24, BOTTOM_MARGIN = 44;
 
 export const hasLeaflet = "L" in globalThis;
 
@@ -45,7 +46,7 @@ export function leafletViewport(frame, geographic, { tiles, credit }, moved) {
     fit({ left, right, bottom, top }) {
       map.invalidateSize();
       const corners = L.latLngBounds(crs.unproject(L.point(left, bottom)), crs.unproject(L.point(right, top)));
-      map.fitBounds(corners, { padding: [MARGIN, MARGIN], maxZoom: geographic ? 17 : 6, animate: false });
+      map.fitBounds(corners, { paddingTopLeft: [MARGIN, MARGIN], paddingBottomRight: [MARGIN, BOTTOM_MARGIN], maxZoom: geographic ? 17 : 6, animate: false });
     },
     zoomIn: ({ x, y }) => void map.setView(map.containerPointToLatLng([x, y]), map.getZoom() + 1.5, { animate: false }),
     resize: () => void map.invalidateSize(),
