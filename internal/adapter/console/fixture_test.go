@@ -121,7 +121,9 @@ func newTestConsole(t *testing.T, options Options) *testConsole {
 	testenv.Must(t, err)
 	mux := http.NewServeMux()
 	mux.Handle("/", handler)
-	mux.HandleFunc("/v1/", func(w http.ResponseWriter, _ *http.Request) { http.Error(w, "it needs a token", http.StatusUnauthorized) })
+	mux.HandleFunc("/v1/", func(w http.ResponseWriter, _ *http.Request) {
+		http.Error(w, "it needs a token", http.StatusUnauthorized)
+	})
 	s.Server = httptest.NewServer(mux)
 	t.Cleanup(s.Close)
 	return s
