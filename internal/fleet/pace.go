@@ -36,6 +36,11 @@ func (s *State) timeFactorOf(v *vehicle) float64 {
 	return cmp.Or(v.TimeFactor, 1)
 }
 
+// slowdown compares a time factor, or 1 for zero, with the one that the fleet was set up with.
+func (s *State) slowdown(timeFactor float64) float64 {
+	return cmp.Or(timeFactor, 1) / s.Travel.Factor()
+}
+
 // shownTimeFactor is zero for a fleet that uses none.
 func (s *State) shownTimeFactor() float64 {
 	if s.learningPace() || s.Travel.TimeFactor != nil {

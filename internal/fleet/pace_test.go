@@ -155,17 +155,27 @@ func TestThePaceIsLearnedUnderAMatrix(t *testing.T) {
 	}
 }
 
-func TestADetourIsAddedToTheDirectDriveAtTheFleetsPace(t *testing.T) {
+func TestTrafficUsesUpADetourButRefusesNoDirectRide(t *testing.T) {
 	s := newShuttle(t, learning, true, van("w", 0))
-	later := rider("later", 0, 10_000)
-	later.Vehicles, later.MaxDetourS, later.Pickup.Window.From = []string{"w"}, new(60.0), clock(20_000)
-	s.book(later)
+	book := func(id string, metres float64) {
+		d := rider(id, 0, metres)
+		d.Vehicles, d.MaxDetourS, d.Pickup.Window.From = []string{"w"}, new(200.0), clock(50_000)
+		s.book(d)
+	}
+	wantLimits := func(limits ...float64) {
+		t.Helper()
+		for i, d := range s.direct.state.Snapshot(epoch).Problem.Demands {
+			want(s.dispatcher, "the ride limit of "+d.ID, math.Round(*d.MaxRideS), math.Round(limits[i]))
+			want(s.dispatcher, "late", s.wantState(d.ID, model.StatePlanned, "w").Late, false)
+		}
+	}
+	book("short", 1000)
+	book("long", 10_000)
 	s.drive(5, 1.5)
-	limit := *s.direct.state.Snapshot(epoch).Problem.Demands[0].MaxRideS
-	want(s.dispatcher, "the ride limit", math.Round(limit), math.Round(1000*s.factor()+60))
-	status := s.wantState("later", model.StatePlanned, "w")
-	want(s.dispatcher, "the planned ride", math.Round(status.DeliveryETA.Sub(status.PickupETA).Seconds()), math.Round(1000*s.factor()))
-	want(s.dispatcher, "late", status.Late, false)
+	book("new", 10_000)
+	wantLimits(100+200, 1000*s.factor()+50, 1000*s.factor()+50)
+	s.drive(25, 0.8)
+	wantLimits(100*s.factor()+200, 1000*s.factor()+200, 1000*s.factor()+200)
 }
 
 func TestAChangeOfPaceSpreadsInSmallStepsAndVoidsNothing(t *testing.T) {

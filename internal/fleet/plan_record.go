@@ -1,7 +1,6 @@
 package fleet
 
 import (
-	"cmp"
 	"encoding/json"
 	"fmt"
 	"slices"
@@ -140,7 +139,7 @@ func (s *State) assign(v *vehicle, o proposedRoute, timeFactor float64) {
 		if d.AssignedSeq == 0 || d.Unassigned != nil || d.AssignedSeq < d.EditedSeq {
 			d.AssignedSeq = s.AppliedSeq
 		}
-		d.Unassigned, d.CutOff, d.Limit = nil, false, d.limitAt(cmp.Or(timeFactor, 1))
+		d.Unassigned, d.CutOff, d.Limit = nil, false, d.limitAt(s.slowdown(timeFactor))
 		if st.Type == model.Pickup && d.PromisedPickup.IsZero() {
 			d.PromisedPickup = st.Start.time()
 		}

@@ -16,32 +16,42 @@ type rideLimit struct {
 	S float64 `json:"s"`
 	// ByRoad says that its direct drive was timed on roads.
 	ByRoad bool `json:"by_road,omitempty"`
-	// TimeFactor is the one by which that drive was timed, or zero for 1.
-	TimeFactor float64 `json:"time_factor,omitempty"`
+	// Slowdown is the one that it allows for, or zero for 1: see [State.slowdown].
+	Slowdown float64 `json:"slowdown,omitempty"`
 }
 
-// limitAt returns a demand's limit with its direct drive at another pace. It stays as it is once
-// the ride has begun, or if max_ride_s is what sets it.
-func (d *demand) limitAt(timeFactor float64) rideLimit {
-	limit, before := d.Limit, cmp.Or(d.Limit.TimeFactor, 1)
-	if limit.S == 0 || d.MaxDetourS == nil || timeFactor == before || d.pickedUp() || limit.S >= d.Demand.RideLimitS() {
+// On a slow day the rider is still promised the usual drive plus the detour, so traffic leaves less
+// for sharing. It always leaves minDetourShare, or a long ride could not be made at all.
+const minDetourShare = 0.25
+
+// limitAbove returns the limit of a demand whose direct drive usually takes directS.
+func limitAbove(d *model.Demand, directS, slowdown float64) float64 {
+	const maxSeconds = 1e9 // the largest duration that a problem may hold
+	detourS := *d.MaxDetourS
+	directS = max(min(1, slowdown)*directS, slowdown*directS-(1-minDetourShare)*detourS)
+	return min(maxSeconds, d.RideLimitS(), (fromSeconds(directS)+timeTolerance).seconds()+detourS)
+}
+
+// limitAt returns a demand's limit for another slowdown. It stays as it is once the ride has begun,
+// or if max_ride_s is what sets it.
+func (d *demand) limitAt(slowdown float64) rideLimit {
+	limit, before := d.Limit, cmp.Or(d.Limit.Slowdown, 1)
+	if limit.S == 0 || d.MaxDetourS == nil || slowdown == before || d.pickedUp() || limit.S >= d.Demand.RideLimitS() {
 		return limit
 	}
-	limit.S, limit.TimeFactor = limitAbove(&d.Demand, (limit.S-*d.MaxDetourS-timeTolerance.seconds())*timeFactor/before), timeFactor
+	allowed := limit.S - *d.MaxDetourS - timeTolerance.seconds()
+	directS := min(allowed/min(1, before), (allowed+(1-minDetourShare)**d.MaxDetourS)/before) // This undoes limitAbove.
+	limit.S, limit.Slowdown = limitAbove(&d.Demand, directS, slowdown), slowdown
 	return limit
-}
-
-func limitAbove(d *model.Demand, directS float64) float64 {
-	const maxSeconds = 1e9 // the largest duration that a problem may hold
-	return min(maxSeconds, d.RideLimitS(), (fromSeconds(directS)+timeTolerance).seconds()+*d.MaxDetourS)
 }
 
 // limitRide sets the limit of a demand that is new or edited. On roads it leaves it open.
 func (s *State) limitRide(d *demand, slowest func() *vehicle) {
 	d.Limit = rideLimit{}
 	if d.MaxDetourS != nil && !s.travelInForce().Model.UsesRoads() {
-		_, direct := s.travel(slowest(), s.resolve(d.Pickup.Place), s.resolve(d.Delivery.Place))
-		d.Limit = rideLimit{S: limitAbove(&d.Demand, direct.seconds()), TimeFactor: s.timeFactor()}
+		_, directS := s.modelledTravel(slowest(), s.resolve(d.Pickup.Place), s.resolve(d.Delivery.Place))
+		slowdown := s.slowdown(s.timeFactor())
+		d.Limit = rideLimit{S: limitAbove(&d.Demand, directS*s.Travel.Factor(), slowdown), Slowdown: slowdown}
 	}
 }
 
@@ -67,7 +77,7 @@ func (m *Mirror) LimitRides(p *model.Problem) {
 		}
 		out.MaxRideS, out.MaxDetourS = d.MaxRideS, nil
 		if directS := m.s.slowestDriveS(&p.Travel, d); directS >= 0 {
-			out.MaxRideS = new(limitAbove(&d.Demand, directS))
+			out.MaxRideS = new(limitAbove(&d.Demand, directS, m.s.slowdown(p.Travel.Factor())))
 		}
 	}
 }
@@ -87,7 +97,7 @@ func (s *State) slowestDriveS(travel *model.Travel, d *demand) float64 {
 			slowest = seconds
 		}
 	}
-	return slowest * travel.Factor()
+	return slowest * s.Travel.Factor()
 }
 
 // roadLimit is a limit that [Mirror.LimitRides] found, as a plan record holds it.
@@ -120,7 +130,7 @@ func (s *State) roadLimits(p *Proposal, groups []routeGroup) (limits []roadLimit
 func (s *State) applyRoadLimits(rec *planRecord) {
 	for _, limit := range rec.RideLimits {
 		if d := s.demandByID[limit.Demand]; d != nil && d.EditedSeq <= rec.Basis.Sequence {
-			d.Limit = rideLimit{S: limit.S, ByRoad: true, TimeFactor: rec.TimeFactor}
+			d.Limit = rideLimit{S: limit.S, ByRoad: true, Slowdown: s.slowdown(rec.TimeFactor)}
 			s.noteDemand(d)
 		}
 	}

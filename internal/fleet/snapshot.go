@@ -53,7 +53,7 @@ func (s *State) snapshotOf(vehicles []*vehicle, demands []*demand, now instant) 
 		p.Demands = append(p.Demands, d.Demand)
 		out := &p.Demands[len(p.Demands)-1]
 		if d.Limit.S > 0 {
-			out.MaxRideS, out.MaxDetourS = new(d.limitAt(s.timeFactor()).S), nil
+			out.MaxRideS, out.MaxDetourS = new(d.limitAt(s.slowdown(s.timeFactor())).S), nil
 		}
 		s.priceTime(out, d)
 		s.allowForSilence(out, d)
