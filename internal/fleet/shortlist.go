@@ -9,8 +9,6 @@ import (
 	"cmp"
 	"math"
 	"slices"
-
-	"github.com/baton-dispatch/baton/pkg/model"
 )
 
 // An estimate is in seconds of driving. These penalties rank the vehicles that seem unable to
@@ -21,90 +19,6 @@ const (
 	// latePrice is what a second past a window counts for, where a trip has some grace.
 	latePrice = 100
 )
-
-// track is a vehicle's route in the form that estimates read. Times are in seconds.
-type track struct {
-	stops         []trackStop
-	drops         []stop
-	secondsPerGap float64
-	// timeFactor is the fleet's when the track was made.
-	timeFactor float64
-	// fill is the share of capacity in use before the first stop.
-	fill float64
-	// freeFrom is when a break that cannot move ends, and rangeLeft the time that the vehicle can
-	// drive beyond its route.
-	freeFrom, rangeLeft float64
-	// surcharge is what a second of driving costs beyond its metres at the usual price.
-	surcharge float64
-}
-
-type trackStop struct {
-	point
-	start, departure float64
-	// latest is the latest start that keeps this and the later stops within their windows.
-	// closes is the same for this stop alone.
-	latest, closes float64
-	// fill is the share of capacity in use after the stop.
-	fill float64
-	// ahead counts the demands that are delivered at this stop or later.
-	ahead float64
-}
-
-func (s *State) trackOf(v *vehicle) *track {
-	if v.track != nil && v.track.timeFactor == s.timeFactor() {
-		return v.track
-	}
-	work := v.Route.demandStops()
-	t := &track{stops: make([]trackStop, len(work)), secondsPerGap: s.secondsPerGap(v), timeFactor: s.timeFactor()}
-	s.addTerms(t, v)
-	for _, id := range v.Aboard {
-		t.fill += share(s.demandByID[id].Size(), v.Capacity)
-	}
-	fill := t.fill
-	for i := range work {
-		st, d := &work[i], s.demandByID[work[i].Demand]
-		if size := share(d.Size(), v.Capacity); st.loads() {
-			fill += size
-		} else {
-			fill -= size
-		}
-		t.stops[i] = trackStop{point: s.pointOf(s.placeOf(v, st)), start: st.Start.seconds(), departure: st.Departure.seconds(), fill: fill, closes: math.Inf(1)}
-		if task := d.task(st.Type); task != nil {
-			// A vehicle that is to wait here could leave when the service ends.
-			t.stops[i].closes, t.stops[i].departure = max(closes(task), st.Start.seconds()), st.Start.seconds()+task.ServiceS
-		}
-		t.stops[i].latest = t.stops[i].closes
-		if st.Type == model.Delivery {
-			t.stops[i].ahead = 1
-		} else if st.Type == model.Drop {
-			t.drops = append(t.drops, *st)
-		}
-	}
-	for i := len(work) - 2; i >= 0; i-- {
-		st, next := &t.stops[i], &t.stops[i+1]
-		st.latest = min(st.latest, next.latest-t.secondsPerGap*s.gap(st.point, next.point)-(st.departure-st.start))
-		st.ahead += next.ahead
-	}
-	v.track = t
-	return t
-}
-
-// share returns the largest share of any dimension of a capacity that a load takes.
-func share(load, capacity model.Load) (most float64) {
-	for dimension, amount := range load {
-		if amount > 0 {
-			most = max(most, amount/capacity[dimension])
-		}
-	}
-	return most
-}
-
-func closes(task *model.Task) float64 {
-	if task.Window.To.IsZero() {
-		return math.Inf(1)
-	}
-	return instantOf(task.Window.To).seconds()
-}
 
 // trip is a demand in the form that estimates read.
 type trip struct {
@@ -146,8 +60,8 @@ func (s *State) shortlist(d *demand, now instant, n int, graceS float64) []*vehi
 	best := make([]candidate, 0, n+1)
 	for _, v := range s.Vehicles {
 		beats := func(estimate float64) bool { return len(best) < n || estimate < best[n-1].estimate }
-		// The first estimate ignores the load's size, which is slow to look up.
-		if !beats(s.estimate(v, s.trackOf(v), &t, now, 0)) || !s.available(v, now) || slices.Contains(d.assignees, v) {
+		// The first estimates ignore the load's size, which is slow to look up.
+		if !beats(s.leastEstimate(v, &t, now)) || !beats(s.estimate(v, s.trackOf(v), &t, now, 0)) || !s.available(v, now) || slices.Contains(d.assignees, v) {
 			continue
 		}
 		taken := share(size, v.Capacity)
@@ -184,6 +98,18 @@ func (s *State) positionOf(v *vehicle, now instant) (point, float64) {
 		f := float64(now-d.Leave) / float64(d.Arrive-d.Leave)
 		return point{x: from.x + f*(to.x-from.x), y: from.y + f*(to.y-from.y), z: from.z + f*(to.z-from.z)}, free.seconds()
 	}
+}
+
+// leastEstimate is what a trip's own time would cost if a vehicle drove straight there. That
+// rules out most of a large fleet without a look at its routes.
+func (s *State) leastEstimate(v *vehicle, t *trip, now instant) float64 {
+	route := s.trackOf(v)
+	if route.surcharge < 0 {
+		return math.Inf(-1)
+	}
+	at, leave := s.positionOf(v, now)
+	pickup := leave + route.secondsPerGap*s.gap(at, t.from)
+	return min(seemsLatePenalty, t.waitPrice*max(0, pickup-t.opens)+t.delayPrice*route.secondsPerGap*s.gap(t.from, t.to))
 }
 
 // estimate returns the cost of the best place in a vehicle's route for a trip that takes a

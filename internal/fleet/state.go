@@ -2,21 +2,15 @@ package fleet
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"slices"
 	"time"
 
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-const (
-	// driftTolerance is how far a vehicle may deviate from its schedule before its
-	// driver is sent new times.
-	driftTolerance = 30 * second
-	// maxErrors bounds the errors reported for one event.
-	maxErrors = 100
-)
+// driftTolerance is how far a vehicle may deviate from its schedule before its driver is sent
+// new times.
+const driftTolerance = 30 * second
 
 // State is one fleet. It is not safe for concurrent use.
 type State struct {
@@ -113,90 +107,11 @@ type persistent struct {
 	Odometers map[string]odometer `json:"odometers,omitempty"`
 }
 
-// eventChanges is what one event has done, from which its Effect is built.
-type eventChanges struct {
-	Effect
-	event Event
-	// storedAt is when the log stored the event, on the wall clock.
-	storedAt instant
-	// vehicles and demands may need an output. They are in the order first touched.
-	vehicles []*vehicle
-	demands  []*demand
-	// resync says that the event makes a version even if it has nothing else to send.
-	resync bool
-}
-
 // New returns the state of a fleet with an empty log.
 func New(name string) *State {
 	s := &State{persistent: persistent{Name: name}}
 	s.rebuildIndexes()
 	return s
-}
-
-// Apply applies the log's next event, and ignores one that it has already applied. Its
-// only error is ErrNewerFormat, which leaves the state unchanged.
-func (s *State) Apply(e Event) (Effect, error) {
-	if e.Sequence <= s.AppliedSeq {
-		return Effect{}, nil
-	}
-	var (
-		plan   planRecord
-		moves  moveRecord
-		resync resyncRecord
-		err    error
-	)
-	switch e.Kind {
-	case Plan:
-		err = decodeStored("plan record", e.Body, &plan, &plan.Format, recordFormat)
-	case Moves:
-		err = decodeStored("move record", e.Body, &moves, &moves.Format, recordFormat)
-	case Resync:
-		err = decodeStored("resync record", e.Body, &resync, &resync.Format, recordFormat)
-	default:
-	}
-	if errors.Is(err, ErrNewerFormat) {
-		return Effect{}, err
-	} else if err != nil {
-		// A damaged record is bad input, and only lets time pass.
-		s.addError("", model.CodeSyntax, "%v", err)
-		e.Kind = Tick
-	}
-	s.AppliedSeq, s.Now, s.changes.storedAt = e.Sequence, s.timeAt(e.Time), instantOf(e.Time)
-	s.changes.event = e
-	s.rejectShed()
-	switch e.Kind {
-	case Setup:
-		s.applySetup(e)
-	case Demands:
-		s.applyDemands(e.Body)
-	case Cancel:
-		s.applyCancel(e.Body)
-	case Progress:
-		s.applyProgress(e.Body)
-	case Assign:
-		s.applyAssign(&e)
-	case Plan:
-		s.noteFormat(plan.Format)
-		s.Format1Rules = plan.Format == 1
-		s.applyPlan(&plan)
-	case Moves:
-		s.applyMoves(&moves)
-	case Resync:
-		s.applyResync(&resync)
-	case Tick:
-	default:
-		s.addError("", model.CodeInvalid, "there is no input %q; use setup, demands, cancel, progress or assign", e.Kind)
-	}
-	s.checkVehicles()
-	s.expire()
-	s.repairRoutes()
-	s.endFinishedMoves()
-	s.countTurns()
-	s.dropOldDemands()
-	if s.changes.Replan && e.Kind != Plan {
-		s.inputSeq = e.Sequence
-	}
-	return s.buildEffect(), nil
 }
 
 // Sequence returns the sequence number of the last event applied.
@@ -269,61 +184,6 @@ func (s *State) scope() model.Scope {
 		scope.Now = s.Now.time()
 	}
 	return scope
-}
-
-// rebuildIndexes derives the indexes from the persistent fields.
-func (s *State) rebuildIndexes() {
-	s.resolveSettings()
-	s.Forecast.rebuildIndex()
-	s.siteIndex = indexSites(s.Sites)
-	s.indexCapacities()
-	s.returnCosts = s.newReturnCoster()
-	s.demandByID, s.storedAt = make(map[string]*demand, len(s.Demands)), map[string][]*demand{}
-	s.names, s.dataBytes, s.region = nameTally{dimensions: map[string]int{}}, 0, nil
-	for d := range s.openDemands {
-		s.demandByID[d.ID], d.assignees = d, nil
-		s.names.add(&d.Demand, 1)
-		s.dataBytes += len(d.Record.Data)
-		if d.Stored {
-			s.storedAt[d.hub()] = append(s.storedAt[d.hub()], d)
-		}
-	}
-	s.vehicleByID, s.declaredOn = make(map[string]*vehicle, len(s.Vehicles)), map[string]*vehicle{}
-	for i, v := range s.Vehicles {
-		s.vehicleByID[v.ID], v.index = v, i
-		s.indexRoute(v)
-		for _, id := range v.Onboard {
-			s.declaredOn[id] = v
-		}
-	}
-}
-
-func indexSites(sites []model.Site) map[string]int {
-	siteIndex := make(map[string]int, len(sites))
-	for i := range sites {
-		siteIndex[sites[i].ID] = i
-	}
-	return siteIndex
-}
-
-func (s *State) addError(path, code, format string, args ...any) {
-	s.addErrors(model.Errors{{Path: path, Code: code, Message: fmt.Sprintf(format, args...)}})
-}
-
-// addErrors adds to the current event's errors, and reports whether e has any.
-func (s *State) addErrors(e model.Errors) bool {
-	s.changes.Errors = append(s.changes.Errors, e[:min(len(e), maxErrors-len(s.changes.Errors))]...)
-	return len(e) > 0
-}
-
-// addDecodeError adds a decoder's errors, and reports whether there were any.
-func (s *State) addDecodeError(err error) bool {
-	errs, _ := errors.AsType[model.Errors](err)
-	return s.addErrors(errs)
-}
-
-func overLimit(path, what string, limit int) model.Errors {
-	return model.Errors{{Path: path, Code: model.CodeLimit, Message: fmt.Sprintf("over the limit on %s, which is %d", what, limit)}}
 }
 
 func without[T comparable](list []T, gone T) []T {
