@@ -103,7 +103,7 @@ func TestRedisTakesCredentialsAndTLS(t *testing.T) {
 	pems, addr := newCertificates(t), testenv.FreeAddr(t)
 	_, port, err := net.SplitHostPort(addr)
 	testenv.Must(t, err)
-	// The user has only the rights that docs/operations.md lists.
+	// The user has only the rights that docs/access.md lists.
 	testenv.RedisProcess(t, "--port", "0", "--tls-port", port, "--tls-cert-file", pems.cert, "--tls-key-file", pems.key, "--tls-ca-cert-file", pems.ca,
 		"--user", "default", "off", "--user", "baton", "on", ">redisSecret", "~baton:front:*", "+get", "+set", "+getrange", "+type", "+eval", "+ping")
 	for name, c := range map[string]struct{ password, ca, result string }{

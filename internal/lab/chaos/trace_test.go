@@ -108,7 +108,7 @@ func TestOneTraceRunsFromTheAppToTheRoute(t *testing.T) {
 	t.Log("start and length in ms:\n" + drawTree(d.collector.Spans(), sender.SpanID().String(), spans["ingest/ingest"].Start, ""))
 }
 
-// drawTree writes the spans under a parent as docs/operations.md shows them.
+// drawTree writes the spans under a parent as docs/tracing.md shows them.
 func drawTree(spans []chaos.Span, parent string, origin time.Time, indent string) string {
 	ms := func(d time.Duration) float64 { return d.Seconds() * 1000 }
 	children := slices.DeleteFunc(slices.Clone(spans), func(span chaos.Span) bool { return span.Parent != parent })
