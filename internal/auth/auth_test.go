@@ -23,6 +23,7 @@ func must[T any](value T, err error) func(*testing.T) T {
 }
 
 func request(t *testing.T, host string, header ...string) *http.Request {
+	t.Helper()
 	r := httptest.NewRequestWithContext(t.Context(), http.MethodGet, "http://"+host+"/", http.NoBody)
 	if header != nil {
 		r.Header.Set(header[0], header[1])

@@ -34,6 +34,8 @@ type Answer struct {
 	Skipped error
 
 	retimed []fleet.StaleVehicle
+	// ordered says that it answers a dispatcher's order.
+	ordered bool
 }
 
 // Answer plans a dispatcher's order or else the waiting demands, small batches first, and the stale
@@ -45,15 +47,20 @@ func (e *Engine) Answer(ctx context.Context, wall time.Time, limit time.Duration
 	}
 	backlog, limits := e.Backlog(), e.limits()
 	options := e.answerOptions(limit, onPhase)
-	if len(backlog.Ordered) > 0 {
-		return &Answer{Proposal: e.answerOrder(ctx, backlog.Ordered[0], wall, options), Backlog: len(backlog.Ordered) + len(backlog.Waiting)}, nil
-	}
 	if len(backlog.Stale) == 0 {
 		clear(e.retimed)
 	}
 	stale := slices.DeleteFunc(backlog.Stale, func(v fleet.StaleVehicle) bool { return e.retimed[v.ID] == v.Since })
+	answer := &Answer{Backlog: len(backlog.Ordered) + len(backlog.Waiting) + len(stale)}
+	// Orders take turns with the other work, so that a long list of them holds up no booking.
+	answer.ordered = len(backlog.Ordered) > 0 && (!e.answeredOrder || answer.Backlog == len(backlog.Ordered))
+	e.answeredOrder = answer.ordered
+	if answer.ordered {
+		answer.Proposal = e.answerOrder(ctx, backlog.Ordered[0], wall, options)
+		return answer, nil
+	}
 	batch := backlog.Waiting[:min(len(backlog.Waiting), limits.Batch)]
-	answer := &Answer{Backlog: len(backlog.Waiting) + len(stale), Demands: batch, retimed: stale[:min(len(stale), limits.Batch)]}
+	answer.Demands, answer.retimed = batch, stale[:min(len(stale), limits.Batch)]
 
 	part := e.NewPart(wall)
 	for _, v := range answer.retimed {
@@ -64,10 +71,11 @@ func (e *Engine) Answer(ctx context.Context, wall time.Time, limit time.Duration
 	}
 	e.refreshes.fetched = nil
 	e.addBatch(part, batch, backlog.Refused)
-	p, err := e.solveWidening(ctx, part, batch, options, answer)
+	p, skipped, err := e.solveWidening(ctx, part, batch, options)
 	if err != nil {
 		return nil, err
 	}
+	answer.Skipped = skipped
 	// A demand that a plan took off its route, or had no time for, is waiting again.
 	refused := setOf(backlog.Refused)
 	p.Unfinished = answer.Backlog > len(batch)+len(answer.retimed) || len(p.Obstacles) > 0 ||
@@ -114,8 +122,8 @@ func (e *Engine) addBatch(part *fleet.Part, batch, refused []string) {
 }
 
 // solveWidening solves a part. If that refuses a demand or adds delay, it solves again with
-// more vehicles.
-func (e *Engine) solveWidening(ctx context.Context, part *fleet.Part, batch []string, options solver.Options, answer *Answer) (*fleet.Proposal, error) {
+// more vehicles. Skipped is as in [Answer].
+func (e *Engine) solveWidening(ctx context.Context, part *fleet.Part, batch []string, options solver.Options) (_ *fleet.Proposal, skipped, err error) {
 	inBatch, solve := setOf(batch), e.config.Solve
 	if e.unaccepted { // The publisher may have found that the last answer breaks a rule.
 		solve = verifying(solve)
@@ -123,16 +131,15 @@ func (e *Engine) solveWidening(ctx context.Context, part *fleet.Part, batch []st
 	for widened := false; ; widened = true {
 		found, err := e.solveFetching(ctx, solve, part, options)
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
-		answer.Skipped = found.skipped
 		p := e.propose(found, func(id string) bool { return inBatch[id] || part.HasAllVehicles() })
 		before, _ := part.Size()
 		if !widened {
 			e.widen(part, batch, p.Plan)
 		}
 		if after, _ := part.Size(); after == before {
-			return p, nil
+			return p, found.skipped, nil
 		}
 	}
 }
@@ -154,8 +161,18 @@ func (e *Engine) widen(part *fleet.Part, batch []string, plan *model.Plan) {
 // Accepted tells the engine that the publisher refused nothing of an answer.
 func (e *Engine) Accepted(a *Answer) {
 	e.unaccepted = false
+	e.forgetTries(a)
 	for _, v := range a.retimed {
 		e.retimed[v.ID] = v.Since
+	}
+}
+
+// Lost tells the engine that no publisher replied to an answer.
+func (e *Engine) Lost(a *Answer) { e.forgetTries(a) }
+
+func (e *Engine) forgetTries(a *Answer) {
+	if a.ordered {
+		e.orderTries = orderTries{}
 	}
 }
 

@@ -67,7 +67,9 @@ type Engine struct {
 	retimed map[string]uint64
 	// unaccepted says that the last answer has not been accepted.
 	unaccepted bool
-	orderTries orderTries
+	// answeredOrder says that the last answer was to an order.
+	answeredOrder bool
+	orderTries    orderTries
 	// newest lists the demands that have been answered and not yet searched around.
 	newest    []string
 	focus     focus

@@ -17,18 +17,18 @@ import (
 // maxOrderTries is how many proposals an order gets, so that it cannot hold up bookings for ever.
 const maxOrderTries = 5
 
-// orderTries counts the proposals for the order that was last tried.
+// orderTries counts the refused proposals for the order that was last tried.
 type orderTries struct {
-	of    fleet.OrderOutcome
-	count int
+	demand string
+	count  int
 }
 
 // answerOrder proposes routes that keep a demand's order, or says why there are none. It first
 // leaves the other demands where they are, and then lets those on the vehicle make room.
 func (e *Engine) answerOrder(ctx context.Context, demand string, wall time.Time, options solver.Options) *fleet.Proposal {
 	trial := e.TryOrder(demand, wall)
-	if e.orderTries.of != trial.Outcome {
-		e.orderTries = orderTries{of: trial.Outcome}
+	if e.orderTries.demand != demand {
+		e.orderTries = orderTries{demand: demand}
 	}
 	e.orderTries.count++
 	if e.orderTries.count > maxOrderTries {
@@ -37,7 +37,7 @@ func (e *Engine) answerOrder(ctx context.Context, demand string, wall time.Time,
 	var p *fleet.Proposal
 	if trial.Outcome.Refusal == "" {
 		var err error
-		if p, err = e.solveOrder(ctx, trial, options); err != nil && trial.MakeRoom(e.config.Limits.Candidates) {
+		if p, err = e.solveOrder(ctx, trial, options); err != nil && trial.MakeRoom(e.limits().Candidates) {
 			p, err = e.solveOrder(ctx, trial, options)
 		}
 		if err != nil {
@@ -54,8 +54,10 @@ func (e *Engine) answerOrder(ctx context.Context, demand string, wall time.Time,
 
 // solveOrder fails, in words for the dispatcher, unless it serves every demand of the trial.
 func (e *Engine) solveOrder(ctx context.Context, trial *fleet.OrderTrial, options solver.Options) (*fleet.Proposal, error) {
-	snapshot := e.fetchedSnapshot(ctx, trial.Part)
+	snapshot := trial.Snapshot()
 	trial.Restate(snapshot.Problem)
+	e.addRoads(snapshot.Problem, osrm.Answering)
+	e.fetchForInsertion(ctx, snapshot.Problem)
 	result, err := e.config.Solve(ctx, trial.Pinned(snapshot.Problem), options)
 	if err != nil {
 		return nil, fmt.Errorf("no plan keeps the order: %w", err)

@@ -157,7 +157,7 @@ func TestAQuoteChangesNothingAndAgreesWithItsBooking(t *testing.T) {
 			d := hardRide(fmt.Sprint(i), 4000*random.Float64(), 4000*random.Float64(), 5*time.Minute)
 			request, err := json.Marshal(model.QuoteRequest{Demand: d})
 			testenv.Must(t, err)
-			quote, err := r.Quote(t.Context(), request, now, 0, nil)
+			quote, err := r.Quote(t.Context(), request, now, 0)
 			testenv.Must(t, errors.Join(err, r.Compare(r.state)))
 			before := r.plan.Objectives.Cost
 			r.book(d)
@@ -176,5 +176,69 @@ func TestAQuoteChangesNothingAndAgreesWithItsBooking(t *testing.T) {
 		if refused == 0 || refused == 80 {
 			t.Errorf("%d vans refused %d of 80", vans, refused)
 		}
+	}
+}
+
+func TestAnOrderReplacesItsDemandsPromise(t *testing.T) {
+	r := newRoad(t, 1, engine.DefaultLimits)
+	r.send(fleet.Setup, model.Setup{Settings: &model.FleetSettings{Settings: model.Settings{MaxPickupShiftS: new(60.0)}}})
+	r.book(ride("a", 20_000, 20_500))
+	r.settle()
+	r.send(fleet.Setup, model.Setup{Vehicles: []model.Vehicle{van("near", 19_000)}})
+	r.wantKept("a", "near", true)
+	if eta := r.statuses["a"].PickupETA; !eta.Equal(now.Add(2 * time.Minute)) {
+		t.Errorf("the pickup is at %v", eta)
+	}
+}
+
+func TestEachNextKeepsItsPin(t *testing.T) {
+	r := newRoad(t, 1, engine.DefaultLimits)
+	r.book(ride("a", 9000, 9500), ride("b", 8000, 8500), ride("c", 100, 200))
+	r.wantKept("a", "van-0", true)
+	r.wantKept("b", "van-0", true)
+	r.order("b", "", false)
+	if first := r.routes["van-0"].Stops[1]; first.Demand != "a" || !first.Locked {
+		t.Errorf("the first stop is %+v", first)
+	}
+}
+
+func TestALongListOfOrdersHoldsUpNoBooking(t *testing.T) {
+	r := newRoad(t, 2, engine.DefaultLimits)
+	var orders model.Assign
+	for i := range 10 {
+		r.book(ride(fmt.Sprint(i), -100, -900))
+		orders.Assignments = append(orders.Assignments, model.Assignment{Demand: fmt.Sprint(i), Vehicle: "van-1"})
+	}
+	r.settle()
+	r.send(fleet.Assign, orders)
+	r.book(ride("new", 0, 100))
+	r.answer()
+	r.answer()
+	if r.statuses["new"].State != model.StatePlanned || !r.Pending() {
+		t.Errorf("after two answers, pending is %v and the status %+v", r.Pending(), r.statuses["new"])
+	}
+}
+
+func TestAnEditThatRulesOutATiedVehicleSaysSo(t *testing.T) {
+	r, a := newRoad(t, 2, engine.DefaultLimits), ride("a", 100, 900)
+	r.book(a)
+	r.wantKept("a", "van-1", false)
+	a.Vehicles = []string{"van-0"}
+	r.book(a)
+	if got := r.replan(); !strings.Contains(got, "list of vehicles") {
+		t.Errorf("the rejections are %q", got)
+	}
+	r.wantOn("a", "van-0")
+}
+
+func TestAQuoteKnowsOfANewVehiclesRegionAndNeedsNoFreeID(t *testing.T) {
+	r := newRoad(t, 1, engine.DefaultLimits)
+	r.book(ride("quote", 0, 100))
+	for _, want := range []model.State{model.StateRejected, model.StatePlanned} {
+		quote, err := r.Quote(t.Context(), []byte(`{"demand": {"pickup": {"x": 9e5, "y": 0}, "delivery": {"x": 9e5, "y": 50}}}`), now, 0)
+		if err != nil || quote.State != want {
+			t.Errorf("got %+v, %v, want %s", quote, err, want)
+		}
+		r.send(fleet.Setup, model.Setup{Vehicles: []model.Vehicle{van("far", 9e5)}})
 	}
 }

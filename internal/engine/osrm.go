@@ -49,20 +49,19 @@ func osrmTable(p *model.Problem) *osrm.Table {
 	return table
 }
 
-// fetchedSnapshot returns a part as a problem, with the legs that an answer is sure to need.
-func (e *Engine) fetchedSnapshot(ctx context.Context, part *fleet.Part) *fleet.Snapshot {
-	snapshot := e.snapshot(part, osrm.Answering)
-	if table := osrmTable(snapshot.Problem); table != nil {
+// fetchForInsertion gives a problem the OSRM legs that its unplanned demands need.
+func (e *Engine) fetchForInsertion(ctx context.Context, p *model.Problem) {
+	if table := osrmTable(p); table != nil {
 		table, err := table.FetchForInsertion(ctx)
 		e.refreshes.failed = e.refreshes.failed || err != nil && !errors.Is(err, osrm.ErrNoServer)
-		e.useRoads(snapshot.Problem, table)
+		e.useRoads(p, table)
 	}
-	return snapshot
 }
 
 // solveFetching solves a part for an answer.
 func (e *Engine) solveFetching(ctx context.Context, solve solveFunc, part *fleet.Part, options solver.Options) (solution, error) {
-	snapshot := e.fetchedSnapshot(ctx, part)
+	snapshot := e.snapshot(part, osrm.Answering)
+	e.fetchForInsertion(ctx, snapshot.Problem)
 	for refetches := 0; ; refetches++ {
 		found, err := solveIsolating(ctx, solve, snapshot, options)
 		table := osrmTable(snapshot.Problem)

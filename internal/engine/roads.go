@@ -15,7 +15,11 @@ import (
 // were fetched before.
 func (e *Engine) snapshot(part *fleet.Part, urgency osrm.Urgency) *fleet.Snapshot {
 	snapshot := part.Snapshot()
-	p := snapshot.Problem
+	e.addRoads(snapshot.Problem, urgency)
+	return snapshot
+}
+
+func (e *Engine) addRoads(p *model.Problem, urgency osrm.Urgency) {
 	given, _ := e.Travel()
 	switch p.Travel.Model = given.Model; {
 	case e.onExtract():
@@ -24,7 +28,6 @@ func (e *Engine) snapshot(part *fleet.Part, urgency osrm.Urgency) *fleet.Snapsho
 	case e.onOSRM():
 		e.useRoads(p, e.config.OSRM.Table(p, urgency))
 	}
-	return snapshot
 }
 
 func (e *Engine) useRoads(p *model.Problem, table model.Roads) {
@@ -51,6 +54,8 @@ type homeCheck struct {
 	known, covered bool
 }
 
+var noExtract = roads.ErrNoExtract.Error() + " to baton serve"
+
 func (e *Engine) lacksExtract() bool {
 	given, _ := e.Travel()
 	return given.Model == model.RoadsModel && e.config.Network == nil
@@ -60,7 +65,7 @@ func (e *Engine) lacksExtract() bool {
 func (e *Engine) answerWithoutExtract(wall time.Time) *Answer {
 	waiting := e.Backlog().Waiting
 	batch := waiting[:min(len(waiting), e.config.Limits.Batch)]
-	p := e.RefuseTravel(wall, batch, roads.ErrNoExtract.Error()+" to baton serve")
+	p := e.RefuseTravel(wall, batch, noExtract)
 	p.Unfinished = len(batch) < len(waiting)
 	return &Answer{Proposal: p, Backlog: len(waiting)}
 }

@@ -33,11 +33,11 @@ func (s *State) Apply(e Event) (Effect, error) {
 	)
 	switch e.Kind {
 	case Plan:
-		err = decodeStored("plan record", e.Body, &plan, &plan.Format, recordFormat)
+		err = decodeStored("plan record", e.Body, &plan, &plan.Format)
 	case Moves:
-		err = decodeStored("move record", e.Body, &moves, &moves.Format, recordFormat)
+		err = decodeStored("move record", e.Body, &moves, &moves.Format)
 	case Resync:
-		err = decodeStored("resync record", e.Body, &resync, &resync.Format, recordFormat)
+		err = decodeStored("resync record", e.Body, &resync, &resync.Format)
 	default:
 	}
 	if errors.Is(err, ErrNewerFormat) {

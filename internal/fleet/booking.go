@@ -137,7 +137,7 @@ func (s *State) editDemand(d *demand, next model.Demand, slowest func() *vehicle
 	d.Priority = next.Priority
 	if !sameJSON(next, d.Demand) {
 		if d.Tie != nil && len(next.Vehicles) > 0 && !slices.Contains(next.Vehicles, d.Tie.Vehicle) {
-			s.untie(d)
+			s.reopenTie(d)
 		}
 		s.withdraw(d)
 		s.names.add(&d.Demand, -1)

@@ -8,8 +8,9 @@ import (
 	"slices"
 )
 
-// checkpointFormat 2 adds presets, the forecast and moves. Format 1 is a subset of it.
-const checkpointFormat = 2
+// storedFormat is that of checkpoints and of the log's records. Format 1 is a subset of format 2,
+// in which a fleet with no preset has its passengers' time priced.
+const storedFormat = 2
 
 type checkpoint struct {
 	Format int `json:"format"`
@@ -33,14 +34,14 @@ func (p *persistent) encode() ([]byte, error) {
 		return nil, err
 	}
 	data := bytes.TrimSpace(text.Bytes())
-	return fmt.Appendf(nil, `{"format":%d,"digest":%d,"facts":%s}`, checkpointFormat, digest(data), data), nil
+	return fmt.Appendf(nil, `{"format":%d,"digest":%d,"facts":%s}`, storedFormat, digest(data), data), nil
 }
 
 // Restore decodes a checkpoint. If a later release wrote it, the error wraps
 // [ErrNewerFormat].
 func Restore(data []byte) (*State, error) {
 	var c checkpoint
-	if err := decodeStored("checkpoint", data, &c, &c.Format, checkpointFormat); err != nil {
+	if err := decodeStored("checkpoint", data, &c, &c.Format); err != nil {
 		return nil, err
 	}
 	if digest(c.State) != c.Digest {

@@ -150,7 +150,7 @@ func (s *State) takeBack(v *vehicle, d *demand) bool {
 		}
 		here = append(here, st)
 	}
-	if s.firstOverload(v, here) != nil {
+	if s.firstMisfit(v, here) != nil {
 		return false
 	}
 	s.withdraw(d)

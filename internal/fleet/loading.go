@@ -106,7 +106,7 @@ func (s *State) repairRoutes() {
 	for again := true; again; {
 		again = s.updateHubWaits()
 		for _, v := range s.changes.vehicles {
-			if d := s.firstOverload(v, v.Route); d != nil {
+			if d := s.firstMisfit(v, v.Route); d != nil {
 				s.withdraw(s.loadToGiveUp(v, d))
 				again = true
 			}

@@ -129,6 +129,9 @@ func (s *State) mergeDemand(given *demand) {
 
 func (s *State) mergeVehicle(given *vehicle) {
 	v := s.vehicleByID[given.ID]
+	if v == nil || v.EditedSeq != given.EditedSeq {
+		s.region = nil
+	}
 	if v == nil {
 		v, given.index = given, len(s.Vehicles)
 		s.Vehicles, s.vehicleByID[v.ID] = append(s.Vehicles, v), v

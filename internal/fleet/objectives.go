@@ -17,6 +17,17 @@ func (s *State) objectives() (o model.Objectives) {
 	return roundObjectives(o)
 }
 
+// added returns the cost, time cost and total delay that a route would add in place of a
+// vehicle's own. A fixed cost that has been paid is not added again.
+func (s *State) added(v *vehicle, from model.Place, r route, now instant) model.Objectives {
+	before, after := s.routeObjectives(v, from, v.Route), s.routeObjectives(v, from, r)
+	return model.Objectives{
+		Cost:        after.Cost - before.Cost + s.firstLegErrorM(v, from, r) - v.paidCost(now)*float64(after.Vehicles-before.Vehicles),
+		TimeCost:    s.timeCost(r, 0, now) - s.timeCost(v.Route, v.lag(now), now),
+		TotalDelayS: after.TotalDelayS - before.TotalDelayS,
+	}
+}
+
 func roundObjectives(o model.Objectives) model.Objectives {
 	for _, sum := range [...]*float64{&o.DistanceM, &o.Cost, &o.TimeCost, &o.TotalDelayS} {
 		*sum = rounded(max(0, *sum), 1e3)

@@ -26,6 +26,8 @@ type OrderOutcome struct {
 	Order  order  `json:"order"`
 	// Refusal is why the order cannot be kept, or empty if the proposal keeps it.
 	Refusal string `json:"refusal,omitempty"`
+	// Freed lists the demands whose promises the proposal replaces.
+	Freed []string `json:"freed,omitempty"`
 }
 
 func (s *State) applyAssign(e *Event) {
@@ -108,15 +110,15 @@ func (s *State) tie(d *demand, o *order) {
 	s.untie(d)
 	d.Tie, d.Order = o, nil
 	if refs, _ := d.itinerary(); o.Next {
-		refs[0].vehicle.Pinned = &stop{Type: refs[0].stop().Type, Demand: d.ID, Site: refs[0].stop().Site}
-		s.touchVehicle(refs[0].vehicle)
+		v, next := refs[0].vehicle, refs[0].stop()
+		v.Pinned = append(v.Pinned, stop{Type: next.Type, Demand: d.ID, Site: next.Site})
+		s.touchVehicle(v)
 	}
 }
 
 func (s *State) untie(d *demand) {
 	for _, v := range d.assignees {
-		if v.Pinned != nil && v.Pinned.Demand == d.ID {
-			v.Pinned = nil
+		if v.unpin(func(pin stop) bool { return pin.Demand == d.ID }) {
 			s.touchVehicle(v)
 		}
 	}
@@ -124,12 +126,21 @@ func (s *State) untie(d *demand) {
 	s.touchDemand(d)
 }
 
-// pinnedCount counts a vehicle's stops up to the one that a dispatcher made its next.
-func (v *vehicle) pinnedCount() int {
-	if v.Pinned == nil {
-		return 0
+// pinnedCount counts a vehicle's stops up to the last that a dispatcher made its next.
+func (v *vehicle) pinnedCount() (n int) {
+	for i := range v.Pinned {
+		n = max(n, 1+slices.IndexFunc(v.Route, v.Pinned[i].sameStep))
 	}
-	return 1 + slices.IndexFunc(v.Route, v.Pinned.sameStep)
+	return n
+}
+
+// unpin reports whether it has removed any pins.
+func (v *vehicle) unpin(match func(stop) bool) bool {
+	before := len(v.Pinned)
+	if v.Pinned = slices.DeleteFunc(v.Pinned, match); len(v.Pinned) == 0 {
+		v.Pinned = nil
+	}
+	return len(v.Pinned) < before
 }
 
 // applyOutcome settles an order, unless another has replaced it. If the proposal's routes were
@@ -145,7 +156,26 @@ func (s *State) applyOutcome(outcome *OrderOutcome) {
 	// The proposal knew of locks that transfers bring, so its routes need not seem to obey next.
 	case s.obeys(d, d.Order), s.obeys(d, &order{Vehicle: d.Order.Vehicle}) && d.assignees[0].RoutedSeq == s.AppliedSeq:
 		s.tie(d, d.Order)
+		for _, id := range outcome.Freed {
+			s.renewPromises(s.demandByID[id])
+		}
 	}
+}
+
+// renewPromises promises an open demand the times that it has now.
+func (s *State) renewPromises(d *demand) {
+	if d == nil {
+		return
+	}
+	refs, _ := d.itinerary()
+	for _, c := range refs {
+		if st := c.stop(); st.Type == model.Pickup {
+			d.PromisedPickup = st.Start.time()
+		} else if st.Type == model.Delivery && !d.PromisedDelivery.IsZero() {
+			d.PromisedDelivery = st.Start.time()
+		}
+	}
+	s.noteDemand(d)
 }
 
 // refuse records that a plan could not serve a demand, unless a tie may be why.
@@ -165,26 +195,25 @@ func (s *State) reopenTie(d *demand) {
 	s.requestReplan()
 }
 
-// keepsLocks reports whether a route begins with some locked stops. An order overrides
-// the locks on its own demand.
+// keepsLocks reports whether a route begins with some locked stops.
 func (s *State) keepsLocks(r, locked route) bool {
-	ordered := func(st *stop) bool {
+	if len(locked) == 0 {
+		return true
+	}
+	r, locked = s.withoutOrdered(r), s.withoutOrdered(locked)
+	return len(r) >= len(locked) && sameSteps(r[:len(locked)], locked)
+}
+
+// withoutOrdered leaves out the stops of demands that have an order, which overrides their locks.
+func (s *State) withoutOrdered(r route) route {
+	ordered := func(st stop) bool {
 		d := s.demandByID[st.Demand]
 		return d != nil && d.Order != nil
 	}
-	for i := range locked {
-		if ordered(&locked[i]) {
-			continue
-		}
-		for len(r) > 0 && ordered(&r[0]) {
-			r = r[1:]
-		}
-		if len(r) == 0 || !r[0].sameStep(locked[i]) {
-			return false
-		}
-		r = r[1:]
+	if !slices.ContainsFunc(r, ordered) {
+		return r
 	}
-	return true
+	return slices.DeleteFunc(slices.Clone(r), ordered)
 }
 
 // breaksTie reports whether some stops put a tied demand on another vehicle, with no order to.

@@ -12,14 +12,12 @@ type OrderTrial struct {
 	*Part
 	// Outcome already has its Refusal if the order needs no trial.
 	Outcome OrderOutcome
-	// freed holds the demands that are taken off the routes, to be inserted again.
-	freed map[string]bool
 }
 
 // TryOrder prepares the trial of a demand's order: see [Backlog].
 func (m *Mirror) TryOrder(id string, wall time.Time) *OrderTrial {
 	d := m.s.demandByID[id]
-	t := &OrderTrial{Part: m.NewPart(wall), Outcome: OrderOutcome{Demand: id, Order: *d.Order}, freed: map[string]bool{id: true}}
+	t := &OrderTrial{Part: m.NewPart(wall), Outcome: OrderOutcome{Demand: id, Order: *d.Order, Freed: []string{id}}}
 	if t.Outcome.Refusal = m.s.obstacleTo(d, d.Order, t.now); t.Outcome.Refusal == "" {
 		t.AddDemand(id, 0)
 		t.AddVehicle(d.Order.Vehicle)
@@ -32,24 +30,24 @@ func (m *Mirror) TryOrder(id string, wall time.Time) *OrderTrial {
 func (t *OrderTrial) MakeRoom(candidates int) bool {
 	v := t.s.vehicleByID[t.Outcome.Order.Vehicle]
 	for d, st := range t.s.stopsOf(v.Route[t.s.lockedCount(v, t.now):]) {
-		if st.Type == model.Pickup && len(d.assignees) == 1 && d.Tie == nil {
-			t.freed[d.ID] = true
+		if st.Type == model.Pickup && len(d.assignees) == 1 && d.Tie == nil && d.Order == nil {
+			t.Outcome.Freed = append(t.Outcome.Freed, d.ID)
 			t.AddDemand(d.ID, candidates)
 		}
 	}
-	return len(t.freed) > 1
+	return len(t.Outcome.Freed) > 1
 }
 
-// Restate changes the part's problem so that only the order's vehicle may serve its demand,
-// which is inserted before any other.
+// Restate takes the freed demands off the routes of the part's problem, and lets only the order's
+// vehicle serve its demand, which is inserted before any other.
 func (t *OrderTrial) Restate(p *model.Problem) {
 	for i := range p.Vehicles {
 		v := &p.Vehicles[i]
-		v.Plan = slices.DeleteFunc(v.Plan, func(step model.Step) bool { return t.freed[step.Demand] })
+		v.Plan = slices.DeleteFunc(v.Plan, func(step model.Step) bool { return slices.Contains(t.Outcome.Freed, step.Demand) })
 	}
 	for i := range p.Demands {
 		d := &p.Demands[i]
-		if t.freed[d.ID] {
+		if slices.Contains(t.Outcome.Freed, d.ID) {
 			d.PromisedPickup, d.PromisedDelivery = time.Time{}, time.Time{}
 		}
 		// The trial must serve every demand, so their own priorities do not matter.

@@ -8,9 +8,6 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// recordFormat 2 marks the fleets for which no preset means that passengers' time is priced.
-const recordFormat = 2
-
 // planRecord is the body of a Plan event: the changes that a proposal would make.
 type planRecord struct {
 	Format int   `json:"format"`
@@ -55,7 +52,7 @@ func (v *vehicle) hasSchedule(o *proposedRoute, tolerance instant) bool {
 
 // decodeStored decodes JSON that has a format number. It checks the number first,
 // since a newer format may not decode at all.
-func decodeStored(what string, data []byte, into any, format *int, newest int) error {
+func decodeStored(what string, data []byte, into any, format *int) error {
 	err := json.Unmarshal(data, into)
 	if err != nil {
 		var head struct{ Format int }
@@ -64,7 +61,7 @@ func decodeStored(what string, data []byte, into any, format *int, newest int) e
 		}
 	}
 	switch {
-	case *format > newest:
+	case *format > storedFormat:
 		return fmt.Errorf("%s of format %d: %w", what, *format, ErrNewerFormat)
 	case err != nil:
 		return fmt.Errorf("damaged %s: %w", what, err)
@@ -209,7 +206,7 @@ func (s *State) rebaseGroup(g routeGroup, basis Basis) bool {
 		}
 		r := s.rebase(v, g[k].Route)
 		locked := s.lockedCount(v, now)
-		if !s.keepsLocks(r, v.Route[:locked]) || s.firstOverload(v, r) != nil {
+		if !s.keepsLocks(r, v.Route[:locked]) || s.firstMisfit(v, r) != nil {
 			return false
 		}
 		g[k].Route, members[v] = r, true

@@ -135,7 +135,7 @@ func (s *State) prune(d *demand, arrived bool) {
 	}
 	if _, complete := d.itinerary(); !complete && !arrived {
 		s.withdraw(d)
-		if v := s.vehicleByID[d.Carrier]; v != nil && s.firstOverload(v, v.Route) != nil {
+		if v := s.vehicleByID[d.Carrier]; v != nil && s.firstMisfit(v, v.Route) != nil {
 			s.touchVehicle(v)
 		}
 	}

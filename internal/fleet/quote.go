@@ -2,7 +2,7 @@ package fleet
 
 import (
 	"errors"
-	"math"
+	"fmt"
 	"slices"
 	"time"
 
@@ -25,6 +25,12 @@ func (m *Mirror) Enquire(request []byte, wall time.Time) (*Enquiry, *model.Quote
 		return nil, RejectedQuote(s.Name, "", errs)
 	}
 	*given = unresolved(*given)
+	if given.ID == "" {
+		given.ID = "quote"
+		for n := 2; s.demandByID[given.ID] != nil; n++ {
+			given.ID = fmt.Sprint("quote-", n)
+		}
+	}
 	errs := s.scope().CheckDemand(given)
 	if errs == nil {
 		errs = s.checkRegion(given, false)
@@ -69,8 +75,8 @@ func (q *Enquiry) Quote(plan *model.Plan) *model.Quote {
 		}
 		r = s.rebase(v, r)
 		from, _ := s.estimatePosition(v, q.now)
-		quote.AddedCost += s.routeObjectives(v, from, r).Cost - s.routeObjectives(v, from, v.Route).Cost
-		quote.AddedTimeCost += s.timeCost(r, 0, q.now) - s.timeCost(v.Route, v.lag(q.now), q.now)
+		added := s.added(v, from, r, q.now)
+		quote.AddedCost, quote.AddedTimeCost = quote.AddedCost+added.Cost, quote.AddedTimeCost+added.TimeCost
 		onTime := *v
 		onTime.Route, onTime.Drive.Arrive = r, r[0].Arrival
 		d.assignees = append(d.assignees, &onTime)
@@ -80,6 +86,6 @@ func (q *Enquiry) Quote(plan *model.Plan) *model.Quote {
 	}
 	quote.Status, _ = s.status(&d)
 	quote.Fleet, quote.Version = s.Name, s.OutputVersion
-	quote.AddedCost, quote.AddedTimeCost = math.Round(quote.AddedCost*1e3)/1e3, math.Round(quote.AddedTimeCost*1e3)/1e3
+	quote.AddedCost, quote.AddedTimeCost = rounded(quote.AddedCost, 1e3), rounded(quote.AddedTimeCost, 1e3)
 	return quote
 }

@@ -57,7 +57,7 @@ func (s *State) wantsMoves(now instant) bool { return s.rebalancing() && s.Forec
 func (r *Rebalancer) Propose(s *State, wall time.Time) []byte {
 	now := s.timeAt(wall)
 	r.last = now
-	rec := moveRecord{Format: recordFormat, BasisSeq: s.AppliedSeq}
+	rec := moveRecord{Format: storedFormat, BasisSeq: s.AppliedSeq}
 	var supply []supplier
 	for _, v := range s.Vehicles {
 		if s.mustRecall(v, now) {

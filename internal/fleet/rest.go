@@ -160,7 +160,7 @@ func (s *State) rebaseRests(v *vehicle, o *proposedRoute) bool {
 // as they are.
 func (s *State) keepsLockedRests(v *vehicle, o *proposedRoute, lockedStops int, now instant) bool {
 	for _, b := range v.Rests[:s.lockedRests(v, lockedStops, now)] {
-		if i := indexRest(o.Rests, b.ID); len(o.Route) > 0 && (i < 0 || o.Rests[i].place(o.Route) != b.place(v.Route)) {
+		if i := indexRest(o.Rests, b.ID); len(o.Route) > 0 && (i < 0 || o.Rests[i].place(s.withoutOrdered(o.Route)) != b.place(s.withoutOrdered(v.Route))) {
 			return false
 		}
 	}

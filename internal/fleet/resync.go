@@ -17,7 +17,7 @@ type resyncRecord struct {
 // EncodeResync returns the body of a Resync event, given the vehicles that have a stored
 // route and the demands whose stored status is not final.
 func EncodeResync(vehicles, demands []string) []byte {
-	body, _ := json.Marshal(resyncRecord{recordFormat, vehicles, demands}) // Strings always have an encoding.
+	body, _ := json.Marshal(resyncRecord{storedFormat, vehicles, demands}) // Strings always have an encoding.
 	return body
 }
 

@@ -41,7 +41,7 @@ func (s *State) Review(p *Proposal) Verdict {
 // review also returns the vehicles of the groups that it refuses.
 func (s *State) review(p *Proposal) (rec planRecord, conflicts []string) {
 	rec = planRecord{
-		Format: recordFormat, Basis: p.Basis, ReviewedSeq: s.AppliedSeq, Improvement: p.Improvement, Unfinished: p.Unfinished, Obstacles: p.Obstacles, Order: p.Order,
+		Format: storedFormat, Basis: p.Basis, ReviewedSeq: s.AppliedSeq, Improvement: p.Improvement, Unfinished: p.Unfinished, Obstacles: p.Obstacles, Order: p.Order,
 		OnRoads: p.Problem.Travel.Model == model.RoadsModel, TravelFault: p.TravelFault,
 		Choice: frontChoice{Front: p.Front, Chosen: p.Chosen, Estimated: p.Plan.Estimated, OfPart: true},
 	}
@@ -217,12 +217,9 @@ func (s *State) worthSending(g routeGroup, basis Basis) bool {
 			}
 		}
 		from, _ := s.estimatePosition(v, now)
-		before, after := s.routeObjectives(v, from, v.Route), s.routeObjectives(v, from, o.Route)
-		savedM += before.Cost - after.Cost + s.timeCost(v.Route, v.lag(now), now) - s.timeCost(o.Route, 0, now)
-		savedM -= s.firstLegErrorM(v, from, o.Route)
-		savedM += s.returnCosts.ofRoute(v, from, v.Route) - s.returnCosts.ofRoute(v, from, o.Route)
-		savedM -= v.paidCost(now) * float64(before.Vehicles-after.Vehicles)
-		savedS += before.TotalDelayS - after.TotalDelayS
+		added := s.added(v, from, o.Route, now)
+		savedM += s.returnCosts.ofRoute(v, from, v.Route) - s.returnCosts.ofRoute(v, from, o.Route) - added.Cost - added.TimeCost
+		savedS -= added.TotalDelayS
 	}
 	if !rearranged {
 		return !slices.ContainsFunc(g, func(o proposedRoute) bool { return s.awaitsPace(s.vehicleByID[o.Vehicle]) })

@@ -111,10 +111,10 @@ func (s *State) removeStops(v *vehicle, r route, unwanted func(*stop) bool) rout
 	return kept
 }
 
-// firstOverload returns the first demand of a route that exceeds the vehicle's
+// firstMisfit returns the first demand of a route that exceeds the vehicle's
 // capacity or, failing that, the first that joins a load that it must be kept from. It is nil if
 // there is neither.
-func (s *State) firstOverload(v *vehicle, r route) *demand {
+func (s *State) firstMisfit(v *vehicle, r route) *demand {
 	held := totalLoad{}
 	for _, id := range v.Aboard {
 		held.add(s.demandByID[id].Size(), 1)

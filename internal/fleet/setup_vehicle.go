@@ -54,7 +54,7 @@ func (s *State) updateVehicle(v *vehicle, given model.Vehicle) {
 	if v.RetryAt != 0 {
 		s.retryBlocked(v)
 	}
-	if s.firstOverload(v, v.Route) != nil {
+	if s.firstMisfit(v, v.Route) != nil {
 		s.touchVehicle(v)
 	}
 	// An unchanged start does not reset the vehicle's position, unless a new shift

@@ -60,7 +60,8 @@ func (s *State) trackOf(v *vehicle) *track {
 		t.stops[i].latest = t.stops[i].closes
 		if st.Type == model.Delivery {
 			t.stops[i].ahead = 1
-		} else if st.Type == model.Drop {
+		}
+		if st.Type == model.Drop {
 			t.drops = append(t.drops, *st)
 		}
 	}

@@ -13,8 +13,8 @@ type vehicle struct {
 	// Route is the schedule that the driver has: the stops not yet reported done.
 	Route  route    `json:"route,omitempty"`
 	Aboard []string `json:"aboard,omitempty"`
-	// Pinned is the step of the route that a dispatcher has made its next, which stays locked.
-	Pinned *stop `json:"pinned,omitempty"`
+	// Pinned holds the steps of the route that a dispatcher has made its next, which stay locked.
+	Pinned []stop `json:"pinned,omitempty"`
 	// Rests are the breaks of that schedule. TakenAt gives, by id, when each other break was taken.
 	Rests   []rest             `json:"rests,omitempty"`
 	TakenAt map[string]instant `json:"taken,omitempty"`
@@ -192,9 +192,7 @@ func (s *State) setRoute(v *vehicle, r route) {
 	s.unindexRoute(v)
 	s.endMove(v)
 	v.Route, v.Away, v.timeCost = r, v.Away && len(r) == 0, nil
-	if v.pinnedCount() == 0 {
-		v.Pinned = nil
-	}
+	v.unpin(func(pin stop) bool { return !slices.ContainsFunc(r, pin.sameStep) })
 	s.indexRoute(v)
 	s.fitRests(v)
 	s.redirect(v)

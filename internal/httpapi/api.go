@@ -20,7 +20,7 @@ import (
 // Options are the API's flags.
 type Options struct {
 	Tokens string `env:"BATON_TOKENS" placeholder:"FILE" help:"File from baton tokens. With it, the API and the console need a token. Without it, the API answers only on loopback."`
-	Rate   int    `name:"http-rate" env:"BATON_HTTP_RATE" placeholder:"N" help:"Most requests a second for each token (1000)."`
+	Rate   int    `name:"http-rate" env:"BATON_HTTP_RATE" placeholder:"N" help:"Most requests a second for each token, or in all with no tokens (1000)."`
 }
 
 // Config is what the API needs.
@@ -40,7 +40,7 @@ type api struct {
 	open  context.Context //nolint:containedctx // It is the server's lifetime, not a call's.
 	rates *rateLimiter
 
-	largeBodies, waits, streams, solves slots
+	largeBodies, waits, streams, solves *slots
 }
 
 // request is one request that has passed its route's checks.

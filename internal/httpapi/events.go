@@ -31,10 +31,10 @@ func (a *api) events(r *request) error {
 	if err != nil {
 		return err
 	}
-	if err := a.streams.take(); err != nil {
+	if err := a.streams.take(r); err != nil {
 		return err
 	}
-	defer a.streams.release()
+	defer a.streams.release(r)
 	consumer, err := a.newConsumer(r, filters)
 	if err != nil {
 		return err

@@ -120,7 +120,7 @@ type event struct{ id, name, data string }
 // at the stream's end.
 func (c caller) follow(query string) (next func() event) {
 	c.t.Helper()
-	response := c.open(city+"events"+query, "") //nolint:bodyclose // The cleanup does.
+	response := c.open(city+"events"+query, "")
 	c.t.Cleanup(func() { _ = response.Body.Close() })
 	if response.StatusCode != http.StatusOK {
 		c.t.Fatalf("the event stream gave %s", response.Status)

@@ -12,6 +12,8 @@ import (
 	"go.opentelemetry.io/otel/propagation"
 	"go.opentelemetry.io/otel/trace"
 
+	"github.com/nats-io/nats.go/jetstream"
+
 	"github.com/baton-dispatch/baton/internal/adapter/telemetry"
 	"github.com/baton-dispatch/baton/internal/stream/subject"
 	"github.com/baton-dispatch/baton/internal/stream/upload"
@@ -23,10 +25,10 @@ const maxErrors = 100
 
 func (a *api) setup(r *request) error {
 	if r.ContentLength < 0 || r.ContentLength > maxBodyBytes {
-		if err := a.largeBodies.take(); err != nil {
+		if err := a.largeBodies.take(r); err != nil {
 			return err
 		}
-		defer a.largeBodies.release()
+		defer a.largeBodies.release(r)
 	}
 	body, err := r.readBody(maxLargeBodyBytes)
 	if err != nil {
@@ -74,6 +76,9 @@ func (a *api) report(r *request) error {
 		if !r.grant.HasVehicle(reports[i].ID) {
 			return refusal(http.StatusForbidden, "%s.vehicle: the token is for another vehicle", reports[i].Path)
 		}
+		if err := a.checkOwnDemands(r, &reports[i]); err != nil {
+			return err
+		}
 	}
 	return a.accept(r, subject.Progress(r.fleet), body)
 }
@@ -109,29 +114,27 @@ func errorsOf[T any](items []model.Item[T]) (errs model.Errors) {
 
 // accept stores an input, and says so.
 func (a *api) accept(r *request, to string, body []byte) error {
-	sequence, err := a.store(r, to, body)
+	ack, err := a.store(r, to, body)
 	if err == nil {
-		r.reply(http.StatusAccepted, Receipt{Sequence: sequence})
+		r.reply(http.StatusAccepted, Receipt{Sequence: ack.Sequence})
 	}
 	return err
 }
 
 // store returns once JetStream has stored an input. It stores a repeated body with the same
 // Idempotency-Key only once, so that a late retry cannot undo a later edit.
-func (a *api) store(r *request, to string, body []byte) (sequence uint64, err error) {
+func (a *api) store(r *request, to string, body []byte) (ack *jetstream.PubAck, err error) {
 	ctx, end := a.trace(r)
 	defer func() { end(err) }()
 	ctx, cancel := context.WithTimeout(ctx, ioTimeout)
 	defer cancel()
 	id := sha256.Sum256(fmt.Appendf(nil, "%s %q %s", to, cmp.Or(r.Header.Get("Idempotency-Key"), rand.Text()), body))
 	for _, msg := range upload.Messages(ctx, to, fmt.Sprintf("%x", id[:16]), body, a.Bus.MaxBodyBytes()) {
-		ack, err := a.Bus.JetStream.PublishMsg(ctx, msg)
-		if err != nil {
-			return 0, fmt.Errorf("publish on %s: %w", to, err)
+		if ack, err = a.Bus.JetStream.PublishMsg(ctx, msg); err != nil {
+			return nil, fmt.Errorf("publish on %s: %w", to, err)
 		}
-		sequence = ack.Sequence
 	}
-	return sequence, nil
+	return ack, nil
 }
 
 // trace starts a span that continues the trace of the request's traceparent header.

@@ -1,6 +1,7 @@
 package httpapi_test
 
 import (
+	"fmt"
 	"net/http"
 	"reflect"
 	"strings"
@@ -48,6 +49,14 @@ func TestAWaitGivesTheErrorsThatOnlyTheFleetCanFind(t *testing.T) {
 	states := []model.State{receipt.Statuses[0].State, receipt.Statuses[1].State, receipt.Statuses[2].State}
 	if !reflect.DeepEqual(states, []model.State{"planned", "rejected", "planned"}) || len(receipt.Errors) != 2 || receipt.Errors[0].Path != "demands[0].pickup.site" {
 		t.Errorf("the receipt is %+v", receipt)
+	}
+	var many []string
+	for i := range 110 {
+		many = append(many, atMill(fmt.Sprint(i)))
+	}
+	keyed := c.with("Idempotency-Key", "k")
+	if first, again := keyed.book(many...), keyed.book(many...); first.Statuses[109].State != model.StateRejected || !reflect.DeepEqual(first, again) {
+		t.Errorf("a long rejection gave %+v, and its repeat %+v", first, again)
 	}
 	c.want(http.StatusAccepted, city+"setup", `{"sites": [{"id": "mill", "x": 500, "y": 0}]}`)
 	if status := c.book(atMill("new")).Statuses[0]; status.State != model.StatePlanned {

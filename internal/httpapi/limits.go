@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/time/rate"
 
+	"github.com/baton-dispatch/baton/internal/auth"
 	"github.com/baton-dispatch/baton/internal/stream"
 	"github.com/baton-dispatch/baton/pkg/model"
 )
@@ -31,25 +32,48 @@ const (
 	ioTimeout = 15 * time.Second
 )
 
-// slots bounds the requests of one kind that are in progress.
+// slots bounds the requests of one kind that are in progress. One token may have half of them,
+// and a driver's only driverSlots, so that one faulty client cannot shut out the rest.
 type slots struct {
 	kind  string
-	taken chan struct{}
+	limit int
+
+	mu      sync.Mutex
+	taken   int
+	byToken map[string]int
 }
 
-func newSlots(kind string, n int) slots { return slots{kind, make(chan struct{}, n)} }
+const driverSlots = 4
+
+func newSlots(kind string, limit int) *slots {
+	return &slots{kind: kind, limit: limit, byToken: map[string]int{}}
+}
 
 // take never waits. Unless it fails, the caller must release the slot.
-func (s slots) take() error {
-	select {
-	case s.taken <- struct{}{}:
-		return nil
-	default:
-		return refusal(http.StatusTooManyRequests, "%v", stream.OverLimit(s.kind+" at one time", cap(s.taken)))
+func (s *slots) take(r *request) error {
+	own := (s.limit + 1) / 2
+	if r.grant.Role == auth.Driver {
+		own = driverSlots
 	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	switch name := r.grant.Name; {
+	case s.taken >= s.limit:
+		return refusal(http.StatusTooManyRequests, "%v", stream.OverLimit(s.kind+" at one time", s.limit))
+	case name != "" && s.byToken[name] >= own:
+		return refusal(http.StatusTooManyRequests, "%v", stream.OverLimit("a token's "+s.kind+" at one time", own))
+	}
+	s.taken++
+	s.byToken[r.grant.Name]++
+	return nil
 }
 
-func (s slots) release() { <-s.taken }
+func (s *slots) release(r *request) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.taken--
+	s.byToken[r.grant.Name]--
+}
 
 // rateLimiter keeps a bucket for each token's name.
 type rateLimiter struct {

@@ -10,7 +10,7 @@ import (
 )
 
 // ProblemDetails is the body of every error, as in RFC 9457.
-type ProblemDetails struct {
+type ProblemDetails struct { //nolint:errname // The name is the RFC's.
 	Type   string `json:"type"`
 	Title  string `json:"title"`
 	Status int    `json:"status"`

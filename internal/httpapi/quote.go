@@ -28,10 +28,10 @@ func (a *api) quote(r *request) error {
 	if _, err := model.DecodeQuoteRequest(body); err != nil {
 		return err
 	}
-	if err := a.waits.take(); err != nil {
+	if err := a.waits.take(r); err != nil {
 		return err
 	}
-	defer a.waits.release()
+	defer a.waits.release(r)
 	ctx, end := a.trace(r)
 	reply, err := a.requestQuote(ctx, r.fleet, body)
 	if end(err); err != nil {

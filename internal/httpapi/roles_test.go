@@ -41,6 +41,8 @@ var requests = []struct{ route, path, body, allowed string }{
 	{"cancel", city + "cancel", batch(), "app dispatcher operator"},
 	{"progress", city + "progress", `{"reports": [{"vehicle": "west"}]}`, "driver dispatcher operator"},
 	{"progress", city + "progress", `{"reports": [{"vehicle": "west"}, {"vehicle": "east"}]}`, "dispatcher operator"},
+	{"progress", city + "progress", `{"reports": [{"vehicle": "west", "done": [{"type": "pickup", "demand": "a"}]}]}`, "driver dispatcher operator"},
+	{"progress", city + "progress", `{"reports": [{"vehicle": "west", "no_show": ["unknown"]}]}`, "dispatcher operator"},
 	{"assign", city + "assign", `{"assignments": []}`, "dispatcher operator"},
 	{"quote", city + "quotes", `{"demand": ` + ride("q", 1, 2) + `}`, "app dispatcher operator"},
 	{"status", city + "demands/a", "", "app dispatcher operator"},
@@ -114,4 +116,16 @@ func TestAPageOnAnotherOriginCannotCommand(t *testing.T) {
 		}
 	}
 	c.with("Sec-Fetch-Site", "same-origin").with("Origin", c.url).withVans()
+}
+
+func TestADriverCannotTouchAnothersDemandOrTakeEveryStream(t *testing.T) {
+	_, callers := guarded(t)
+	driver := callers["driver"]
+	driver.want(http.StatusForbidden, city+"progress", `{"reports": [{"vehicle": "west", "no_show": ["b"]}]}`)
+	driver.want(http.StatusForbidden, city+"progress", `{"reports": [{"vehicle": "west", "done": [{"type": "delivery", "demand": "b"}]}]}`)
+	for range 4 {
+		driver.follow("")
+	}
+	driver.want(http.StatusTooManyRequests, city+"events", "")
+	callers["app"].follow("")
 }

@@ -22,10 +22,10 @@ func (a *api) solve(r *request) error {
 	if err != nil {
 		return err
 	}
-	if err := a.solves.take(); err != nil {
+	if err := a.solves.take(r); err != nil {
 		return err
 	}
-	defer a.solves.release()
+	defer a.solves.release(r)
 	body, err := r.readBody(maxLargeBodyBytes)
 	if err != nil {
 		return err

@@ -30,21 +30,23 @@ type booking struct {
 	fleet   string
 	heard   chan *nats.Msg
 	receipt Receipt
+	// repeated says that the batch was stored before, so that its rejection may have come and gone.
+	repeated bool
 }
 
 // bookAndWait answers 200 once each demand has a status, or 202 with those that came in time.
 func (a *api) bookAndWait(r *request, body []byte, demands []model.Item[model.Demand], wait time.Duration) error {
-	if err := a.waits.take(); err != nil {
+	if err := a.waits.take(r); err != nil {
 		return err
 	}
-	defer a.waits.release()
+	defer a.waits.release(r)
 	b := &booking{api: a, fleet: r.fleet, heard: make(chan *nats.Msg, heardBuffer)}
 	stop, err := b.listen(subject.Rejected(r.fleet))
 	if err != nil {
 		return err
 	}
 	defer stop()
-	if b.receipt.Sequence, err = a.store(r, subject.Demands(r.fleet), body); err != nil {
+	if err := b.store(r, body); err != nil {
 		return err
 	}
 	ctx, cancel := context.WithTimeout(r.Context(), wait)
@@ -64,6 +66,21 @@ func (a *api) bookAndWait(r *request, body []byte, demands []model.Item[model.De
 		r.reply(http.StatusAccepted, b.receipt)
 	}
 	return nil
+}
+
+func (b *booking) store(r *request, body []byte) error {
+	ack, err := b.api.store(r, subject.Demands(b.fleet), body)
+	if err != nil {
+		return err
+	}
+	if b.receipt.Sequence, b.repeated = ack.Sequence, ack.Duplicate; !b.repeated {
+		return nil
+	}
+	last, err := stream.LastMessage(r.Context(), b.Bus.Out, subject.Rejected(b.fleet))
+	if err != nil {
+		return err
+	}
+	return b.noteRejection(last.Data)
 }
 
 func (b *booking) listen(to string) (stop func(), err error) {
@@ -91,13 +108,13 @@ func (b *booking) await(ctx context.Context, demand *model.Item[model.Demand]) (
 		}
 		var status model.Status
 		// An edit that is refused leaves the demand with the status that it had.
-		if json.Unmarshal(last.Data, &status) == nil && (answers(&status, digest) || b.refused(demand.Path)) {
+		if json.Unmarshal(last.Data, &status) == nil && (b.answeredBy(&status, digest) || b.refused(demand.Path)) {
 			return &status, nil
 		}
 		select {
 		case msg := <-b.heard:
 			pause = minPause / 2
-			if err := b.noteRejection(msg); err != nil {
+			if err := b.noteRejection(msg.Data); err != nil {
 				return nil, err
 			}
 		case <-time.After(pause):
@@ -109,17 +126,23 @@ func (b *booking) await(ctx context.Context, demand *model.Item[model.Demand]) (
 	}
 }
 
-// answers reports whether a status is about a demand as it was sent, and not as it was before an
-// edit. A demand that was cancelled before it arrived has a final status with no digest.
-func answers(status *model.Status, digest string) bool {
-	return status.Digest == digest || status.Digest == "" && status.Final && status.State != model.StateRejected
+// answeredBy reports whether a status is about a demand as it was sent, and not as it was before.
+func (b *booking) answeredBy(status *model.Status, digest string) bool {
+	switch status.State {
+	case model.StateRejected: // It may be from an earlier try, unless the batch's rejection cannot tell.
+		return b.repeated || len(b.receipt.Errors) >= maxErrors
+	case model.StateCancelled, model.StateDelivered: // Its id cannot be booked again.
+		return status.Digest == digest || status.Digest == ""
+	default:
+		return status.Digest == digest
+	}
 }
 
 // noteRejection keeps the errors of a message, if it is this booking's rejection. It returns
 // those that refuse the whole batch.
-func (b *booking) noteRejection(msg *nats.Msg) error {
+func (b *booking) noteRejection(message []byte) error {
 	var rejection model.Rejection
-	if json.Unmarshal(msg.Data, &rejection) != nil || rejection.Sequence != b.receipt.Sequence || len(rejection.Errors) == 0 {
+	if json.Unmarshal(message, &rejection) != nil || rejection.Sequence != b.receipt.Sequence || len(rejection.Errors) == 0 {
 		return nil //nolint:nilerr // It is some other message.
 	}
 	if b.receipt.Errors = rejection.Errors; rejection.Errors[0].Path == "" {

@@ -27,14 +27,14 @@ type (
 	quotedDemand Demand
 )
 
-// DecodeQuoteRequest reads a [QuoteRequest] and checks what needs no [Scope]. A demand with no
-// id is given the id "quote". The error is of type [Errors].
+// DecodeQuoteRequest reads a [QuoteRequest] and checks what needs no [Scope]. The error is of
+// type [Errors].
 func DecodeQuoteRequest(data []byte) (*Demand, error) {
 	var in quoteInput
 	if err := decodeMessage(data, &in); err != nil {
 		return nil, err
 	}
-	d := (*Demand)(&in.Demand)
-	d.ID = cmp.Or(d.ID, "quote")
-	return d, d.checkOnStream().Under("demand").orNil()
+	named := Demand(in.Demand)
+	named.ID = cmp.Or(named.ID, "any")
+	return (*Demand)(&in.Demand), named.checkOnStream().Under("demand").orNil()
 }

@@ -64,6 +64,9 @@ func (w *worker) land() {
 	switch {
 	case f.verdict == nil:
 		w.searches.found = nil // No publisher is there to take the rest.
+		if f.answer != nil {
+			w.engine.Lost(f.answer)
+		}
 	case f.answer != nil && f.verdict.Accepted:
 		w.engine.Accepted(f.answer)
 	case f.answer == nil && f.verdict.Appended != 0:

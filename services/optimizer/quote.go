@@ -82,7 +82,7 @@ func (w *worker) giveQuote(ctx context.Context, request *nats.Msg) {
 	ctx, span := w.Telemetry.Tracer.Start(telemetry.Extract(ctx, request.Header), "quote",
 		trace.WithSpanKind(trace.SpanKindServer), trace.WithAttributes(telemetry.Fleet(w.name)))
 	defer span.End()
-	quote, err := w.engine.Quote(ctx, request.Data, time.Now(), answerLimit, nil)
+	quote, err := w.engine.Quote(ctx, request.Data, time.Now(), answerLimit)
 	if err != nil {
 		telemetry.Fail(span, err)
 		w.Telemetry.Log.WarnContext(ctx, "a quote failed", "fleet", w.name, "error", err)

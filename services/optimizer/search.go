@@ -49,9 +49,11 @@ type searchLane struct {
 
 	// The lane searches between notBefore and until.
 	notBefore, until, lastInputAt time.Time
-	quantum                       quantum
-	spent                         time.Duration
-	sizeErrors                    stream.DedupLogger
+	// owed says that an input has had no search. It gets one even if its answer took the whole budget.
+	owed       bool
+	quantum    quantum
+	spent      time.Duration
+	sizeErrors stream.DedupLogger
 }
 
 func (l *searchLane) running() bool { return l.done != nil }
@@ -85,7 +87,7 @@ func (w *worker) close(ctx context.Context) {
 func (w *worker) onInput() {
 	l, now := &w.searches, time.Now()
 	quiet := now.Sub(l.lastInputAt) > quietAfter || !l.running() && !now.Before(l.until)
-	l.lastInputAt, l.until = now, now.Add(w.Budget)
+	l.lastInputAt, l.until, l.owed = now, now.Add(w.Budget), true
 	if quiet || w.Method == solver.Paper || l.last != nil && w.engine.Aged(l.last, now) {
 		l.quantum.restart()
 		if l.running() {
@@ -107,7 +109,7 @@ func (w *worker) startSearch(ctx context.Context) {
 	if l.running() {
 		return
 	}
-	resting := !now.Before(l.until) || now.Before(l.notBefore)
+	resting := !l.owed && !now.Before(l.until) || now.Before(l.notBefore)
 	if resting {
 		w.cache.flush(trace.SpanContextFromContext(l.trace))
 	}
@@ -124,6 +126,7 @@ func (w *worker) startSearch(ctx context.Context) {
 		return
 	}
 	_, l.timer = wire.Resume(l.trace, w.Telemetry, w.name, nil)
+	l.owed = l.owed && w.engine.Pending()
 	quantum := w.nextQuantum()
 	search := w.engine.NewSearch(now.Add(min(quantum, maxQuantum)+proposalLatency), phasesOf(l.trace, l.timer))
 	if search == nil {

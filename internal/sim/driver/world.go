@@ -27,7 +27,7 @@ type Options struct {
 	Noise float64
 	// Slower multiplies the time of every drive, unless it is zero. The travel model does not know.
 	Slower float64
-	Seed  uint64
+	Seed   uint64
 }
 
 // World is the vehicles, hubs and loads of one fleet at one moment. It is not
