@@ -173,7 +173,7 @@ func TestTrafficUsesUpADetourButRefusesNoDirectRide(t *testing.T) {
 	book("long", 10_000)
 	s.drive(5, 1.5)
 	book("new", 10_000)
-	wantLimits(100+200, 1000*s.factor()+50, 1000*s.factor()+50)
+	wantLimits(100+200, 1000*s.factor()+100, 1000*s.factor()+100)
 	s.drive(25, 0.8)
 	wantLimits(100*s.factor()+200, 1000*s.factor()+200, 1000*s.factor()+200)
 }

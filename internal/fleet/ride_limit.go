@@ -22,7 +22,7 @@ type rideLimit struct {
 
 // On a slow day the rider is still promised the usual drive plus the detour, so traffic leaves less
 // for sharing. It always leaves minDetourShare, or a long ride could not be made at all.
-const minDetourShare = 0.25
+const minDetourShare = 0.5
 
 // limitAbove returns the limit of a demand whose direct drive usually takes directS.
 func limitAbove(d *model.Demand, directS, slowdown float64) float64 {

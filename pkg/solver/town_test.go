@@ -32,6 +32,7 @@ func newTown(seed uint64) *town {
 	g := &town{random: rand.New(rand.NewPCG(seed, 1)), rates: map[string]float64{}}
 	g.Now = time.Date(2026, 3, 2, 8, 0, 0, 0, time.UTC)
 	g.Travel.Model = oneOf(g, model.Haversine, model.Euclidean, model.MatrixModel)
+	g.Travel.TimeFactor = []*float64{nil, nil, nil, new(0.7), new(1.3)}[seed%5]
 	g.Settings = model.Settings{
 		MaxDelayS: oneOf(g, nil, new(0.0), new(240.0)), MaxTransfers: oneOf(g, nil, nil, new(1), new(3)),
 		TransferCost: oneOf(g, 0.0, 0, 400), Policy: oneOf(g, model.Punctual, model.Cheapest, model.Balanced, model.Weighted),
