@@ -15,6 +15,9 @@ const (
 	// The demands of a batch share about batchCandidates times the candidates of one demand,
 	// and each has at least minCandidates.
 	batchCandidates, minCandidates = 24, 8
+	// An answer costs in proportion to its candidates' demands. So where routes are long, a demand
+	// has only as many candidates as hold about candidateDemands.
+	candidateDemands = 120
 	// Before a demand is refused, widening times the usual candidates are tried. They include
 	// those that seem late by up to graceS, since an estimate may be that far out.
 	widening, graceS = 6, 300
@@ -112,8 +115,10 @@ func (e *Engine) addBatch(part *fleet.Part, batch, refused []string) {
 			part.AddDemand(id, 0)
 		}
 	}
-	candidates := min(limits.Candidates, max(minCandidates, batchCandidates*limits.Candidates/max(1, len(batch))))
-	if vehicles, _ := e.Size(); len(batch) > 1 && len(batch)*candidates >= vehicles {
+	vehicles, demands := e.Size()
+	alone := min(limits.Candidates, candidateDemands*vehicles/max(1, demands))
+	candidates := min(limits.Candidates, max(minCandidates, min(alone, batchCandidates*alone/max(1, len(batch)))))
+	if len(batch) > 1 && len(batch)*candidates >= vehicles {
 		part.AddAllVehicles() // Shortlists would save little, and the demands would compete for them.
 	}
 	for _, id := range batch {

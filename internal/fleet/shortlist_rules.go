@@ -34,7 +34,7 @@ func (t *track) termsCost(seconds float64) float64 {
 // trackFor returns a vehicle's track as a demand sees it: full wherever a load is aboard that it
 // must be kept from.
 func (s *State) trackFor(v *vehicle, d *demand) *track {
-	if !s.restricted(d) && !s.mixes(v, v.Route) {
+	if !s.restricted(d) && !s.trackOf(v).mixes {
 		return s.trackOf(v)
 	}
 	t, aboard := *s.trackOf(v), s.companyOf(v)

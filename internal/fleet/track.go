@@ -18,6 +18,8 @@ type track struct {
 	// freeFrom is when a break that cannot move ends, and rangeLeft the time that the vehicle can
 	// drive beyond its route.
 	freeFrom, rangeLeft float64
+	// mixes says that it has a load that may have to be kept from another.
+	mixes bool
 	// surcharge is what a second of driving costs beyond its metres at the usual price.
 	surcharge float64
 }
@@ -70,7 +72,7 @@ func (s *State) trackOf(v *vehicle) *track {
 		st.latest = min(st.latest, next.latest-t.secondsPerGap*s.gap(st.point, next.point)-(st.departure-st.start))
 		st.ahead += next.ahead
 	}
-	v.track = t
+	t.mixes, v.track = s.mixes(v, v.Route), t
 	return t
 }
 
