@@ -104,6 +104,12 @@ func (e *Engine) small() bool {
 	return vehicles <= e.limits().SmallVehicles && demands <= e.limits().SmallDemands
 }
 
+// routesHolding returns how many routes of the fleet's mean length hold some demands.
+func (e *Engine) routesHolding(demands int) int {
+	vehicles, open := e.Size()
+	return max(1, demands*vehicles/max(1, open))
+}
+
 // addBatch adds new demands to a part, with the vehicles that could take them. In a small fleet
 // the refused demands are tried again too.
 func (e *Engine) addBatch(part *fleet.Part, batch, refused []string) {
@@ -115,10 +121,9 @@ func (e *Engine) addBatch(part *fleet.Part, batch, refused []string) {
 			part.AddDemand(id, 0)
 		}
 	}
-	vehicles, demands := e.Size()
-	alone := min(limits.Candidates, candidateDemands*vehicles/max(1, demands))
+	alone := min(limits.Candidates, e.routesHolding(candidateDemands))
 	candidates := min(limits.Candidates, max(minCandidates, min(alone, batchCandidates*alone/max(1, len(batch)))))
-	if len(batch) > 1 && len(batch)*candidates >= vehicles {
+	if vehicles, _ := e.Size(); len(batch) > 1 && len(batch)*candidates >= vehicles {
 		part.AddAllVehicles() // Shortlists would save little, and the demands would compete for them.
 	}
 	for _, id := range batch {

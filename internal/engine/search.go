@@ -12,8 +12,13 @@ import (
 	"github.com/baton-dispatch/baton/pkg/solver"
 )
 
-// maxAge is how far the fleet's clock may move before a search's plan needs new times.
-const maxAge = 5 * time.Second
+const (
+	// maxAge is how far the fleet's clock may move before a search's plan needs new times.
+	maxAge = 5 * time.Second
+	// An answer may have to wait for an improvement's statuses, so an improvement has only as many
+	// routes as hold about improvementDemands.
+	improvementDemands = 48
+)
 
 // Search is one quantum of search on a neighbourhood. An engine has one at a time.
 type Search struct {
@@ -122,7 +127,7 @@ func (e *Engine) Improvement(ctx context.Context, s *Search, wall time.Time) (*f
 	}
 	// Under OSRM, the legs that the search drives were fetched only after it.
 	if s.rebased || !e.Aged(s, wall) && s.proposal.Provisional == nil {
-		trimmed, conflicts := e.Trim(s.proposal, e.config.Limits.Routes)
+		trimmed, conflicts := e.Trim(s.proposal, min(e.config.Limits.Routes, e.routesHolding(improvementDemands)))
 		if trimmed != nil {
 			s.proposal.Remove(trimmed)
 			return trimmed, nil

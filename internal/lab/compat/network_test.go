@@ -18,6 +18,7 @@ var httpProbes = []string{
 	"GET /", "GET /healthz", "GET /readyz", "GET /metrics",
 	"GET /console/web/main.js", "GET /console/fleets",
 	"GET /console/demand?fleet=town&id=r1", "GET /console/feed?fleet=town",
+	"GET /v1/fleets/town/plan", "GET /v1/fleets/town/demands/r1", "GET /v1/fleets/town/vehicles/cab", "GET /v1/fleets/town/events",
 }
 
 func TestSubjectsRoutesAndMetricsRemain(t *testing.T) {
