@@ -242,3 +242,16 @@ func TestAQuoteKnowsOfANewVehiclesRegionAndNeedsNoFreeID(t *testing.T) {
 		r.send(fleet.Setup, model.Setup{Vehicles: []model.Vehicle{van("far", 9e5)}})
 	}
 }
+
+
+func TestAnOrderThatWasWithdrawnMeanwhileMovesNothing(t *testing.T) {
+	r := newRoad(t, 2, engine.DefaultLimits)
+	r.book(ride("a", 100, 900))
+	r.settle()
+	r.send(fleet.Assign, model.Assign{Assignments: []model.Assignment{{Demand: "a", Vehicle: "van-1"}}})
+	a, err := r.Answer(t.Context(), now, 0, nil)
+	testenv.Must(t, err)
+	r.send(fleet.Assign, model.Assign{Assignments: []model.Assignment{{Demand: "a"}}})
+	r.publish(a.Proposal)
+	r.wantOn("a", "van-0")
+}

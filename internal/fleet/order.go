@@ -143,11 +143,16 @@ func (v *vehicle) unpin(match func(stop) bool) bool {
 	return len(v.Pinned) < before
 }
 
-// applyOutcome settles an order, unless another has replaced it. If the proposal's routes were
+// awaits reports whether an outcome's order still waits. A later one may have replaced it.
+func (s *State) awaits(outcome *OrderOutcome) bool {
+	d := s.demandByID[outcome.Demand]
+	return d != nil && d.Order != nil && *d.Order == outcome.Order
+}
+
+// applyOutcome settles an order that waits. If the proposal's routes were
 // refused, the order waits for the next.
 func (s *State) applyOutcome(outcome *OrderOutcome) {
 	switch d := s.demandByID[outcome.Demand]; {
-	case d == nil || d.Order == nil || *d.Order != outcome.Order:
 	case outcome.Refusal != "":
 		s.changes.RejectedOrder = d.Order.Position
 		s.addErrors(conflict("vehicle", cannotTie(d, d.Order, outcome.Refusal)).Under(d.Order.Path))

@@ -85,6 +85,10 @@ func (s *State) applyPlan(rec *planRecord) {
 		}
 		return
 	}
+	if rec.Order != nil && !s.awaits(rec.Order) {
+		s.requestReplan()
+		return
+	}
 	s.noteTravel(rec)
 	s.noteTravelFault(rec)
 	s.applyRoadLimits(rec)
@@ -150,6 +154,8 @@ func (s *State) assign(v *vehicle, o proposedRoute, timeFactor float64) {
 		s.noteRoadTime(v, from, s.placeOf(v, &o.Route[0]), o.Route[0].Arrival-o.Departure)
 	}
 	s.settleBreaks(v)
+	// The proposal may be from before the driver had been idle for long enough.
+	o.Rests = slices.DeleteFunc(o.Rests, func(b rest) bool { return v.hasTaken(b.ID) })
 	for i := range o.Rests {
 		if k := indexRest(v.Rests, o.Rests[i].ID); k >= 0 {
 			o.Rests[i].Locked, o.Rests[i].BusyUntil = v.Rests[k].Locked, v.Rests[k].BusyUntil
