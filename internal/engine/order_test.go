@@ -243,7 +243,6 @@ func TestAQuoteKnowsOfANewVehiclesRegionAndNeedsNoFreeID(t *testing.T) {
 	}
 }
 
-
 func TestAnOrderThatWasWithdrawnMeanwhileMovesNothing(t *testing.T) {
 	r := newRoad(t, 2, engine.DefaultLimits)
 	r.book(ride("a", 100, 900))
