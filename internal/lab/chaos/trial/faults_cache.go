@@ -90,12 +90,28 @@ func cacheFault(result string, change func(*Trial, context.Context, *redis.Clien
 	return func(t *Trial, ctx context.Context) (time.Duration, error) {
 		cache := redis.NewClient(&redis.Options{Addr: t.redis.Addr, ReadTimeout: chaos.WaitTimeout})
 		defer cache.Close()
+		if err := t.awaitFronts(ctx, cache); err != nil {
+			return 0, err
+		}
 		return t.withoutCache(ctx, result,
 			func() error {
 				return errors.Join(cache.ACLSetUser(ctx, "default", "-eval").Err(), change(t, ctx, cache))
 			},
 			func() error { return cache.ACLSetUser(ctx, "default", "+eval").Err() })
 	}
+}
+
+// awaitFronts waits until each busy fleet has a cached front. At a run's start, or after a flush,
+// there may be none for a fault to change.
+func (t *Trial) awaitFronts(ctx context.Context, cache *redis.Client) error {
+	return chaos.Until(ctx, "each busy fleet's front to be cached", func() bool {
+		for _, f := range t.busy {
+			if cache.Exists(ctx, frontcache.Key(f.fleet)).Val() == 0 {
+				return false
+			}
+		}
+		return true
+	})
 }
 
 func (*Trial) flushCache(ctx context.Context, cache *redis.Client) error {
