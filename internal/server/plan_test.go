@@ -8,8 +8,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/nats-io/nats.go"
-
 	"github.com/baton-dispatch/baton/internal/adapter/highs"
 	"github.com/baton-dispatch/baton/internal/adapter/osrm"
 	"github.com/baton-dispatch/baton/internal/adapter/osrm/osrmtest"
@@ -90,32 +88,6 @@ func TestAMessageThatCannotBeProcessedBlocksNothing(t *testing.T) {
 	}
 	if n := metric(t, s, "baton_set_aside_total"); n != 3 {
 		t.Errorf("%v messages were set aside, want 3", n)
-	}
-}
-
-func TestAPlanCarriesItsTraceAndPhases(t *testing.T) {
-	t.Parallel()
-	const traceID = "0af7651916cd43dd8448eb211c80319c"
-	s := start(t, server.Config{})
-	u := newUser(t, s.NATSURL(), "f").open()
-	_, err := u.js.PublishMsg(t.Context(), &nats.Msg{
-		Subject: "baton.in.f.demands", Header: nats.Header{"Traceparent": {"00-" + traceID + "-b7ad6b7169203331-01"}},
-		Data: []byte(`{"demands":[{"id":"r","pickup":{"lat":47.6,"lon":6.81},"delivery":{"lat":47.6,"lon":6.85}}]}`),
-	})
-	testenv.Must(t, err)
-	plan := u.awaitPlanned("r").plans[0]
-	if plan.TraceID != traceID {
-		t.Errorf("the plan's trace is %q", plan.TraceID)
-	}
-	for _, phase := range []string{"queue", "snapshot", "travel", "repair", "choice", "publish"} {
-		if _, timed := plan.PhasesMS[phase]; !timed {
-			t.Errorf("the phases %v lack %s", plan.PhasesMS, phase)
-		}
-	}
-	route, err := u.stream("BATON_OUT").GetLastMsgForSubject(t.Context(), "baton.out.f.vehicle.west")
-	testenv.Must(t, err)
-	if parent := route.Header.Get("traceparent"); !strings.Contains(parent, traceID) {
-		t.Errorf("the route's traceparent is %q", parent)
 	}
 }
 

@@ -47,9 +47,9 @@ type worker struct {
 	*Service
 	name     string
 	follower *eventlog.Follower
-	// unsent says that entries have been applied since sentAt. inputs are those that need planning.
+	// unsent says that entries have been applied since sentAt.
 	unsent     bool
-	inputs     []wire.Queued
+	unplanned  unplanned
 	sentAt     time.Time
 	lastTick   time.Time
 	rebalancer fleet.Rebalancer
@@ -86,6 +86,7 @@ func (s *Service) Serve(ctx context.Context, name string) error {
 			s.Telemetry.Metrics.Backlog(name, Name, follower.Backlog())
 		case <-resends.C:
 			follower.State.ResendAll()
+			w.unplanned.resend()
 			w.sentAt = time.Time{}
 		case <-healthDue:
 			w.reportHealth(ctx)
@@ -102,8 +103,10 @@ func (w *worker) observe(e *eventlog.Entry) error {
 		w.Telemetry.Metrics.Input(w.name, string(e.Kind))
 	}
 	w.unsent = true
-	if e.Kind != fleet.Plan && e.Effect.Replan && w.follower.CaughtUp() && len(w.inputs) < wire.MaxQueued {
-		w.inputs = append(w.inputs, wire.Queued{Sender: e.Sender, Since: e.Time, Demands: e.Effect.Booked})
+	if e.Kind == fleet.Plan {
+		w.unplanned.dropThrough(w.follower.State.PlannedSeq)
+	} else if e.Effect.Replan {
+		w.unplanned.add(e)
 	}
 	return nil
 }
@@ -168,8 +171,8 @@ func (w *worker) sendMoves(ctx context.Context) error {
 
 // sendChanges sends what has changed. Only changes that inputs caused are traced.
 func (w *worker) sendChanges(ctx context.Context) (err error) {
-	inputs := w.inputs
-	w.unsent, w.inputs, w.sentAt = false, nil, time.Now()
+	inputs := w.unplanned.takeUnsent()
+	w.unsent, w.sentAt = false, time.Now()
 	var msg wire.Message
 	if len(inputs) == 0 {
 		msg.Body, err = w.follower.State.Changes()

@@ -3,6 +3,7 @@ package optimizer
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -25,7 +26,10 @@ const (
 // answerLane decides when a pending fleet is answered.
 type answerLane struct {
 	// rounds holds the header of each message from ingest whose inputs have had no answer.
-	rounds    []nats.Header
+	rounds []nats.Header
+	// proposed holds the rounds of the last answer until it is in the log. If it is lost or
+	// refused, the next answer continues their traces.
+	proposed  []nats.Header
 	notBefore time.Time
 	backoff   time.Duration
 	// backlog is what the last answer found waiting.
@@ -46,7 +50,13 @@ func (l *answerLane) onAnswer(backlog int) {
 	} else {
 		l.backoff = min(max(2*l.backoff, minBackoff), maxBackoff)
 	}
-	l.rounds, l.backlog, l.notBefore = nil, backlog, time.Now().Add(l.backoff)
+	l.rounds, l.proposed, l.backlog, l.notBefore = nil, nil, backlog, time.Now().Add(l.backoff)
+}
+
+// unanswered returns the rounds that the next answer is for, oldest first.
+func (l *answerLane) unanswered() []nats.Header {
+	rounds := slices.Concat(l.proposed, l.rounds)
+	return rounds[:min(len(rounds), wire.MaxQueued)]
 }
 
 func (w *worker) answerDue() bool {
@@ -55,7 +65,8 @@ func (w *worker) answerDue() bool {
 
 // answer proposes a plan for what is waiting. If planning fails, the previous plan stays in force.
 func (w *worker) answer(ctx context.Context) error {
-	ctx, span, timer := wire.Receive(ctx, w.Telemetry, w.name, Name, w.answers.rounds...)
+	rounds := w.answers.unanswered()
+	ctx, span, timer := wire.Receive(ctx, w.Telemetry, w.name, Name, rounds...)
 	defer span.End()
 	w.searches.trace = ctx
 	vehicles, demands := w.engine.Size()
@@ -80,6 +91,7 @@ func (w *worker) answer(ctx context.Context) error {
 	if answer.Proposal == nil {
 		return nil
 	}
+	w.answers.proposed = rounds
 	return w.propose(timer.Header(ctx), answer.Proposal, answer)
 }
 

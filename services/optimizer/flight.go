@@ -67,9 +67,18 @@ func (w *worker) land() {
 		if f.answer != nil {
 			w.engine.Lost(f.answer)
 		}
-	case f.answer != nil && f.verdict.Accepted:
-		w.engine.Accepted(f.answer)
-	case f.answer == nil && f.verdict.Appended != 0:
+	case f.answer != nil:
+		w.landAnswer(f.answer, f.verdict)
+	case f.verdict.Appended != 0:
 		w.onGain()
+	}
+}
+
+func (w *worker) landAnswer(answer *engine.Answer, verdict *wire.Verdict) {
+	if verdict.Accepted {
+		w.engine.Accepted(answer)
+	}
+	if verdict.Accepted || verdict.Appended != 0 {
+		w.answers.proposed = nil
 	}
 }
