@@ -12,6 +12,7 @@ import (
 	"github.com/baton-dispatch/baton/internal/adapter/osrm"
 	"github.com/baton-dispatch/baton/internal/adapter/roads"
 	"github.com/baton-dispatch/baton/internal/adapter/textfile"
+	"github.com/baton-dispatch/baton/internal/oneshot"
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
@@ -35,44 +36,36 @@ func openRoads(ctx context.Context, term *terminal, options roads.Options) (*roa
 	return network, err
 }
 
-// attachRoads gives a problem the roads of --roads, if it asks for those or names no model.
-func (f *inputFlags) attachRoads(ctx context.Context, term *terminal, p *model.Problem) error {
-	switch travel := &p.Travel; {
-	case f.Roads.File == "" && travel.Model == model.RoadsModel:
-		return usageError{roads.ErrNoExtract}
-	case f.Roads.File == "":
-		return nil
-	case travel.Model != model.RoadsModel && !travel.Unspecified():
-		fmt.Fprintf(term.err, "baton: --roads is not used, since the problem's travel is %s\n", cmp.Or(travel.Model, model.Haversine))
-		return nil
+// openRoadsFor is openRoads for a problem. It returns nil if the problem has no use for an extract.
+func (f *inputFlags) openRoadsFor(ctx context.Context, term *terminal, p *model.Problem) (*roads.Network, error) {
+	if oneshot.TakesExtract(p) {
+		return openRoads(ctx, term, f.Roads)
 	}
-	network, err := openRoads(ctx, term, f.Roads)
-	if err == nil {
-		p.Travel.Model, p.Travel.Roads = model.RoadsModel, network.Table(p)
+	if f.Roads.File != "" {
+		fmt.Fprintf(term.err, "baton: --roads is not used, since the problem's travel is %s\n", cmp.Or(p.Travel.Model, model.Haversine))
 	}
-	return err
+	return nil, nil
 }
 
-// loadRoadTimes attaches road times to a problem that needs them. It returns them under the osrm
-// model, and else nil. If the server fails, it warns and uses estimates. Having no server is an
-// error unless allowNoServer is set.
-func (f *inputFlags) loadRoadTimes(ctx context.Context, term *terminal, p *model.Problem, allowNoServer bool) (*osrm.Table, error) {
+// attachRoads gives a problem the road times that it needs. If OSRM fails, it warns and uses
+// estimates. Having no OSRM server is an error unless allowNoServer is set.
+func (f *inputFlags) attachRoads(ctx context.Context, term *terminal, p *model.Problem, allowNoServer bool) error {
 	client, err := osrm.New(f.OSRM)
 	if err != nil {
-		return nil, usageError{err}
+		return usageError{err}
 	}
-	if err := f.attachRoads(ctx, term, p); err != nil || p.Travel.Model != model.OSRM {
-		return nil, err
+	network, err := f.openRoadsFor(ctx, term, p)
+	if err != nil {
+		return err
 	}
-	table, err := client.Table(ctx, p)
-	switch {
-	case errors.Is(err, osrm.ErrNoServer) && !allowNoServer:
-		return nil, usageError{err}
-	case err != nil && !errors.Is(err, osrm.ErrNoServer):
+	switch err := oneshot.AttachRoads(ctx, p, network, client); {
+	case err == nil, errors.Is(err, osrm.ErrNoServer) && allowNoServer:
+	case errors.Is(err, osrm.ErrNoServer), errors.Is(err, roads.ErrNoExtract):
+		return usageError{err}
+	default:
 		fmt.Fprintln(term.err, "baton: using estimates for road times:", err)
 	}
-	p.Travel.Roads = table
-	return table, nil
+	return nil
 }
 
 // readFile reads a problem or a result, and names the file in any error.

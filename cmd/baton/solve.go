@@ -8,10 +8,9 @@ import (
 	"time"
 
 	"github.com/baton-dispatch/baton/internal/adapter/highs"
-	"github.com/baton-dispatch/baton/internal/adapter/osrm"
+	"github.com/baton-dispatch/baton/internal/oneshot"
 	"github.com/baton-dispatch/baton/pkg/model"
 	"github.com/baton-dispatch/baton/pkg/solver"
-	"github.com/baton-dispatch/baton/pkg/verify"
 )
 
 type solveCommand struct {
@@ -58,33 +57,26 @@ func (c *solveCommand) Run(ctx context.Context, term *terminal) error {
 	if err := c.checkReports(c.File, problem); err != nil {
 		return err
 	}
-	roads, err := c.Input.loadRoadTimes(ctx, term, problem, false)
-	if err != nil {
+	if err := c.Input.attachRoads(ctx, term, problem, false); err != nil {
 		return err
 	}
-	result, err := c.solve(ctx, term, problem, roads)
+	result, err := c.solve(ctx, term, problem)
 	if err != nil {
 		return err
 	}
 	return errors.Join(printJSON(term, result), c.writeReports(c.File, problem, result))
 }
 
-// solve returns a verified result. roads is nil unless the problem's times are OSRM's.
-func (c *solveCommand) solve(ctx context.Context, term *terminal, problem *model.Problem, roads *osrm.Table) (*model.Result, error) {
+// solve returns a verified result.
+func (c *solveCommand) solve(ctx context.Context, term *terminal, problem *model.Problem) (*model.Result, error) {
 	if c.Method == solver.Hybrid && !highs.Embedded() {
 		fmt.Fprintln(term.err, "baton: this build has no HiGHS, so exact polishing is off; `make build` includes it")
 	}
-	result, err := solver.Solve(ctx, problem, c.options())
+	result, err := oneshot.Solve(ctx, problem, c.options())
 	if errors.Is(err, solver.ErrTooLarge) {
 		return nil, usageError{err}
 	} else if err != nil {
 		return nil, err
-	}
-	if roads != nil {
-		roads.MarkEstimated(problem, result)
-	}
-	if err := verify.Result(problem, result); err != nil {
-		return nil, fmt.Errorf("the solver's result does not verify, which is a bug in Baton: %w", err)
 	}
 	if untried := result.Stats.Untried; untried > 0 {
 		fmt.Fprintf(term.err, "baton: the solve ended before it could try %d of the demands; let it run, with a longer --time\n", untried)

@@ -47,7 +47,7 @@ func (c *solveCommand) answerVROOM(ctx context.Context, term *terminal) (*vroom.
 	if err != nil {
 		return nil, fmt.Errorf("the problem cannot be solved as it stands:\n%w", err)
 	}
-	result, err := c.solve(ctx, term, translation.Problem, nil)
+	result, err := c.solve(ctx, term, translation.Problem)
 	if err != nil {
 		return nil, err
 	}
@@ -82,7 +82,7 @@ func (f *inputFlags) addRoads(ctx context.Context, term *terminal, problem *vroo
 	if f.Roads.File == "" {
 		places.Travel.Model = model.OSRM // With no server, that model gives the estimates.
 	}
-	if _, err := f.loadRoadTimes(ctx, term, places, true); err != nil {
+	if err := f.attachRoads(ctx, term, places, true); err != nil {
 		return err
 	}
 	problem.UseRoads(places)

@@ -35,7 +35,7 @@ func (c *verifyCommand) Run(ctx context.Context, term *terminal) error {
 		return err
 	}
 	estimated := len(result.Front) > 0 && result.Front[0].Estimated
-	if _, err := c.loadRoadTimes(ctx, term, problem, estimated); err != nil {
+	if err := c.attachRoads(ctx, term, problem, estimated); err != nil {
 		return err
 	}
 	if err := verify.Result(problem, result); err != nil {

@@ -171,16 +171,14 @@ func (e *Engine) widen(part *fleet.Part, batch []string, plan *model.Plan) {
 // Accepted tells the engine that the publisher refused nothing of an answer.
 func (e *Engine) Accepted(a *Answer) {
 	e.unaccepted = false
-	e.forgetTries(a)
+	e.ForgetTries(a)
 	for _, v := range a.retimed {
 		e.retimed[v.ID] = v.Since
 	}
 }
 
-// Lost tells the engine that no publisher replied to an answer.
-func (e *Engine) Lost(a *Answer) { e.forgetTries(a) }
-
-func (e *Engine) forgetTries(a *Answer) {
+// ForgetTries gives the order of an answer all its tries again. Call it when no publisher replied.
+func (e *Engine) ForgetTries(a *Answer) {
 	if a.ordered {
 		e.orderTries = orderTries{}
 	}

@@ -243,6 +243,27 @@ func TestAQuoteKnowsOfANewVehiclesRegionAndNeedsNoFreeID(t *testing.T) {
 	}
 }
 
+func TestAQuoteIsRejectedWhereItsBookingWouldFindNoRoom(t *testing.T) {
+	wide := func(id string) model.Demand {
+		d := ride(id, 0, 100)
+		d.Load = model.Load{}
+		for i := range 64 {
+			d.Load[fmt.Sprint(id, i)] = 1
+		}
+		return d
+	}
+	r := newRoad(t, 1, engine.DefaultLimits)
+	r.book(wide("a"), wide("b"))
+	request, err := json.Marshal(model.QuoteRequest{Demand: wide("c")})
+	testenv.Must(t, err)
+	for _, want := range []model.State{model.StateRejected, model.StateUnassigned} {
+		if quote, err := r.Quote(t.Context(), request, now, 0); err != nil || quote.State != want {
+			t.Errorf("got %+v, %v, want %s", quote, err, want)
+		}
+		r.send(fleet.Cancel, model.Cancel{Demands: []string{"a"}})
+	}
+}
+
 func TestAnOrderThatWasWithdrawnMeanwhileMovesNothing(t *testing.T) {
 	r := newRoad(t, 2, engine.DefaultLimits)
 	r.book(ride("a", 100, 900))

@@ -61,13 +61,10 @@ func (s *State) upsertDemand(given model.Demand, slowest func() *vehicle) model.
 	case finished.Outcome != expired:
 		return conflict("id", "belongs to a delivered or cancelled demand; give a new demand a new id")
 	}
-	if len(s.demandByID) >= model.MaxDemands {
-		return overLimit("", "a fleet's open demands", model.MaxDemands)
-	}
-	if errs := slices.Concat(s.checkRegion(&given, s.declaredOn[given.ID] != nil), s.checkRoom(&given), s.checkRoomForData(data, "")); errs != nil {
+	if errs := append(s.checkNewDemand(&given), s.checkRoomForData(data, "")...); errs != nil {
 		return errs
 	}
-	d := &demand{Demand: s.withLimits(given, s.Now), Digest: sum, BookedAt: s.Now, Record: s.newRecord(data)}
+	d := &demand{Demand: s.withLimits(given, s.Now), Digest: sum, BookedAt: s.Now, Details: s.newDetails(data)}
 	s.limitRide(d, slowest)
 	s.addDemand(d)
 	s.observeBooking(d)
@@ -81,13 +78,21 @@ func (s *State) upsertDemand(given model.Demand, slowest func() *vehicle) model.
 	return nil
 }
 
+// checkNewDemand checks that the fleet serves a valid demand's places, and has room for it.
+func (s *State) checkNewDemand(d *model.Demand) model.Errors {
+	if len(s.demandByID) >= model.MaxDemands {
+		return overLimit("", "a fleet's open demands", model.MaxDemands)
+	}
+	return append(s.checkRegion(d, s.declaredOn[d.ID] != nil), s.checkRoom(d)...)
+}
+
 func (s *State) addDemand(d *demand) {
 	d.EditedSeq, d.ReceivedAt = s.AppliedSeq, s.changes.storedAt
 	s.noteDemand(d)
 	s.Reinstatable = slices.DeleteFunc(s.Reinstatable, func(r reinstatable) bool { return r.Demand.ID == d.ID })
 	s.Demands, s.demandByID[d.ID] = append(s.Demands, d), d
 	s.names.add(&d.Demand, 1)
-	s.dataBytes += len(d.Record.Data)
+	s.dataBytes += len(d.Details.Data)
 	s.requestReplan()
 }
 
@@ -97,8 +102,8 @@ func conflict(path, message string) model.Errors {
 
 // applyEdit checks and applies a change to an open demand. One to its data alone needs no planning.
 func (s *State) applyEdit(d *demand, given model.Demand, data model.Data, sum uint64, slowest func() *vehicle) model.Errors {
-	errs := s.checkRoomForData(data, d.Record.Data)
-	if errs == nil && digestWith(given, d.Record.Data) != d.Digest {
+	errs := s.checkRoomForData(data, d.Details.Data)
+	if errs == nil && digestWith(given, d.Details.Data) != d.Digest {
 		if errs = append(s.checkRegion(&given, d.pickedUp()), s.checkRoomForEdit(d, &given)...); errs == nil {
 			errs = s.editDemand(d, s.withLimits(given, d.BookedAt), slowest)
 		}
@@ -145,7 +150,7 @@ func (s *State) editDemand(d *demand, next model.Demand, slowest func() *vehicle
 		d.Demand, d.EditedSeq, d.Unassigned, d.StatusHash = next, s.AppliedSeq, nil, 0
 		d.ReceivedAt, d.CutOff, d.Cause, d.ExcusedUntil = s.changes.storedAt, false, "", 0
 		s.limitRide(d, slowest)
-		d.Record.add(s.Now, model.Milestone{Event: model.MilestoneEdited})
+		d.Details.add(s.Now, model.Milestone{Event: model.MilestoneEdited})
 	}
 	s.noteDemand(d)
 	s.requestReplan()

@@ -25,12 +25,12 @@ func (s *State) noteTaken(v *vehicle, id string, at instant) {
 	s.noteVehicle(v)
 }
 
-// finishRests takes some of a route's breaks to be over, and drops them from it.
-func (s *State) finishRests(v *vehicle, over []rest) {
+// finishBreaks takes some of a route's breaks to be over, and drops them from it.
+func (s *State) finishBreaks(v *vehicle, over []plannedBreak) {
 	for _, b := range over {
 		s.noteTaken(v, b.ID, b.ends())
 	}
-	v.Rests = slices.DeleteFunc(slices.Clone(v.Rests), func(b rest) bool { return v.hasTaken(b.ID) })
+	v.PlannedBreaks = slices.DeleteFunc(slices.Clone(v.PlannedBreaks), func(b plannedBreak) bool { return v.hasTaken(b.ID) })
 	s.touchVehicle(v)
 }
 
@@ -46,19 +46,19 @@ func (s *State) applyBreakDone(v *vehicle, id string, at instant, path string) (
 		return model.Place{}, false
 	}
 	place, _ := s.estimatePosition(v, at)
-	if indexRest(v.nextRests(), id) >= 0 {
-		place = s.restPlace(v)
+	if indexBreak(v.nextBreaks(), id) >= 0 {
+		place = s.breakPlace(v)
 	} else {
 		s.markStale(v)
 	}
-	s.finishRests(v, []rest{{ID: id, Start: at}})
+	s.finishBreaks(v, []plannedBreak{{ID: id, Start: at}})
 	v.noteBusy(at)
 	return place, true
 }
 
-// restPlace returns where a vehicle takes the breaks before its next stop.
-func (s *State) restPlace(v *vehicle) model.Place {
-	if s.onMatrix() && v.Drive.Arrive <= v.Rests[0].Start+timeTolerance {
+// breakPlace returns where a vehicle takes the breaks before its next stop.
+func (s *State) breakPlace(v *vehicle) model.Place {
+	if s.onMatrix() && v.Drive.Arrive <= v.PlannedBreaks[0].Start+timeTolerance {
 		return v.Drive.To // It was to finish its drive first.
 	}
 	return v.Drive.From
@@ -66,16 +66,16 @@ func (s *State) restPlace(v *vehicle) model.Place {
 
 // noteBusy is told that a driver was at work at some time.
 func (v *vehicle) noteBusy(at instant) {
-	for i := range v.Rests {
-		v.Rests[i].BusyUntil = max(v.Rests[i].BusyUntil, at)
+	for i := range v.PlannedBreaks {
+		v.PlannedBreaks[i].BusyUntil = max(v.PlannedBreaks[i].BusyUntil, at)
 	}
 }
 
 // noteWork is told that a driver has moved, or finished a stop. A break that has had its time is
 // then over, though it was not reported. Any other has not begun.
 func (s *State) noteWork(v *vehicle, at instant) {
-	if begun, until := v.begunRests(at); len(begun) > 0 && until <= at+driftTolerance {
-		s.finishRests(v, begun)
+	if begun, until := v.begunBreaks(at); len(begun) > 0 && until <= at+driftTolerance {
+		s.finishBreaks(v, begun)
 	}
 	v.noteBusy(at)
 }
@@ -84,9 +84,9 @@ func (s *State) noteWork(v *vehicle, at instant) {
 // it and are not over were skipped, and stay owed.
 func (s *State) noteStop(v *vehicle, i int, at instant) {
 	s.noteWork(v, at)
-	before := len(v.Rests)
-	v.Rests = slices.DeleteFunc(v.Rests, func(b rest) bool { return b.place(v.Route) <= i })
-	if len(v.Rests) < before {
+	before := len(v.PlannedBreaks)
+	v.PlannedBreaks = slices.DeleteFunc(v.PlannedBreaks, func(b plannedBreak) bool { return b.place(v.Route) <= i })
+	if len(v.PlannedBreaks) < before {
 		s.markStale(v)
 	}
 }
@@ -94,7 +94,7 @@ func (s *State) noteStop(v *vehicle, i int, at instant) {
 // overdue reports whether a vehicle was on duty when a break's window closed, and has not taken it.
 func (v *vehicle) overdue(b *model.Break, now instant) bool {
 	departed, closes := v.departed(now), instantOf(b.Window.To)
-	return !v.hasTaken(b.ID) && (indexRest(v.Rests, b.ID) >= 0 || departed != 0 && departed < closes && !v.idledThrough(b, now))
+	return !v.hasTaken(b.ID) && (indexBreak(v.PlannedBreaks, b.ID) >= 0 || departed != 0 && departed < closes && !v.idledThrough(b, now))
 }
 
 // idledThrough reports whether a break's window has closed, and the driver has since had no work
@@ -116,11 +116,11 @@ func (s *State) settleBreaks(v *vehicle) {
 // owedBreaks returns the breaks that a route from a given time may owe. One that is overdue is
 // given a window that closes just after that time, so that it is taken as soon as it can be.
 func (v *vehicle) owedBreaks(now, from instant) (owed []model.Break) {
-	begun, _ := v.begunRests(now)
+	begun, _ := v.begunBreaks(now)
 	for _, b := range v.Breaks {
 		switch {
 		// A break that takes no time has no place of its own in a route.
-		case v.hasTaken(b.ID) || indexRest(begun, b.ID) >= 0 || fromSeconds(b.DurationS) < second:
+		case v.hasTaken(b.ID) || indexBreak(begun, b.ID) >= 0 || fromSeconds(b.DurationS) < second:
 		case instantOf(b.Window.To) > from+second:
 			owed = append(owed, b)
 		case v.overdue(&b, now):
@@ -137,17 +137,17 @@ func (s *State) addBreaks(out *model.Vehicle, v *vehicle, lockedStops int, now i
 		return
 	}
 	out.Breaks = v.owedBreaks(now, max(now, instantOf(out.Shift.From)))
-	begun, _ := v.begunRests(now)
-	locked, stops := s.lockedRests(v, lockedStops, now), len(out.Plan)
-	for i := len(v.Rests) - 1; stops > 0 && i >= len(begun); i-- {
-		b := &v.Rests[i]
+	begun, _ := v.begunBreaks(now)
+	locked, stops := s.lockedBreaks(v, lockedStops, now), len(out.Plan)
+	for i := len(v.PlannedBreaks) - 1; stops > 0 && i >= len(begun); i-- {
+		b := &v.PlannedBreaks[i]
 		out.Plan = slices.Insert(out.Plan, min(stops, b.place(v.Route)), model.Step{Type: model.BreakStop, Break: b.ID, Locked: i < locked})
 	}
 }
 
-// mayRest reports whether a break is under way, or could begin by a given time.
-func (v *vehicle) mayRest(now, by instant) bool {
-	return v.restsUntil() > now || slices.ContainsFunc(v.Breaks, func(b model.Break) bool {
+// mayTakeBreak reports whether a break is under way, or could begin by a given time.
+func (v *vehicle) mayTakeBreak(now, by instant) bool {
+	return v.onBreakUntil() > now || slices.ContainsFunc(v.Breaks, func(b model.Break) bool {
 		return !v.hasTaken(b.ID) && instantOf(b.Window.From) <= by && (instantOf(b.Window.To) > now || v.overdue(&b, now))
 	})
 }
@@ -168,9 +168,9 @@ func (s *State) replaceBreaks(v *vehicle, old []model.Break) {
 			s.noteTaken(v, b.ID, s.Now)
 		}
 	}
-	before := len(v.Rests)
-	v.Rests = slices.DeleteFunc(v.Rests, func(b rest) bool { return v.breakByID(b.ID) == nil || !unchanged(*v.breakByID(b.ID)) })
-	if len(v.Rests) < before {
+	before := len(v.PlannedBreaks)
+	v.PlannedBreaks = slices.DeleteFunc(v.PlannedBreaks, func(b plannedBreak) bool { return v.breakByID(b.ID) == nil || !unchanged(*v.breakByID(b.ID)) })
+	if len(v.PlannedBreaks) < before {
 		s.touchVehicle(v)
 	}
 }

@@ -39,7 +39,7 @@ func (f *Frozen) Checkpoint() ([]byte, error) { return f.stored.encode() }
 func (v *vehicle) detach() {
 	v.Route, v.Aboard = slices.Clone(v.Route), slices.Clone(v.Aboard)
 	v.Onboard, v.Plan = slices.Clone(v.Onboard), slices.Clone(v.Plan)
-	v.Rests, v.TakenAt, v.Pinned = slices.Clone(v.Rests), maps.Clone(v.TakenAt), slices.Clone(v.Pinned)
+	v.PlannedBreaks, v.TakenAt, v.Pinned = slices.Clone(v.PlannedBreaks), maps.Clone(v.TakenAt), slices.Clone(v.Pinned)
 	if v.Move != nil {
 		v.Move = new(*v.Move)
 	}

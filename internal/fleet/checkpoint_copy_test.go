@@ -16,7 +16,7 @@ var (
 		reflect.TypeFor[*float64](), reflect.TypeFor[*int](), reflect.TypeFor[*bool](), reflect.TypeFor[*model.Place](),
 		reflect.TypeFor[model.Load](), reflect.TypeFor[model.Matrix](), reflect.TypeFor[[]model.Site](), reflect.TypeFor[*model.Area](),
 	}
-	replacedFields = []string{"Vehicle.Skills", "Demand.Vehicles", "Demand.Requires", "needs.Skills", "Demand.Tags", "Settings.NeverTogether", "Vehicle.Breaks", "record.History", "record.Answer", "demand.Order", "demand.Tie"}
+	replacedFields = []string{"Vehicle.Skills", "Demand.Vehicles", "Demand.Requires", "needs.Skills", "Demand.Tags", "Settings.NeverTogether", "Vehicle.Breaks", "details.History", "details.Answer", "demand.Order", "demand.Tie"}
 )
 
 // fill gives every exported field under v a value, and every list one item.

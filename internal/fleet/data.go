@@ -1,6 +1,6 @@
 package fleet
 
-// This file keeps the apps' own data, which a demand's record holds so that no solver is sent it.
+// This file keeps the apps' own data, which a demand's details hold so that no solver is sent it.
 
 import (
 	"github.com/baton-dispatch/baton/pkg/model"
@@ -19,11 +19,11 @@ func (s *State) checkRoomForData(next, replaced model.Data) model.Errors {
 
 // setData changes an open demand's data, and sends it to its app and its drivers.
 func (s *State) setData(d *demand, data model.Data) {
-	if data == d.Record.Data {
+	if data == d.Details.Data {
 		return
 	}
-	s.dataBytes += len(data) - len(d.Record.Data)
-	d.Record.Data = data
+	s.dataBytes += len(data) - len(d.Details.Data)
+	d.Details.Data = data
 	s.touchDemand(d)
 	for _, v := range d.assignees {
 		s.touchVehicle(v)
@@ -33,7 +33,7 @@ func (s *State) setData(d *demand, data model.Data) {
 // dataOf returns the data of a stop's demand, if it has one.
 func (s *State) dataOf(st *stop) model.Data {
 	if d := s.demandByID[st.Demand]; d != nil {
-		return d.Record.Data
+		return d.Details.Data
 	}
 	return ""
 }

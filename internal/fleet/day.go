@@ -118,7 +118,7 @@ func (d *day) figures() *model.Day {
 
 // countFate counts a demand under a new fate, in place of one that it met earlier today.
 func (s *State) countFate(d *demand, next fate) {
-	r, today := &d.Record, s.today()
+	r, today := &d.Details, s.today()
 	if r.Fate == next {
 		return
 	}
@@ -140,7 +140,7 @@ func (s *State) countStatus(d *demand, state model.State) {
 		s.countFate(d, fateOpen)
 	case state == model.StateUnassigned:
 		s.countFate(d, fateRefused)
-	case state == model.StateCancelled && d.Record.Fate != fateRefused:
+	case state == model.StateCancelled && d.Details.Fate != fateRefused:
 		s.countFate(d, fateCancelled)
 	}
 }
@@ -152,14 +152,14 @@ func (s *State) countPickup(v *vehicle, d *demand, at instant) {
 		s.today().Wait.add(d.waitUntil(at - fromSeconds(d.Pickup.ServiceS)))
 	}
 	_, direct := s.travel(v, s.resolve(d.Pickup.Place), s.resolve(d.Delivery.Place))
-	d.Record.DirectArrival = at + direct
+	d.Details.DirectArrival = at + direct
 }
 
 // countDelivery counts a demand whose delivery ended at a given time.
 func (s *State) countDelivery(d *demand, at instant, late bool) {
 	today := s.today()
 	today.Delivered, today.Late = today.Delivered+1, today.Late+count(late)
-	if d.Record.DirectArrival != 0 {
-		today.Detour.add(at - fromSeconds(d.Delivery.ServiceS) - d.Record.DirectArrival)
+	if d.Details.DirectArrival != 0 {
+		today.Detour.add(at - fromSeconds(d.Delivery.ServiceS) - d.Details.DirectArrival)
 	}
 }

@@ -51,7 +51,7 @@ type demand struct {
 	// ToldLate says that that status was late.
 	ToldLate bool `json:"told_late,omitempty"`
 
-	Record record `json:"record,omitzero" cbor:"-"`
+	Details details `json:"record,omitzero" cbor:"-"`
 
 	// assignees are the vehicles whose routes include its stops.
 	assignees         []*vehicle

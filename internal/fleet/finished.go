@@ -117,10 +117,10 @@ func (s *State) finish(d *demand, result outcome, status model.Status) {
 	s.noteDemand(d)
 	delete(s.demandByID, d.ID)
 	s.names.add(&d.Demand, -1)
-	s.dataBytes -= len(d.Record.Data)
-	s.recordEnd(d, result, &status)
+	s.dataBytes -= len(d.Details.Data)
+	s.noteEnd(d, result, &status)
 	if d.AssignedSeq != 0 && !d.pickedUp() {
-		s.Reinstatable = append(s.Reinstatable, reinstatable{demand{Demand: d.Demand, Digest: d.Digest, BookedAt: d.BookedAt, Record: d.Record}, s.Now})
+		s.Reinstatable = append(s.Reinstatable, reinstatable{demand{Demand: d.Demand, Digest: d.Digest, BookedAt: d.BookedAt, Details: d.Details}, s.Now})
 	}
 	s.Finished.add(tombstone{digest([]byte(d.ID)), d.Digest, s.Now, result})
 	status.Digest = digestText(d.Digest)

@@ -14,7 +14,7 @@ func (s *State) rebuildIndexes() {
 	for d := range s.openDemands {
 		s.demandByID[d.ID], d.assignees = d, nil
 		s.names.add(&d.Demand, 1)
-		s.dataBytes += len(d.Record.Data)
+		s.dataBytes += len(d.Details.Data)
 		if d.Stored {
 			s.storedAt[d.hub()] = append(s.storedAt[d.hub()], d)
 		}

@@ -7,16 +7,13 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// maxErrors bounds the errors reported for one event.
-const maxErrors = 100
-
 func (s *State) addError(path, code, format string, args ...any) {
 	s.addErrors(model.Errors{{Path: path, Code: code, Message: fmt.Sprintf(format, args...)}})
 }
 
 // addErrors adds to the current event's errors, and reports whether e has any.
 func (s *State) addErrors(e model.Errors) bool {
-	s.changes.Errors = append(s.changes.Errors, e[:min(len(e), maxErrors-len(s.changes.Errors))]...)
+	s.changes.Errors = append(s.changes.Errors, e[:min(len(e), model.MaxErrors-len(s.changes.Errors))]...)
 	return len(e) > 0
 }
 

@@ -23,7 +23,7 @@ func (s *State) board(d *demand, v *vehicle, at instant) {
 	d.Carrier, d.PromisedPickup, d.Unassigned = v.ID, time.Time{}, nil
 	d.Legs = append(d.Legs, model.Leg{Vehicle: v.ID, From: s.resolve(from), Departure: at.time()})
 	v.Aboard = append(v.Aboard, d.ID)
-	d.Record.add(at, model.Milestone{Event: model.MilestoneOnboard, Vehicle: v.ID})
+	d.Details.add(at, model.Milestone{Event: model.MilestoneOnboard, Vehicle: v.ID})
 	s.countFate(d, fateServed)
 	s.noteVehicle(v)
 }
@@ -57,7 +57,7 @@ func (s *State) store(d *demand, site string, at instant) {
 		return
 	}
 	d.Stored, s.storedAt[site] = true, append(s.storedAt[site], d)
-	d.Record.add(at, model.Milestone{Event: model.MilestoneStored, Site: site})
+	d.Details.add(at, model.Milestone{Event: model.MilestoneStored, Site: site})
 }
 
 // strand leaves a demand at a place from which it must be picked up again.
@@ -65,7 +65,7 @@ func (s *State) strand(d *demand, place model.Place, at instant, cause model.Cau
 	if v := s.vehicleByID[d.Carrier]; v != nil {
 		s.countStop(v, s.resolve(place))
 	}
-	d.Record.add(at, model.Milestone{Event: model.MilestoneStranded, Cause: cause})
+	d.Details.add(at, model.Milestone{Event: model.MilestoneStranded, Cause: cause})
 	s.blame(d, cause)
 	s.withdraw(d)
 	s.unload(d, place, at)

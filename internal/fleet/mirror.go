@@ -70,7 +70,7 @@ func (m *Mirror) Compare(s *State) error {
 	var encoded [2][]byte
 	for i, state := range [...]*State{m.s, s} {
 		facts := state.plannedFacts()
-		facts.Demands = copyEach(slices.Collect(state.openDemands), func(d *demand) { d.Record = record{} })
+		facts.Demands = copyEach(slices.Collect(state.openDemands), func(d *demand) { d.Details = details{} })
 		var err error
 		if encoded[i], err = json.Marshal([]any{&facts, state.Snapshot(time.Time{})}); err != nil {
 			return err
@@ -99,6 +99,7 @@ func (s *State) merge(set *changeSet) {
 	for _, id := range set.Finished {
 		if d := s.demandByID[id]; d != nil {
 			s.unindexStored(d)
+			s.names.add(&d.Demand, -1)
 			d.finished = true
 			delete(s.demandByID, id)
 		}
@@ -106,8 +107,16 @@ func (s *State) merge(set *changeSet) {
 	for _, given := range demands {
 		s.mergeDemand(given)
 	}
+	edited := slices.ContainsFunc(vehicles, func(given *vehicle) bool {
+		v := s.vehicleByID[given.ID]
+		return v == nil || v.EditedSeq != given.EditedSeq
+	})
 	for _, given := range vehicles {
 		s.mergeVehicle(given)
+	}
+	if edited {
+		s.region = nil
+		s.indexCapacities()
 	}
 	s.dropOldDemands()
 }
@@ -119,9 +128,11 @@ func (s *State) mergeDemand(given *demand) {
 		s.Demands, s.demandByID[d.ID] = append(s.Demands, d), d
 	} else {
 		s.unindexStored(d)
+		s.names.add(&d.Demand, -1)
 		given.assignees = d.assignees
 		*d = *given
 	}
+	s.names.add(&d.Demand, 1)
 	if d.Stored {
 		s.storedAt[d.hub()] = append(s.storedAt[d.hub()], d)
 	}
@@ -129,9 +140,6 @@ func (s *State) mergeDemand(given *demand) {
 
 func (s *State) mergeVehicle(given *vehicle) {
 	v := s.vehicleByID[given.ID]
-	if v == nil || v.EditedSeq != given.EditedSeq {
-		s.region = nil
-	}
 	if v == nil {
 		v, given.index = given, len(s.Vehicles)
 		s.Vehicles, s.vehicleByID[v.ID] = append(s.Vehicles, v), v

@@ -48,7 +48,7 @@ func (s *State) applyMoves(rec *moveRecord) {
 	s.RebalancedSeq = s.AppliedSeq
 	for _, m := range rec.Moves {
 		switch v := s.vehicleByID[m.Vehicle]; {
-		case v == nil || !v.idle() || v.EditedSeq > rec.BasisSeq || v.restsUntil() > s.Now:
+		case v == nil || !v.idle() || v.EditedSeq > rec.BasisSeq || v.onBreakUntil() > s.Now:
 		case m.To == model.Place{}:
 			s.recall(v)
 		case s.rebalancing() && v.Move == nil && s.scope().CheckVehicle(&model.Vehicle{Start: m.To}) == nil:

@@ -26,7 +26,7 @@ func (s *State) buildEffect() Effect {
 			continue
 		}
 		if status, known := s.status(d); known && statusHash(&status) != d.StatusHash {
-			s.recordStatus(d, &status)
+			s.noteStatus(d, &status)
 			d.StatusHash, effect.Statuses = statusHash(&status), append(effect.Statuses, status)
 			d.ToldLate, d.Cause = status.Late, cmp.Or(d.Cause, status.Cause)
 		}
@@ -60,8 +60,8 @@ func (s *State) routeUpdate(v *vehicle) model.RouteUpdate {
 	if s.onMatrix() && s.Now < v.Drive.Arrive {
 		from = v.Drive.From
 	}
-	if len(v.nextRests()) > 0 {
-		from = s.restPlace(v)
+	if len(v.nextBreaks()) > 0 {
+		from = s.breakPlace(v)
 	}
 	if door, there := s.atSetup(v, from); there {
 		from = door
@@ -69,8 +69,8 @@ func (s *State) routeUpdate(v *vehicle) model.RouteUpdate {
 	v.Objectives = s.routeObjectives(v, from, v.Route)
 	if len(v.Route) == 0 {
 		update.Stops = append(update.Stops, s.moveStops(v, from)...)
-		if len(v.Rests) > 0 {
-			update.Stops = s.withRests(v, []model.Stop{{Type: model.Start, Place: s.startPlace(v, from)}}, 0)
+		if len(v.PlannedBreaks) > 0 {
+			update.Stops = s.withBreaks(v, []model.Stop{{Type: model.Start, Place: s.startPlace(v, from)}}, 0)
 		}
 		return update
 	}
@@ -93,7 +93,7 @@ func (s *State) routeUpdate(v *vehicle) model.RouteUpdate {
 		})
 	}
 	update.Stops[1].DistanceM = metres
-	update.Stops = s.withRests(v, update.Stops, locked)
+	update.Stops = s.withBreaks(v, update.Stops, locked)
 	return update
 }
 
@@ -115,7 +115,7 @@ func (v *vehicle) addCondition(update *model.RouteUpdate) {
 // demand that is only waiting for the next plan.
 func (s *State) status(d *demand) (status model.Status, known bool) {
 	status = model.Status{Demand: d.ID, State: model.StatePlanned, Late: d.Late, PickupETA: d.PickedUpAt, Stranded: d.stranded()}
-	status.Legs, status.Data, status.Digest = slices.Clone(d.Legs), d.Record.Data, digestText(d.Digest)
+	status.Legs, status.Data, status.Digest = slices.Clone(d.Legs), d.Details.Data, digestText(d.Digest)
 	if d.Tie != nil {
 		status.TiedTo = d.Tie.Vehicle
 	}

@@ -30,7 +30,7 @@ func (s *State) onStretch(v *vehicle) bool {
 }
 
 func (v *vehicle) drivesToWork() bool {
-	return len(v.Route.demandStops()) > 0 && v.Route[0].wait() <= timeTolerance && v.WaitingAtHub == "" && len(v.nextRests()) == 0
+	return len(v.Route.demandStops()) > 0 && v.Route[0].wait() <= timeTolerance && v.WaitingAtHub == "" && len(v.nextBreaks()) == 0
 }
 
 // timeLeft returns the modelled time from a place to a vehicle's next stop, if the state knows it.

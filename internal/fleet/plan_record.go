@@ -37,17 +37,17 @@ type routeGroup []proposedRoute
 
 // proposedRoute is a new route for one vehicle.
 type proposedRoute struct {
-	Vehicle   string  `json:"vehicle"`
-	Departure instant `json:"set_off,omitempty"`
-	Route     route   `json:"route,omitempty"`
-	Rests     []rest  `json:"rests,omitempty"`
+	Vehicle       string         `json:"vehicle"`
+	Departure     instant        `json:"set_off,omitempty"`
+	Route         route          `json:"route,omitempty"`
+	PlannedBreaks []plannedBreak `json:"rests,omitempty"`
 	// Provisional says that it rests on legs that OSRM has yet to give.
 	Provisional bool `json:"provisional,omitempty"`
 }
 
 // hasSchedule reports whether a proposed route is the vehicle's own, within a tolerance on times.
 func (v *vehicle) hasSchedule(o *proposedRoute, tolerance instant) bool {
-	return sameSchedule(v.Route, o.Route, tolerance) && (len(o.Route) == 0 || sameRests(v.Rests, o.Rests, tolerance))
+	return sameSchedule(v.Route, o.Route, tolerance) && (len(o.Route) == 0 || sameBreaks(v.PlannedBreaks, o.PlannedBreaks, tolerance))
 }
 
 // decodeStored decodes JSON that has a format number. It checks the number first,
@@ -155,13 +155,13 @@ func (s *State) assign(v *vehicle, o proposedRoute, timeFactor float64) {
 	}
 	s.settleBreaks(v)
 	// The proposal may be from before the driver had been idle for long enough.
-	o.Rests = slices.DeleteFunc(o.Rests, func(b rest) bool { return v.hasTaken(b.ID) })
-	for i := range o.Rests {
-		if k := indexRest(v.Rests, o.Rests[i].ID); k >= 0 {
-			o.Rests[i].Locked, o.Rests[i].BusyUntil = v.Rests[k].Locked, v.Rests[k].BusyUntil
+	o.PlannedBreaks = slices.DeleteFunc(o.PlannedBreaks, func(b plannedBreak) bool { return v.hasTaken(b.ID) })
+	for i := range o.PlannedBreaks {
+		if k := indexBreak(v.PlannedBreaks, o.PlannedBreaks[i].ID); k >= 0 {
+			o.PlannedBreaks[i].Locked, o.PlannedBreaks[i].BusyUntil = v.PlannedBreaks[k].Locked, v.PlannedBreaks[k].BusyUntil
 		}
 	}
-	v.Departure, v.Rests = o.Departure, o.Rests
+	v.Departure, v.PlannedBreaks = o.Departure, o.PlannedBreaks
 	v.noteDeparture(o.Departure, s.Now)
 	s.setRoute(v, o.Route)
 	if d := &v.Drive; len(v.Route) > 0 && d.Arrive <= s.Now && d.Arrive < v.Route[0].Arrival {
@@ -216,7 +216,7 @@ func (s *State) rebaseGroup(g routeGroup, basis Basis) bool {
 			return false
 		}
 		g[k].Route, members[v] = r, true
-		if !s.rebaseRests(v, &g[k]) || !s.keepsLockedRests(v, &g[k], locked, now) {
+		if !s.rebaseBreaks(v, &g[k]) || !s.keepsLockedBreaks(v, &g[k], locked, now) {
 			return false
 		}
 		for i := range r.demandStops() {

@@ -71,7 +71,7 @@ func (s *State) applyReport(v *vehicle, r *model.Report, path string) {
 		s.setStatus(v, r.Status == model.OutOfService, place, at)
 	}
 	s.strandAboard(v)
-	s.fitRests(v)
+	s.fitBreaks(v)
 	s.hear(v, r)
 }
 
@@ -117,7 +117,7 @@ func (s *State) updateDrive(v *vehicle, advanced bool) {
 	if v.WaitingAtHub != "" && !s.near(v.LastPosition.Place, s.site(v.WaitingAtHub).Place()) {
 		v.WaitingAtHub = ""
 	}
-	if len(v.nextRests()) > 0 && !s.near(v.LastPosition.Place, s.restPlace(v)) {
+	if len(v.nextBreaks()) > 0 && !s.near(v.LastPosition.Place, s.breakPlace(v)) {
 		s.noteWork(v, v.LastPosition.At)
 	}
 	before := v.Drive

@@ -33,7 +33,7 @@ func (m *Mirror) Enquire(request []byte, wall time.Time) (*Enquiry, *model.Quote
 	}
 	errs := s.scope().CheckDemand(given)
 	if errs == nil {
-		errs = s.checkRegion(given, false)
+		errs = s.checkNewDemand(given)
 	}
 	if s.demandByID[given.ID] != nil {
 		errs = conflict("id", "belongs to an open demand; quote with a new id, or with none")
@@ -46,7 +46,7 @@ func (m *Mirror) Enquire(request []byte, wall time.Time) (*Enquiry, *model.Quote
 		now = min(now, from)
 	}
 	d := &demand{Demand: s.withLimits(*given, now), Digest: digestWith(*given, given.Data), BookedAt: now}
-	d.Record.Data, d.Data = given.Data, ""
+	d.Details.Data, d.Data = given.Data, ""
 	s.limitRide(d, s.slowest)
 	d.ReturnCost = s.returnCosts.cost(s.resolve(d.Delivery.Place))
 	s.demandByID[d.ID] = d

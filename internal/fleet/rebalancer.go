@@ -16,9 +16,9 @@ const (
 	rebalanceInterval = 30 * second
 	// soonIdle is how soon a vehicle must finish its work to count toward expected demand.
 	soonIdle = 7 * minute
-	// minRest is the least time between two moves of a vehicle, and the least that it must
+	// minStay is the least time between two moves of a vehicle, and the least that it must
 	// be able to stay after one.
-	minRest = 2 * minute
+	minStay = 2 * minute
 	// recallMargin is how long before it must leave for its end a vehicle is sent there.
 	recallMargin = 3 * minute
 )
@@ -108,7 +108,7 @@ type supplier struct {
 
 func (s *State) supplierOf(v *vehicle, now instant) (supplier, bool) {
 	at, free := s.estimatePosition(v, now)
-	free = max(free, instantOf(v.Shift.From), v.restsUntil())
+	free = max(free, instantOf(v.Shift.From), v.onBreakUntil())
 	work := v.Route.demandStops()
 	switch {
 	case v.OutOfService || v.silent():
@@ -121,10 +121,10 @@ func (s *State) supplierOf(v *vehicle, now instant) (supplier, bool) {
 	}
 	// A vehicle that belongs at its end, whose driving is limited or paid for, or whose driver may
 	// be due a break, is left alone.
-	movable := v.idle() && v.Move == nil && free <= now && now-v.MovedAt >= minRest &&
+	movable := v.idle() && v.Move == nil && free <= now && now-v.MovedAt >= minStay &&
 		(v.End == nil || !v.Shift.To.IsZero()) && v.MaxDurationS == nil && v.MaxDistanceM == nil &&
-		(v.FixedCost+v.DutyCost == 0 || v.calledOut(now)) && !v.mayRest(now, now+soonIdle)
-	return supplier{vehicle: v, at: at, movable: movable}, free <= now+soonIdle && s.canStay(v, at, free+minRest)
+		(v.FixedCost+v.DutyCost == 0 || v.calledOut(now)) && !v.mayTakeBreak(now, now+soonIdle)
+	return supplier{vehicle: v, at: at, movable: movable}, free <= now+soonIdle && s.canStay(v, at, free+minStay)
 }
 
 // chooseMoves matches the supply to the demand that is expected, for each kind of need in turn.
@@ -162,7 +162,7 @@ func (s *State) rebalancingProblem(zones []*zone, supply []*supplier, now instan
 		Distance: func(vehicle, zone int) float64 { return s.gap(from[vehicle], to[zone]) },
 		MayMove: func(vehicle, zone int, seconds float64) bool {
 			v := supply[vehicle].vehicle
-			return v.Shift.To.IsZero() || s.canStay(v, s.resolve(zones[zone].Place), now+fromSeconds(seconds)+minRest)
+			return v.Shift.To.IsZero() || s.canStay(v, s.resolve(zones[zone].Place), now+fromSeconds(seconds)+minStay)
 		},
 	}
 }

@@ -95,7 +95,7 @@ func (s *State) changedGroups(p *Proposal) []routeGroup {
 		o.Provisional = slices.Contains(p.Provisional, v.ID)
 		if renew := !p.Improvement && (s.lacksPath(v) || o.confirms(v)); renew || !v.hasSchedule(&o, driftTolerance) {
 			o.Route = s.rebase(v, o.Route)
-			if rebased := o; renew || !s.rebaseRests(v, &rebased) || !v.hasSchedule(&rebased, driftTolerance) {
+			if rebased := o; renew || !s.rebaseBreaks(v, &rebased) || !v.hasSchedule(&rebased, driftTolerance) {
 				changed = append(changed, v)
 			}
 		}
@@ -114,11 +114,11 @@ func (s *State) proposedRouteOf(v *vehicle, stops []model.Stop) proposedRoute {
 			o.Route = append(o.Route, st)
 			continue
 		}
-		b := rest{ID: stops[i].Break, Arrival: st.Arrival, Start: st.Start, Departure: st.Departure}
+		b := plannedBreak{ID: stops[i].Break, Arrival: st.Arrival, Start: st.Start, Departure: st.Departure}
 		if given := v.breakByID(b.ID); given != nil {
 			b.Duration = fromSeconds(given.DurationS)
 		}
-		o.Rests = append(o.Rests, b)
+		o.PlannedBreaks = append(o.PlannedBreaks, b)
 	}
 	return o
 }

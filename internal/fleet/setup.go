@@ -159,8 +159,8 @@ func (s *State) checkTravelModel(scope model.Scope, sites []model.Site, replaced
 func (s *State) switchClock(clock model.Clock, wall instant) {
 	for _, v := range s.Vehicles {
 		place, _ := s.estimatePosition(v, never)
-		if len(v.Route)+len(v.Rests) > 0 {
-			v.Rests = nil
+		if len(v.Route)+len(v.PlannedBreaks) > 0 {
+			v.PlannedBreaks = nil
 			s.setRoute(v, nil)
 		}
 		s.startDrive(v, place, 0)

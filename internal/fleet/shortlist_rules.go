@@ -11,8 +11,8 @@ import (
 func (s *State) addTerms(t *track, v *vehicle) {
 	metresPerSecond := s.estimatedKmh(v) / 3.6
 	t.surcharge, t.rangeLeft = v.CostPerMetre()-1+v.DutyCost/metresPerSecond, math.Inf(1)
-	if next := v.nextRests(); len(next) > 0 && next[0].Locked {
-		t.freeFrom = v.restsUntil().seconds()
+	if next := v.nextBreaks(); len(next) > 0 && next[0].Locked {
+		t.freeFrom = v.onBreakUntil().seconds()
 	}
 	if v.MaxDistanceM != nil {
 		t.rangeLeft = (*v.MaxDistanceM - s.drivenTo(v, v.Drive.From, s.Now) - v.Objectives.DistanceM) / metresPerSecond

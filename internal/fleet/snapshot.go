@@ -71,8 +71,8 @@ func (s *State) snapshotOf(vehicles []*vehicle, demands []*demand, now instant) 
 // limits.
 func (s *State) snapshotVehicle(v *vehicle, now, held instant, locked int) model.Vehicle {
 	place, free := s.estimatePosition(v, now)
-	_, rested := v.begunRests(now)
-	free = max(free, held, rested, s.setupEnd(v, place, now))
+	_, breakEnds := v.begunBreaks(now)
+	free = max(free, held, breakEnds, s.setupEnd(v, place, now))
 	out := v.Vehicle
 	out.Start, out.Onboard = unresolve(s.startPlace(v, place)), slices.Clone(v.Aboard)
 	if len(v.Aboard) == 0 {

@@ -29,7 +29,7 @@ func (s *State) atSetup(v *vehicle, at model.Place) (door model.Place, there boo
 
 // setupEnd returns when a vehicle at a place finishes the setup that it has begun there, or zero.
 func (s *State) setupEnd(v *vehicle, at model.Place, now instant) instant {
-	if _, there := s.atSetup(v, at); !there || v.Route[0].Setup == 0 || len(v.nextRests()) > 0 || v.Drive.Arrive > now+driftTolerance {
+	if _, there := s.atSetup(v, at); !there || v.Route[0].Setup == 0 || len(v.nextBreaks()) > 0 || v.Drive.Arrive > now+driftTolerance {
 		return 0
 	}
 	return v.Drive.Arrive + v.Route[0].Setup

@@ -15,9 +15,9 @@ type vehicle struct {
 	Aboard []string `json:"aboard,omitempty"`
 	// Pinned holds the steps of the route that a dispatcher has made its next, which stay locked.
 	Pinned []stop `json:"pinned,omitempty"`
-	// Rests are the breaks of that schedule. TakenAt gives, by id, when each other break was taken.
-	Rests   []rest             `json:"rests,omitempty"`
-	TakenAt map[string]instant `json:"taken,omitempty"`
+	// PlannedBreaks are the breaks of that schedule. TakenAt gives, by id, when each other break was taken.
+	PlannedBreaks []plannedBreak     `json:"rests,omitempty"`
+	TakenAt       map[string]instant `json:"taken,omitempty"`
 	// Objectives is this vehicle's contribution to the plan's objectives.
 	Objectives model.Objectives `json:"share"`
 
@@ -143,10 +143,10 @@ func (s *State) startDrive(v *vehicle, from model.Place, since instant) {
 		s.markStale(v)
 	case len(v.Route) > 0:
 		next := &v.Route[0]
-		v.Drive.To, v.Drive.Leave = s.placeOf(v, next), max(since, v.Departure, v.restsUntil())
+		v.Drive.To, v.Drive.Leave = s.placeOf(v, next), max(since, v.Departure, v.onBreakUntil())
 		v.Drive.Path = s.pathLeft(v, from, v.Drive.To).Encode()
 		_, duration := s.travel(v, from, v.Drive.To)
-		if next.Setup > 0 && len(v.nextRests()) == 0 && s.near(from, v.Drive.To) {
+		if next.Setup > 0 && len(v.nextBreaks()) == 0 && s.near(from, v.Drive.To) {
 			// The setup begins here, before the departure that a snapshot may have shown.
 			v.Drive.Leave, duration = since, 0
 		}
@@ -194,7 +194,7 @@ func (s *State) setRoute(v *vehicle, r route) {
 	v.Route, v.Away, v.timeCost = r, v.Away && len(r) == 0, nil
 	v.unpin(func(pin stop) bool { return !slices.ContainsFunc(r, pin.sameStep) })
 	s.indexRoute(v)
-	s.fitRests(v)
+	s.fitBreaks(v)
 	s.redirect(v)
 	if len(work) == 0 {
 		v.Departure = 0

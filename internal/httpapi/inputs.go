@@ -20,9 +20,6 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// maxErrors bounds the errors in one reply, as they are bounded in a rejection.
-const maxErrors = 100
-
 func (a *api) setup(r *request) error {
 	if r.ContentLength < 0 || r.ContentLength > maxBodyBytes {
 		if err := a.largeBodies.take(r); err != nil {
@@ -106,7 +103,7 @@ func readList[T any](r *request, decode func([]byte) ([]model.Item[T], error)) (
 }
 
 func errorsOf[T any](items []model.Item[T]) (errs model.Errors) {
-	for i := 0; i < len(items) && len(errs) < maxErrors; i++ {
+	for i := 0; i < len(items) && len(errs) < model.MaxErrors; i++ {
 		errs = append(errs, items[i].Errors...)
 	}
 	return errs

@@ -6,12 +6,12 @@ import (
 	"net/http"
 	"sync"
 	"time"
-	"unicode/utf8"
 
 	"golang.org/x/time/rate"
 
 	"github.com/baton-dispatch/baton/internal/auth"
 	"github.com/baton-dispatch/baton/internal/stream"
+	"github.com/baton-dispatch/baton/internal/stream/subject"
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
@@ -133,10 +133,9 @@ func (r *request) duration(name string) (time.Duration, error) {
 	return d, nil
 }
 
-// checkID checks an id that goes into a subject. NATS drops a connection that sends an
-// overlong subject, and the services share this one.
+// checkID checks an id that goes into a subject.
 func checkID(path, id string) error {
-	if id == "" || len(id) > model.MaxIDBytes || !utf8.ValidString(id) {
+	if !subject.ValidID(id) {
 		return invalid(path, "must be text of 1 to %d bytes", model.MaxIDBytes)
 	}
 	return nil

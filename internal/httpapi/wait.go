@@ -130,7 +130,7 @@ func (b *booking) await(ctx context.Context, demand *model.Item[model.Demand]) (
 func (b *booking) answeredBy(status *model.Status, digest string) bool {
 	switch status.State {
 	case model.StateRejected: // It may be from an earlier try, unless the batch's rejection cannot tell.
-		return b.repeated || len(b.receipt.Errors) >= maxErrors
+		return b.repeated || len(b.receipt.Errors) >= model.MaxErrors
 	case model.StateCancelled, model.StateDelivered: // Its id cannot be booked again.
 		return status.Digest == digest || status.Digest == ""
 	default:

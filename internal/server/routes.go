@@ -11,11 +11,11 @@ import (
 	"github.com/baton-dispatch/baton/internal/adapter/roads"
 	"github.com/baton-dispatch/baton/internal/auth"
 	"github.com/baton-dispatch/baton/internal/httpapi"
+	"github.com/baton-dispatch/baton/internal/oneshot"
 	"github.com/baton-dispatch/baton/internal/stream"
 	"github.com/baton-dispatch/baton/internal/stream/eventlog"
 	"github.com/baton-dispatch/baton/pkg/model"
 	"github.com/baton-dispatch/baton/pkg/solver"
-	"github.com/baton-dispatch/baton/pkg/verify"
 )
 
 // mountRoutes adds the API and the console to the HTTP port.
@@ -38,41 +38,13 @@ func (s *Server) mountRoutes(ctx context.Context, mux *http.ServeMux, b *stream.
 
 // solve is `baton solve` with the server's roads.
 func (s *Server) solve(ctx context.Context, p *model.Problem, options solver.Options) (*model.Result, error) {
-	table, err := s.attachRoads(ctx, p)
-	if err != nil {
-		return nil, model.Errors{{Path: "travel.model", Code: model.CodeInvalid, Message: err.Error()}}
-	}
-	result, err := solver.Solve(ctx, p, options)
+	client, err := osrm.New(s.config.OSRM)
 	if err != nil {
 		return nil, err
 	}
-	if table != nil {
-		table.MarkEstimated(p, result)
+	// After any other error the problem has estimates, and the result says so.
+	if err := oneshot.AttachRoads(ctx, p, s.config.Network, client); errors.Is(err, roads.ErrNoExtract) || errors.Is(err, osrm.ErrNoServer) {
+		return nil, model.Errors{{Path: "travel.model", Code: model.CodeInvalid, Message: err.Error()}}
 	}
-	if err := verify.Result(p, result); err != nil {
-		return nil, fmt.Errorf("the solver's result does not verify, which is a bug in Baton: %w", err)
-	}
-	return result, nil
-}
-
-// attachRoads gives a problem the roads that it needs, and returns them under the osrm model.
-func (s *Server) attachRoads(ctx context.Context, p *model.Problem) (*osrm.Table, error) {
-	switch travel, network := &p.Travel, s.config.Network; {
-	case network != nil && (travel.Model == model.RoadsModel || travel.Unspecified()):
-		travel.Model, travel.Roads = model.RoadsModel, network.Table(p)
-	case travel.Model == model.RoadsModel:
-		return nil, roads.ErrNoExtract
-	case travel.Model == model.OSRM:
-		client, err := osrm.New(s.config.OSRM)
-		if err != nil {
-			return nil, err
-		}
-		table, err := client.Table(ctx, p)
-		if errors.Is(err, osrm.ErrNoServer) {
-			return nil, err
-		}
-		travel.Roads = table // After another error it has estimates, and the result says so.
-		return table, nil
-	}
-	return nil, nil
+	return oneshot.Solve(ctx, p, options)
 }

@@ -74,7 +74,7 @@ func (e Errors) orNil() error {
 }
 
 func (e *Errors) addf(path, code, format string, args ...any) {
-	if len(*e) < maxErrors {
+	if len(*e) < MaxErrors {
 		*e = append(*e, FieldError{path, code, fmt.Sprintf(format, args...)})
 	}
 }
@@ -86,7 +86,7 @@ func (e *Errors) overLimit(path, limit string, maximum int) {
 // nest adds a nested value's errors under path. Paths are built from the inside out,
 // so that valid input builds none.
 func (e *Errors) nest(path string, part Errors) {
-	for _, err := range part[:min(len(part), max(0, maxErrors-len(*e)))] {
+	for _, err := range part[:min(len(part), max(0, MaxErrors-len(*e)))] {
 		err.Path = join(path, err.Path)
 		*e = append(*e, err)
 	}

@@ -27,13 +27,14 @@ const (
 	MaxNameBytes = 64 << 20
 	// MaxDataBytes is the length of a demand's data, without white space between its tokens.
 	MaxDataBytes = 4 << 10
+	// MaxErrors is the number of errors reported for one input. Further ones are left out.
+	MaxErrors = 100
 )
 
 const (
 	maxNesting    = 32
 	maxListItems  = MaxDemands
 	maxDimensions = 64 // in one load
-	maxErrors     = 100
 
 	maxSkills   = 256    // of one vehicle
 	maxRequires = 64     // of one demand

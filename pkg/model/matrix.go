@@ -83,7 +83,7 @@ func (m Matrix) check(n int, values valueRange) (e Errors) {
 			e.addf(indexed("", i), CodeInvalid, "has %d values; a square matrix of %d rows needs %[2]d", len(row), n)
 		}
 		for j, value := range row {
-			if !values.contains(value) && !math.IsInf(value, 1) && len(e) < maxErrors {
+			if !values.contains(value) && !math.IsInf(value, 1) && len(e) < MaxErrors {
 				e.number(indexed(indexed("", i), j), value, values)
 			}
 		}

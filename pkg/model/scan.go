@@ -25,9 +25,9 @@ type scanner struct {
 }
 
 // enoughErrors reports whether to stop looking for errors. Once a message has
-// maxErrors, one for each further item is enough.
+// MaxErrors, one for each further item is enough.
 func (s *scanner) enoughErrors() bool {
-	return len(s.errs) >= maxErrors || len(s.errs) > 0 && s.itemErrors >= maxErrors
+	return len(s.errs) >= MaxErrors || len(s.errs) > 0 && s.itemErrors >= MaxErrors
 }
 
 // peek returns the first byte of the next token, or 0 at the end.
@@ -58,7 +58,7 @@ func (s *scanner) literal(literal string) bool {
 	return found
 }
 
-// abort stops parsing with a final error, which is kept even beyond maxErrors.
+// abort stops parsing with a final error, which is kept even beyond MaxErrors.
 func (s *scanner) abort(code, message string) {
 	if s.aborted {
 		return

@@ -65,7 +65,7 @@ func (w *worker) land() {
 	case f.verdict == nil:
 		w.searches.found = nil // No publisher is there to take the rest.
 		if f.answer != nil {
-			w.engine.Lost(f.answer)
+			w.engine.ForgetTries(f.answer)
 		}
 	case f.answer != nil:
 		w.landAnswer(f.answer, f.verdict)

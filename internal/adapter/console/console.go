@@ -138,7 +138,7 @@ func (*console) fleets(ctx context.Context, outputs jetstream.Stream, _ *http.Re
 func (*console) status(ctx context.Context, outputs jetstream.Stream, r *http.Request) (any, error) {
 	var status json.RawMessage
 	fleet, id := r.FormValue("fleet"), r.FormValue("id")
-	if !validSubjectID(fleet) || !validSubjectID(id) {
+	if !subject.ValidID(fleet) || !subject.ValidID(id) {
 		return status, nil
 	}
 	last, err := outputs.GetLastMsgForSubject(ctx, subject.Demand(fleet, id))
@@ -155,13 +155,9 @@ func (*console) status(ctx context.Context, outputs jetstream.Stream, r *http.Re
 // fleetOf returns the fleet that a request names, or refuses the request.
 func fleetOf(w http.ResponseWriter, r *http.Request) (fleet string, ok bool) {
 	fleet = r.FormValue("fleet")
-	if !validSubjectID(fleet) {
+	if !subject.ValidID(fleet) {
 		http.Error(w, "fleet: want a fleet's id", http.StatusBadRequest)
 		return "", false
 	}
 	return fleet, true
 }
-
-// validSubjectID reports whether id can be used in a subject. NATS drops a connection that
-// sends an overlong subject, and the services share this connection.
-func validSubjectID(id string) bool { return id != "" && len(id) <= 256 }

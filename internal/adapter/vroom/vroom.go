@@ -118,14 +118,11 @@ func Resembles(data []byte) bool {
 	return json.Unmarshal(data, &keys) == nil && keys.Demands == nil && (keys.Jobs != nil || keys.Shipments != nil)
 }
 
-// maxErrors bounds the errors reported for one file.
-const maxErrors = 100
-
 // faults collects a file's errors.
 type faults struct{ errs model.Errors }
 
 func (f *faults) addf(path, code, format string, args ...any) {
-	if len(f.errs) < maxErrors {
+	if len(f.errs) < model.MaxErrors {
 		f.errs = append(f.errs, model.FieldError{Path: path, Code: code, Message: fmt.Sprintf(format, args...)})
 	}
 }

@@ -127,7 +127,7 @@ func (a *auditor) replaceRoutes(updates []model.RouteUpdate) {
 	}
 	for _, update := range updates {
 		a.checkLocks(update.Vehicle, a.routes[update.Vehicle], update.Stops)
-		a.checkRests(&update)
+		a.checkBreaks(&update)
 		a.checkMove(update.Vehicle, a.routes[update.Vehicle], update.Stops)
 		a.routes[update.Vehicle] = update.Stops
 	}

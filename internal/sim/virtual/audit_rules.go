@@ -30,9 +30,9 @@ func (a *auditor) checkBreak(e *driver.Event) {
 	}
 }
 
-// checkRests checks that a route gives each break its time, at the place of the stop before it,
+// checkBreaks checks that a route gives each break its time, at the place of the stop before it,
 // and with no passenger aboard.
-func (a *auditor) checkRests(update *model.RouteUpdate) {
+func (a *auditor) checkBreaks(update *model.RouteUpdate) {
 	for i, stop := range update.Stops {
 		if stop.Type != model.BreakStop {
 			continue

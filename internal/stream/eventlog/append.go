@@ -12,6 +12,7 @@ import (
 
 	"github.com/baton-dispatch/baton/internal/fleet"
 	"github.com/baton-dispatch/baton/internal/stream"
+	"github.com/baton-dispatch/baton/internal/stream/upload"
 )
 
 // ErrFull means that an append failed because the log is at its size limit.
@@ -47,10 +48,10 @@ func (s *Store) AppendResync(ctx context.Context, name string, floor uint64, rec
 func (s *Store) appendRecord(ctx context.Context, subject string, header nats.Header, record []byte) (uint64, error) {
 	parts := slices.Collect(slices.Chunk(record, s.bus.MaxBodyBytes()))
 	var sequence uint64
-	upload := rand.Text()
+	id := rand.Text()
 	for i, part := range parts {
 		if len(parts) > 1 {
-			header.Set(partHeader, fmt.Sprintf(partLayout, upload, i+1, len(parts)))
+			header.Set(upload.PartHeader, fmt.Sprintf(upload.PartLayout, id, i+1, len(parts)))
 		}
 		var err error
 		if sequence, err = s.append(ctx, subject, header, part); err != nil {

@@ -9,6 +9,7 @@ import (
 	"github.com/baton-dispatch/baton/internal/lab/testenv"
 	"github.com/baton-dispatch/baton/internal/stream"
 	"github.com/baton-dispatch/baton/internal/stream/streamtest"
+	"github.com/baton-dispatch/baton/internal/stream/upload"
 )
 
 func TestABackgroundCheckpointHoldsTheStateAtItsStart(t *testing.T) {
@@ -16,9 +17,9 @@ func TestABackgroundCheckpointHoldsTheStateAtItsStart(t *testing.T) {
 	b := openBus(t)
 	f, halves := follow(t, b, "f"), vehicle("in halves")
 	streamtest.Publish(t, b, "baton.in.f.setup", vehicle("a"))
-	mustRead(t, f, streamtest.Publish(t, b, "baton.in.f.setup", halves[:20], partHeader, "u 1/2"))
+	mustRead(t, f, streamtest.Publish(t, b, "baton.in.f.setup", halves[:20], upload.PartHeader, "u 1/2"))
 	before := encoded(t, f)
-	end := streamtest.Publish(t, b, "baton.in.f.setup", halves[20:], partHeader, "u 2/2")
+	end := streamtest.Publish(t, b, "baton.in.f.setup", halves[20:], upload.PartHeader, "u 2/2")
 	testenv.Must(t, f.CheckpointInBackground(t.Context(), true))
 	mustRead(t, f, end)
 	f.Close()

@@ -13,6 +13,7 @@ import (
 	"github.com/baton-dispatch/baton/internal/lab/testenv"
 	"github.com/baton-dispatch/baton/internal/stream"
 	"github.com/baton-dispatch/baton/internal/stream/streamtest"
+	"github.com/baton-dispatch/baton/internal/stream/upload"
 )
 
 func openBus(t *testing.T) *stream.Bus {
@@ -168,11 +169,11 @@ func TestPartsAreJoinedAcrossACheckpoint(t *testing.T) {
 	t.Parallel()
 	b := openBus(t)
 	f, complete := follow(t, b, "f"), vehicle("in halves")
-	if entries := mustRead(t, f, streamtest.Publish(t, b, "baton.in.f.setup", complete[:20], partHeader, "u 1/2")); len(entries) != 0 {
+	if entries := mustRead(t, f, streamtest.Publish(t, b, "baton.in.f.setup", complete[:20], upload.PartHeader, "u 1/2")); len(entries) != 0 {
 		t.Errorf("half an input gave %+v", entries)
 	}
 	testenv.Must(t, f.Compact(t.Context()))
-	streamtest.Publish(t, b, "baton.in.f.setup", complete[20:], partHeader, "u 2/2")
+	streamtest.Publish(t, b, "baton.in.f.setup", complete[20:], upload.PartHeader, "u 2/2")
 	record := streamtest.Noise(3 * streamtest.MaxPayload)
 	end, err := NewStore(b).AppendPlan(t.Context(), "f", nats.Header{}, []byte(record))
 	testenv.Must(t, err)

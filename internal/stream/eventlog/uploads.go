@@ -7,22 +7,19 @@ import (
 	"time"
 
 	"github.com/baton-dispatch/baton/internal/stream"
+	"github.com/baton-dispatch/baton/internal/stream/upload"
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
 const (
-	// partHeader numbers the parts of an entry that is too large for one message.
-	partHeader = "Baton-Part"
-	partLayout = "%s %d/%d"
-
 	// An upload is dropped after uploadTTL without a new part. Beyond maxUploads, the one
 	// that has waited longest is dropped.
 	uploadTTL  = 5 * time.Minute
 	maxUploads = 8
 )
 
-// upload is a multipart entry that is not yet complete.
-type upload struct {
+// partial is a multipart entry that is not yet complete.
+type partial struct {
 	Subject    string    `cbor:"subject"`
 	ID         string    `cbor:"id"`
 	Received   int       `cbor:"have"`
@@ -33,7 +30,7 @@ type upload struct {
 
 // uploads are the incomplete uploads of a fleet. They are part of its state: they
 // depend only on the log, and are kept in checkpoints.
-type uploads []*upload
+type uploads []*partial
 
 // clone returns a copy that later parts do not change. A body only grows, so it is shared.
 func (u *uploads) clone() uploads {
@@ -47,18 +44,18 @@ func (u *uploads) clone() uploads {
 // assemble reports whether an entry is complete. On the last part of an upload, it
 // replaces the entry's body with the joined parts.
 func (u *uploads) assemble(e *Entry) (complete bool, err error) {
-	*u = slices.DeleteFunc(*u, func(pending *upload) bool { return e.Time.Sub(pending.LastPartAt) > uploadTTL })
-	text := e.Header.Get(partHeader)
+	*u = slices.DeleteFunc(*u, func(pending *partial) bool { return e.Time.Sub(pending.LastPartAt) > uploadTTL })
+	text := e.Header.Get(upload.PartHeader)
 	if text == "" {
 		return true, nil
 	}
 	var id string
 	var part, total int
-	if _, err := fmt.Sscanf(text, partLayout, &id, &part, &total); err != nil || part < 1 || part > total {
-		return false, errors.New(`the header ` + partHeader + ` must be like "upload-id 2/3"`)
+	if _, err := fmt.Sscanf(text, upload.PartLayout, &id, &part, &total); err != nil || part < 1 || part > total {
+		return false, errors.New(`the header ` + upload.PartHeader + ` must be like "upload-id 2/3"`)
 	}
-	at := slices.IndexFunc(*u, func(pending *upload) bool { return pending.ID == id && pending.Subject == e.Subject })
-	pending := &upload{Subject: e.Subject, ID: id, Total: total}
+	at := slices.IndexFunc(*u, func(pending *partial) bool { return pending.ID == id && pending.Subject == e.Subject })
+	pending := &partial{Subject: e.Subject, ID: id, Total: total}
 	if at >= 0 {
 		pending = (*u)[at]
 		if part <= pending.Received {

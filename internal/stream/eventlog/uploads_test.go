@@ -8,6 +8,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/baton-dispatch/baton/internal/fleet"
+	"github.com/baton-dispatch/baton/internal/stream/upload"
 )
 
 // assembleAll feeds in one part a minute, with the bodies "a", "b" and so on. The
@@ -16,7 +17,7 @@ func assembleAll(headers []string) (outcomes []string, pending uploads) {
 	for i, header := range headers {
 		e := &Entry{
 			Event:   fleet.Event{Time: time.Unix(int64(60*i), 0), Body: []byte{'a' + byte(i%26)}},
-			Subject: "baton.in.f.setup", Header: nats.Header{partHeader: {header}},
+			Subject: "baton.in.f.setup", Header: nats.Header{upload.PartHeader: {header}},
 		}
 		switch complete, err := pending.assemble(e); {
 		case err != nil:

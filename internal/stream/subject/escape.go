@@ -5,6 +5,9 @@ import (
 	"fmt"
 	"net/url"
 	"strings"
+	"unicode/utf8"
+
+	"github.com/baton-dispatch/baton/pkg/model"
 )
 
 // Escape turns an id into one subject token, writing each byte outside
@@ -43,4 +46,10 @@ func Unescape(token string) (string, error) {
 func needsEscape(r rune) bool {
 	plain := 'a' <= r && r <= 'z' || 'A' <= r && r <= 'Z' || '0' <= r && r <= '9' || r == '_' || r == '-'
 	return !plain
+}
+
+// ValidID reports whether an id may go into a subject. NATS drops a connection that sends an
+// overlong subject, and all services of a process share one.
+func ValidID(id string) bool {
+	return id != "" && len(id) <= model.MaxIDBytes && utf8.ValidString(id)
 }

@@ -11,8 +11,12 @@ import (
 	"go.opentelemetry.io/otel/propagation"
 )
 
-// PartHeader numbers the pieces of one input: "<upload id> <i>/<n>".
-const PartHeader = "Baton-Part"
+// PartHeader numbers the parts of an entry that is too large for one message. Its value is in
+// PartLayout: the upload's id, the part's number from 1, and the number of parts.
+const (
+	PartHeader = "Baton-Part"
+	PartLayout = "%s %d/%d"
+)
 
 // Messages returns an input as one message, or as numbered parts if it is larger than maxBody.
 // They carry the context's trace. The server stores those of one id only once.
@@ -22,14 +26,15 @@ func Messages(ctx context.Context, subject, id string, body []byte, maxBody int)
 		msg := &nats.Msg{Subject: subject, Header: TraceHeader(ctx), Data: part}
 		msg.Header.Set(jetstream.MsgIDHeader, fmt.Sprintf("%s-%d", id, i+1))
 		if len(parts) > 1 {
-			msg.Header.Set(PartHeader, fmt.Sprintf("%s %d/%d", id, i+1, len(parts)))
+			msg.Header.Set(PartHeader, fmt.Sprintf(PartLayout, id, i+1, len(parts)))
 		}
 		messages = append(messages, msg)
 	}
 	return messages
 }
 
-// TraceHeader returns a header with the context's trace, if it has one.
+// TraceHeader returns a header with the context's trace, if it has one. It does without the
+// telemetry package, which would link the exporters into every app that uses the client.
 func TraceHeader(ctx context.Context) nats.Header {
 	// NATS headers are case-sensitive, and a MapCarrier keeps W3C's lower case.
 	trace, header := propagation.MapCarrier{}, nats.Header{}
