@@ -36,7 +36,11 @@ func buildGraph(ctx context.Context, x *extract, r *region, profile int, progres
 	b.cutSegments()
 	b.connect()
 	g.grid = newGrid(g)
-	g.Hierarchy, err = hierarchy.Contract(ctx, &g.turns, progress)
+	order, err := b.order(ctx)
+	if err != nil {
+		return nil, err
+	}
+	g.Hierarchy, err = hierarchy.Contract(ctx, &g.turns, order, progress)
 	return g, err
 }
 

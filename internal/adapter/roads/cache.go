@@ -20,7 +20,7 @@ import (
 
 const (
 	// cacheVersion must rise with any change to what is prepared from an extract, or to its layout.
-	cacheVersion = 4
+	cacheVersion = 5
 	// keptCaches bounds a cache folder, which would otherwise grow with every new download.
 	keptCaches  = 8
 	cacheSuffix = ".roads"

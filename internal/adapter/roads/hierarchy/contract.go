@@ -5,180 +5,158 @@ import (
 	"slices"
 )
 
-// link is an edge of the graph that is left to contract, seen from one of its ends.
+// infinite is the cost where there is no way. Two of them can be added.
+const infinite = 1<<31 - 1
+
+// link joins a rank to a higher one.
 type link struct {
-	Edge
-	via uint32
-	// hops counts the original edges that it stands for.
-	hops uint32
+	to uint32
+	// cost is by direction: Forward rises, and Backward falls.
+	cost [2]uint32
 }
 
-type shortcut struct {
-	from uint32
-	link
-}
-
+// contraction holds each rank's links, in the order of their higher ends. Any two of those ends
+// have a link too, so the three make a triangle.
 type contraction struct {
-	// links holds each vertex's edges, by direction.
-	links [2][][]link
-	// depth is the height of the hierarchy below each vertex.
-	depth []uint32
-	// edges counts the links of one direction, until there is a core.
-	edges     int
-	witnesses witnessSearch
-	// core is nil while witnesses are searched for.
-	core *core
-	// shortcuts are those that the vertex last given to priority needs.
-	shortcuts []shortcut
+	links [][]link
+	// step is called for each rank of a pass over the triangles, with the links that it has.
+	step func(links int) error
 }
 
-// Contract builds a graph's hierarchy. From time to time it reports the share of vertices done.
-func Contract(ctx context.Context, g *Graph, progress func(done float64)) (*Hierarchy, error) {
-	n := g.Vertices()
-	c := newContraction(g)
-	h := &Hierarchy{Rank: make([]uint32, n), Vertex: make([]uint32, 0, n)}
-	var order queue
-	for v := range uint32(n) {
-		order.push(c.firstPriority(v), v)
+// Contract builds a graph's hierarchy, with its vertices in a given order from the lowest. From
+// time to time it reports the share of the work that is done.
+func Contract(ctx context.Context, g *Graph, order []uint32, progress func(done float64)) (*Hierarchy, error) {
+	h := &Hierarchy{Rank: make([]uint32, len(order)), Vertex: order}
+	for rank, v := range order {
+		h.Rank[v] = uint32(rank)
 	}
-	for steps := 0; len(order) > 0; steps++ {
-		if steps%256 == 0 {
-			if err := ctx.Err(); err != nil {
-				return nil, err
-			}
-			progress(float64(len(h.Vertex)) / float64(n))
-		}
-		if c.coreWouldPay(len(order)) {
-			if err := c.buildCore(ctx, order); err != nil {
-				return nil, err
-			}
-		}
-		// Priorities mostly rise as neighbours go, so each is renewed only when its turn comes.
-		// A small rise is not worth finding its shortcuts a second time.
-		_, v := order.pop()
-		if priority := c.priority(v); len(order) > 0 && priority > order.leastCost()+priorityUnit {
-			order.push(priority, v)
-			continue
-		}
-		h.Rank[v], h.Vertex = uint32(len(h.Vertex)), append(h.Vertex, v)
-		for direction := range h.Up {
-			h.Up[direction].add(c.links[direction][v])
-		}
-		c.remove(v)
+	c := newContraction(g, h.Rank)
+	c.step = c.reporter(ctx, progress)
+	if err := c.costFromBelow(); err != nil {
+		return nil, err
 	}
-	for direction := range h.Up {
-		h.Up[direction].finish(h.Rank)
+	if err := c.dropDetours(h); err != nil {
+		return nil, err
 	}
+	h.weigh(g)
 	return h, nil
 }
 
-func newContraction(g *Graph) *contraction {
-	n := g.Vertices()
-	c := &contraction{links: [2][][]link{make([][]link, n), make([][]link, n)}, depth: make([]uint32, n), witnesses: newWitnessSearch(n)}
-	for v := range uint32(n) {
-		for _, e := range g.From(v) {
-			if e.To != v {
-				c.connect(shortcut{v, link{e, None, 1}})
-			}
+// newContraction links the higher neighbours of each rank with one another. It is enough to link
+// the lowest of them with the others, since its turn comes next.
+func newContraction(g *Graph, rank []uint32) *contraction {
+	higher := make([][]uint32, len(rank))
+	for from, e := range g.ranked(rank) {
+		low := min(from, e.To)
+		higher[low] = append(higher[low], max(from, e.To))
+	}
+	c := &contraction{links: make([][]link, len(rank))}
+	for r, ends := range higher {
+		slices.Sort(ends)
+		if ends, higher[r] = slices.Compact(ends), nil; len(ends) > 0 {
+			higher[ends[0]] = append(higher[ends[0]], ends[1:]...)
 		}
+		c.links[r] = make([]link, len(ends))
+		for i, to := range ends {
+			c.links[r][i] = link{to, [2]uint32{infinite, infinite}}
+		}
+	}
+	for from, e := range g.ranked(rank) {
+		direction, low, high := orient(from, e.To)
+		i, _ := slices.BinarySearchFunc(c.links[low], high, func(l link, to uint32) int { return int(l.to) - int(to) })
+		cost := &c.links[low][i].cost[direction]
+		*cost = min(*cost, e.Cost)
 	}
 	return c
 }
 
-// connect adds an edge, unless there is one between its ends that costs no more.
-func (c *contraction) connect(s shortcut) {
-	keepBetter := func(links []link, l link) []link {
-		i := slices.IndexFunc(links, func(old link) bool { return old.To == l.To })
-		if i < 0 {
-			return append(links, l)
-		}
-		if l.Cost < links[i].Cost {
-			links[i] = l
-		}
-		return links
+// reporter returns a step that measures the work of both passes in triangles.
+func (c *contraction) reporter(ctx context.Context, progress func(done float64)) func(links int) error {
+	const every = 1 << 20
+	var total, done, reported int
+	for _, links := range c.links {
+		total += 2 * len(links) * len(links)
 	}
-	back := s.link
-	back.To = s.from
-	c.edges -= len(c.links[Forward][s.from])
-	c.links[Forward][s.from] = keepBetter(c.links[Forward][s.from], s.link)
-	c.edges += len(c.links[Forward][s.from])
-	c.links[Backward][s.To] = keepBetter(c.links[Backward][s.To], back)
-}
-
-// priorityUnit is the priority of one level of depth.
-const priorityUnit = 1000
-
-// firstPriority guesses a vertex's priority with no search.
-func (c *contraction) firstPriority(v uint32) uint32 {
-	in, out := len(c.links[Backward][v]), len(c.links[Forward][v])
-	return uint32(priorityUnit * in * out / max(1, in+out))
-}
-
-// priority is low for a vertex whose removal adds few and short shortcuts and keeps the
-// hierarchy shallow. It finds those shortcuts.
-func (c *contraction) priority(v uint32) uint32 {
-	c.shortcuts = c.shortcuts[:0]
-	for _, in := range c.links[Backward][v] {
-		if c.core == nil {
-			c.witnesses.run(c, in, v)
+	return func(links int) error {
+		if done += links * links; done-reported < every {
+			return nil
 		}
-		for _, out := range c.links[Forward][v] {
-			if weight := in.Plus(out.Weight); c.needsShortcut(in.To, out.To, weight.Cost) {
-				c.shortcuts = append(c.shortcuts, shortcut{in.To, link{Edge{out.To, weight}, v, in.hops + out.hops}})
+		reported = done
+		progress(float64(done) / float64(total))
+		return ctx.Err()
+	}
+}
+
+// costFromBelow gives each link the cost of the cheapest way through ranks below both its ends.
+func (c *contraction) costFromBelow() error {
+	for _, links := range c.links {
+		for i, middle := range links {
+			above, k := c.links[middle.to], 0
+			for _, high := range links[i+1:] {
+				for above[k].to != high.to {
+					k++
+				}
+				top := &above[k].cost
+				top[Forward] = min(top[Forward], middle.cost[Backward]+high.cost[Forward])
+				top[Backward] = min(top[Backward], high.cost[Backward]+middle.cost[Forward])
 			}
 		}
-	}
-	removed, removedHops, addedHops := 1, 1, 0
-	for direction := range c.links {
-		for _, l := range c.links[direction][v] {
-			removed, removedHops = removed+1, removedHops+int(l.hops)
+		if err := c.step(len(links)); err != nil {
+			return err
 		}
 	}
-	for _, s := range c.shortcuts {
-		addedHops += int(s.hops)
-	}
-	return priorityUnit*c.depth[v] + uint32(8*priorityUnit*len(c.shortcuts)/removed+2*priorityUnit*addedHops/removedHops)
+	return nil
 }
 
-// needsShortcut reports whether a way through the vertex being contracted may be the only cheapest.
-func (c *contraction) needsShortcut(from, to, cost uint32) bool {
-	if c.core != nil {
-		return from != to && c.core.cost(from, to) == cost
-	}
-	return c.witnesses.cost[to] > cost
-}
-
-// remove replaces a vertex with the shortcuts that priority has just found for it.
-func (c *contraction) remove(v uint32) {
-	for direction := range c.links {
-		opposite := c.links[1-direction]
-		for _, l := range c.links[direction][v] {
-			opposite[l.To] = slices.DeleteFunc(opposite[l.To], func(back link) bool { return back.To == v })
-			c.depth[l.To] = max(c.depth[l.To], c.depth[v]+1)
+// dropDetours lowers each link's cost to that of the cheapest way of all, from the top down. The
+// links whose cost stays become the hierarchy's edges. No shortest path needs the others.
+func (c *contraction) dropDetours(h *Hierarchy) error {
+	var fromBelow []link
+	for _, links := range slices.Backward(c.links) {
+		fromBelow = append(fromBelow[:0], links...)
+		c.costFromAbove(links)
+		for direction := range h.Up {
+			level := &h.Up[direction]
+			level.First = append(level.First, uint32(len(level.Edges)))
+			for i, l := range slices.Backward(links) {
+				if cost := l.cost[direction]; cost < infinite && cost == fromBelow[i].cost[direction] {
+					level.Edges = append(level.Edges, Edge{l.to, Weight{Cost: cost}})
+				}
+			}
 		}
-		c.edges -= len(c.links[direction][v])
-		c.links[direction][v] = nil
-	}
-	for _, s := range c.shortcuts {
-		c.connect(s)
-	}
-}
-
-// add appends the edges of the next rank.
-func (l *Level) add(links []link) {
-	l.First = append(l.First, uint32(len(l.Edges)))
-	for _, link := range links {
-		l.Edges, l.Via = append(l.Edges, link.Edge), append(l.Via, link.via)
-	}
-}
-
-// finish replaces vertices with their ranks.
-func (l *Level) finish(rank []uint32) {
-	l.First = append(l.First, uint32(len(l.Edges)))
-	for i := range l.Edges {
-		l.Edges[i].To = rank[l.Edges[i].To]
-		if l.Via[i] != None {
-			l.Via[i] = rank[l.Via[i]]
+		if err := c.step(len(links)); err != nil {
+			return err
 		}
+	}
+	c.links = nil
+	for direction := range h.Up {
+		h.Up[direction].reverse()
+	}
+	return nil
+}
+
+// costFromAbove tries, for each link of one rank, the ways through the ends of its other links.
+func (c *contraction) costFromAbove(links []link) {
+	for i := range links {
+		middle, above, k := links[i].cost, c.links[links[i].to], 0
+		for j := i + 1; j < len(links); j++ {
+			for above[k].to != links[j].to {
+				k++
+			}
+			high, top := &links[j].cost, above[k].cost
+			high[Forward], high[Backward] = min(high[Forward], middle[Forward]+top[Forward]), min(high[Backward], top[Backward]+middle[Backward])
+			middle[Forward], middle[Backward] = min(middle[Forward], high[Forward]+top[Backward]), min(middle[Backward], top[Forward]+high[Backward])
+		}
+		links[i].cost = middle
+	}
+}
+
+// reverse finishes a graph whose vertices and edges were appended from the last to the first.
+func (g *Graph) reverse() {
+	g.First = append(g.First, uint32(len(g.Edges)))
+	slices.Reverse(g.First)
+	slices.Reverse(g.Edges)
+	for v, first := range g.First {
+		g.First[v] = uint32(len(g.Edges)) - first
 	}
 }

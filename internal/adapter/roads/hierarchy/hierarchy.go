@@ -1,12 +1,15 @@
-// Package hierarchy finds shortest paths with a contraction hierarchy (Geisberger et al., 2008).
+// Package hierarchy finds shortest paths with a customizable contraction hierarchy (Dibbelt,
+// Strasser and Wagner, 2016).
 //
-// Vertices are ranked, and shortcuts are added so that every shortest path first rises in rank
+// Given a rank for each vertex, it adds shortcuts so that every shortest path first rises in rank
 // and then falls. The few vertices that one end reaches by rising are its label, and a query
-// compares two labels.
+// compares two labels. It needs no searches for witnesses, which take minutes in a grid of streets.
 package hierarchy
 
 import (
+	"iter"
 	"math"
+	"slices"
 	"sync"
 )
 
@@ -53,6 +56,19 @@ func (g *Graph) Vertices() int { return len(g.First) - 1 }
 // From returns the edges that leave a vertex.
 func (g *Graph) From(v uint32) []Edge { return g.Edges[g.First[v]:g.First[v+1]] }
 
+// ranked yields each edge but the loops, with the rank that it leaves, and with a rank as its To.
+func (g *Graph) ranked(rank []uint32) iter.Seq2[uint32, Edge] {
+	return func(yield func(uint32, Edge) bool) {
+		for v, from := range rank {
+			for _, e := range g.From(uint32(v)) {
+				if e.To = rank[e.To]; e.To != from && !yield(from, e) {
+					return
+				}
+			}
+		}
+	}
+}
+
 // Direction says whether a search follows edges or goes against them.
 type Direction int
 
@@ -62,7 +78,15 @@ const (
 	Backward
 )
 
-// Level holds the edges between each rank and the higher ones, in one direction.
+// orient returns the direction in which an edge between two ranks rises, and its ends.
+func orient(from, to uint32) (direction Direction, low, high uint32) {
+	if from < to {
+		return Forward, from, to
+	}
+	return Backward, to, from
+}
+
+// Level holds the edges between each rank and the higher ones, in one direction and in order.
 type Level struct {
 	Graph
 	// Via gives, for each edge, the rank that it is a shortcut past, or None.
@@ -80,16 +104,17 @@ type Hierarchy struct {
 	searches sync.Pool
 }
 
+// edge finds the edge from one rank to another.
+func (h *Hierarchy) edge(from, to uint32) (level *Level, index int, found bool) {
+	direction, low, high := orient(from, to)
+	level = &h.Up[direction]
+	i, found := slices.BinarySearchFunc(level.From(low), high, func(e Edge, to uint32) int { return int(e.To) - int(to) })
+	return level, int(level.First[low]) + i, found
+}
+
 // unpack appends the vertices of the edge between two ranks, without the first.
 func (h *Hierarchy) unpack(path []uint32, from, to uint32) []uint32 {
-	level, low, high := &h.Up[Forward], from, to
-	if from > to {
-		level, low, high = &h.Up[Backward], to, from
-	}
-	i := level.First[low]
-	for level.Edges[i].To != high {
-		i++
-	}
+	level, i, _ := h.edge(from, to)
 	if via := level.Via[i]; via != None {
 		return h.unpack(h.unpack(path, from, via), via, to)
 	}

@@ -34,7 +34,11 @@ func TestAnyGraphKeepsItsShortestPaths(t *testing.T) {
 			}
 			g.First = append(g.First, uint32(len(g.Edges)))
 		}
-		h, err := Contract(t.Context(), g, func(float64) {})
+		order := make([]uint32, n)
+		for v := range order {
+			order[v] = uint32(v)
+		}
+		h, err := Contract(t.Context(), g, rapid.Permutation(order).Draw(r, "order"), func(float64) {})
 		if err != nil {
 			r.Fatal(err)
 		}

@@ -5,6 +5,8 @@ import (
 	"slices"
 )
 
+const unreached = math.MaxUint32
+
 // Label holds the hubs of one end of a path: the ranks that it reaches by rising.
 type Label struct {
 	// hubs has each rank in the upper half and its cost in the lower, in order.
@@ -102,7 +104,7 @@ func (s *search) finish() *Label {
 func meet(from, to *Label) (bestFrom, bestTo int) {
 	a, b, least := from.hubs, to.hubs, uint64(math.MaxUint64)
 	bestFrom, bestTo = -1, -1
-	for i, j := 0, 0; i < len(a) && j < len(b); {
+	for i, j := firstShared(a, b); i < len(a) && j < len(b); {
 		x, y := a[i]>>32, b[j]>>32
 		if cost := a[i]&math.MaxUint32 + b[j]&math.MaxUint32; x == y && cost < least {
 			least, bestFrom, bestTo = cost, i, j
@@ -111,6 +113,24 @@ func meet(from, to *Label) (bestFrom, bestTo int) {
 		i, j = i+int((x-y-1)>>63), j+int((y-x-1)>>63)
 	}
 	return bestFrom, bestTo
+}
+
+// firstShared returns the indices of the lowest rank in both lists of hubs, or the end of one. It
+// takes few leaps, since the two sides of a cut have their own ranges of ranks.
+func firstShared(a, b []uint64) (i, j int) {
+	for i < len(a) && j < len(b) && a[i]>>32 != b[j]>>32 {
+		if a[i] < b[j] {
+			i += countBelow(a[i:], b[j]>>32)
+		} else {
+			j += countBelow(b[j:], a[i]>>32)
+		}
+	}
+	return i, j
+}
+
+func countBelow(hubs []uint64, rank uint64) int {
+	n, _ := slices.BinarySearch(hubs, rank<<32)
+	return n
 }
 
 func (l *Label) weight(i int) Weight {
@@ -150,6 +170,6 @@ func (l *Label) descend(i int) (ranks []uint32) {
 		if parent == None {
 			return ranks
 		}
-		i, _ = slices.BinarySearch(l.hubs, uint64(parent)<<32)
+		i = countBelow(l.hubs, uint64(parent))
 	}
 }

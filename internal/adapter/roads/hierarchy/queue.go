@@ -13,8 +13,6 @@ func (q *queue) push(cost, vertex uint32) {
 	heap[i], *q = entry, heap
 }
 
-func (q queue) leastCost() uint32 { return uint32(q[0] >> 32) }
-
 func (q *queue) pop() (cost, vertex uint32) {
 	heap := *q
 	top, n := heap[0], len(heap)-1
