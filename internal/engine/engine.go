@@ -55,7 +55,7 @@ type Limits struct {
 }
 
 // DefaultLimits keep an answer to a few milliseconds.
-var DefaultLimits = Limits{SmallVehicles: 32, SmallDemands: 200, Batch: 1024, Candidates: 40, Linked: 80, WholeSearch: 3000, Neighbourhood: 400, Routes: 16}
+var DefaultLimits = Limits{SmallVehicles: 32, SmallDemands: 200, Batch: 1024, Candidates: 40, Linked: 80, WholeSearch: 3000, Neighbourhood: 250, Routes: 16}
 
 // Engine plans one fleet. It is not safe for concurrent use.
 type Engine struct {

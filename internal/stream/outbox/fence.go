@@ -11,10 +11,14 @@ import (
 )
 
 // lastStored is the last message known to be on a subject.
-type lastStored struct{ sequence, cause uint64 }
+type lastStored struct {
+	sequence, cause uint64
+	// held is how many of the subject's messages this outbox has stored.
+	held int
+}
 
 func lastStoredOf(msg *jetstream.RawStreamMsg) lastStored {
-	return lastStored{msg.Sequence, stream.HeaderUint(msg.Header, stream.CauseHeader)}
+	return lastStored{sequence: msg.Sequence, cause: stream.HeaderUint(msg.Header, stream.CauseHeader)}
 }
 
 // publishFenced publishes an output unless the subject already has one with the same
@@ -25,7 +29,7 @@ func (o *Outbox) publishFenced(ctx context.Context, to string, header nats.Heade
 	for attempt := 1; known.cause < cause; attempt++ {
 		sequence, err := o.bus.Publish(ctx, to, header, body, jetstream.WithExpectLastSequencePerSubject(known.sequence))
 		if !stream.IsSequenceConflict(err) || attempt == attempts {
-			return lastStored{sequence, cause}, err
+			return lastStored{sequence: sequence, cause: cause}, err
 		}
 		found, err := stream.LastMessage(ctx, o.bus.Out, to)
 		if err != nil {

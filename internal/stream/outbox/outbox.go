@@ -79,6 +79,7 @@ func (o *Outbox) SendChanges(ctx context.Context, e *eventlog.Entry) error {
 	if err != nil {
 		return err
 	}
+	o.thin(ctx, statuses)
 	return o.send(ctx, e, len(statuses), func(i int) output {
 		keep := retained
 		if statuses[i].Final {

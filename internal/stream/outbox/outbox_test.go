@@ -129,6 +129,25 @@ func TestAFinalStatusReplacesTheOthersAndExpires(t *testing.T) {
 	}
 }
 
+func TestAFinalStatusFindsOnlyOneToRemove(t *testing.T) {
+	t.Parallel()
+	b := openBus(t)
+	o := openOutbox(t, b)
+	const last = stream.OutHistory + 3
+	for n := uint64(1); n <= last; n++ {
+		e := version(n)
+		e.Effect.Statuses = []model.Status{{Demand: "ends", State: model.StatePlanned, Version: n}}
+		if n <= 2 {
+			e.Effect.Statuses = append(e.Effect.Statuses, model.Status{Demand: "open", State: model.StateOnboard, Version: n})
+		}
+		testenv.Must(t, o.SendChanges(t.Context(), e))
+	}
+	o.thin(t.Context(), []model.Status{{Demand: "ends", Final: true}, {Demand: "open"}})
+	if got := outputs(t, b); !slices.Equal(got, []string{"1 onboard", "2 onboard", fmt.Sprint(last, " planned")}) {
+		t.Errorf("stored %q", got)
+	}
+}
+
 func TestARouteTooLongForAMessageIsTruncated(t *testing.T) {
 	t.Parallel()
 	b := openBus(t)

@@ -16,8 +16,8 @@ import (
 const (
 	// maxInFlight bounds the unacknowledged outputs of one fleet.
 	maxInFlight = 128
-	// maxRetrying bounds the outputs of one fleet that are tried again at once.
-	maxRetrying = 32
+	// maxRequests bounds the requests of one fleet that wait for their replies at once.
+	maxRequests = 32
 )
 
 type retention int
@@ -110,6 +110,7 @@ func (o *Outbox) confirm(ctx context.Context, cause uint64, messages []message) 
 		if m := &messages[i]; m.keep == final {
 			delete(o.lastBySubject, m.subject)
 		} else {
+			m.last.held = min(o.lastBySubject[m.subject].held+1, stream.OutHistory)
 			o.lastBySubject[m.subject] = m.last
 		}
 	}
@@ -123,7 +124,7 @@ func (m *message) await(cause uint64) bool {
 	}
 	select {
 	case ack := <-m.ack.Ok():
-		m.last = lastStored{ack.Sequence, cause}
+		m.last = lastStored{sequence: ack.Sequence, cause: cause}
 		return true
 	case <-m.ack.Err(): //nolint:errcheck // The retry finds out what happened, and reports an error that lasts.
 		return false
@@ -137,7 +138,7 @@ func (o *Outbox) retry(ctx context.Context, messages []*message) error {
 		return nil
 	}
 	group, failed := errgroup.WithContext(context.WithoutCancel(ctx))
-	group.SetLimit(maxRetrying)
+	group.SetLimit(maxRequests)
 	for _, m := range messages {
 		group.Go(func() error {
 			if err := failed.Err(); err != nil {
