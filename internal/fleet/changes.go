@@ -31,6 +31,8 @@ type changeSet struct {
 	// sites and the area only if the set is whole.
 	Facts    persistent `json:"facts"`
 	Finished []string   `json:"finished"`
+	// SameRoute says which of those vehicles come without their route, since it has not changed.
+	SameRoute []bool `json:"same_route"`
 	// InputSeq is the last event from outside that needs planning.
 	InputSeq uint64 `json:"input"`
 }
@@ -41,6 +43,9 @@ type journal struct {
 	vehicles map[*vehicle]bool
 	// demands holds each demand's rank among them, so that new ones keep their order.
 	demands map[*demand]int
+	// sentRoutes holds the routes that the mirror is known to have. Most changes to a vehicle are
+	// to its position alone.
+	sentRoutes map[*vehicle]route
 }
 
 func (s *State) noteVehicle(v *vehicle) {
@@ -64,9 +69,10 @@ func (s *State) Changes() ([]byte, error) {
 	set := changeSet{Whole: s.journal == nil, Facts: s.plannedFacts(), InputSeq: s.inputSeq}
 	if j, facts := s.journal, &set.Facts; j == nil {
 		facts.Demands = slices.Collect(s.openDemands)
+		s.journal = &journal{sentRoutes: map[*vehicle]route{}}
 	} else {
 		set.From, facts.Travel, facts.Sites, facts.Settings.Area = j.from, model.Travel{}, nil, nil
-		facts.Vehicles = slices.SortedFunc(maps.Keys(j.vehicles), byIndex)
+		facts.Vehicles, set.SameRoute = j.changedVehicles()
 		for _, d := range slices.SortedFunc(maps.Keys(j.demands), func(a, b *demand) int { return j.demands[a] - j.demands[b] }) {
 			if d.finished {
 				set.Finished = append(set.Finished, d.ID)
@@ -75,12 +81,27 @@ func (s *State) Changes() ([]byte, error) {
 			}
 		}
 	}
-	s.journal = &journal{from: s.AppliedSeq, vehicles: map[*vehicle]bool{}, demands: map[*demand]int{}}
+	s.journal.from, s.journal.vehicles, s.journal.demands = s.AppliedSeq, map[*vehicle]bool{}, map[*demand]int{}
 	data, err := encoding.Marshal(&set)
 	if err != nil {
 		return nil, fmt.Errorf("encode a fleet's changes: %w", err)
 	}
 	return data, nil
+}
+
+// changedVehicles returns the vehicles for a change set, and counts their routes as sent.
+func (j *journal) changedVehicles() (vehicles []*vehicle, sameRoute []bool) {
+	vehicles = slices.SortedFunc(maps.Keys(j.vehicles), byIndex)
+	sameRoute = make([]bool, len(vehicles))
+	for i, v := range vehicles {
+		if sameRoute[i] = len(v.Route) > 0 && slices.Equal(v.Route, j.sentRoutes[v]); sameRoute[i] {
+			vehicles[i] = new(*v)
+			vehicles[i].Route = nil
+		} else {
+			j.sentRoutes[v] = slices.Clone(v.Route)
+		}
+	}
+	return vehicles, sameRoute
 }
 
 // plannedFacts returns the state without its demands, and without what planning never reads.

@@ -91,9 +91,12 @@ func (s *State) merge(set *changeSet) {
 	if s.Forecast.CentresAt != old.Forecast.CentresAt {
 		s.returnCosts = s.newReturnCoster()
 	}
-	for _, given := range vehicles {
+	for i, given := range vehicles {
 		if v := s.vehicleByID[given.ID]; v != nil {
 			s.unindexRoute(v)
+			if set.SameRoute[i] {
+				given.Route = v.Route
+			}
 		}
 	}
 	for _, id := range set.Finished {
