@@ -161,6 +161,22 @@ func TestAVehicleIsFollowedAlongItsRoadBetweenReports(t *testing.T) {
 	l.wantDelivery("r", model.StateOnboard, 850)
 }
 
+func TestTheDayAndARangeAreMeasuredOnTheRoads(t *testing.T) {
+	l := newLakeside(t, lake(t), onRoads)
+	l.send(fleet.Setup, model.Setup{Vehicles: []model.Vehicle{{ID: "van", Start: westEnd.Place(), Capacity: model.Load{"seats": 3}, MaxDistanceM: new(10_000.0)}}})
+	l.book("r", westEnd, eastEnd)
+	l.report(0, westEnd, model.Done{Type: model.Pickup, Demand: "r"})
+	l.report(600*time.Second, xy{1000, 2000}) // It is late, so it gets a new path from there.
+	l.settle()
+	if left := l.state.Snapshot(l.now.Add(100 * time.Second)).Problem.Vehicles[0].MaxDistanceM; math.Abs(*left-4000) > 10 {
+		t.Errorf("after 6 km, %v m of its range are left", *left)
+	}
+	l.report(800*time.Second, eastEnd, model.Done{Type: model.Delivery, Demand: "r"})
+	if day := l.state.DaySoFar(l.now); math.Abs(day.DistanceM-7000) > 10 || math.Abs(*day.MeanDetourS-100) > 2 {
+		t.Errorf("the day has %v m and a detour of %v s, want 7000 and 100", day.DistanceM, *day.MeanDetourS)
+	}
+}
+
 func TestALegThatACancellationMadeGetsItsRoad(t *testing.T) {
 	l := newLakeside(t, lake(t), onRoads)
 	l.book("on the way", xy{0, 1000}, xy{500, 3000})

@@ -152,6 +152,9 @@ func (s *State) countPickup(v *vehicle, d *demand, at instant) {
 		s.today().Wait.add(d.waitUntil(at - fromSeconds(d.Pickup.ServiceS)))
 	}
 	_, direct := s.travel(v, s.resolve(d.Pickup.Place), s.resolve(d.Delivery.Place))
+	if onRoads := v.Route.directOf(d); onRoads != 0 {
+		direct = fromSeconds(onRoads.seconds() * s.timeFactorOf(v))
+	}
 	d.Details.DirectArrival = at + direct
 }
 

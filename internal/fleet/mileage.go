@@ -30,6 +30,5 @@ func (s *State) drivenTo(v *vehicle, place model.Place, now instant) float64 {
 	if v.departed(now) == 0 || v.Mileage.Place == (model.Place{}) {
 		return v.counted(now)
 	}
-	metres, _ := s.travel(v, v.Mileage.Place, place)
-	return rounded(v.counted(now)+metres, 1e3)
+	return rounded(v.counted(now)+s.drivenAlong(v, s.nextPath(v), v.Mileage.Place, place), 1e3)
 }

@@ -60,7 +60,7 @@ func (s *State) estimatedKmh(v *vehicle) float64 {
 	}
 }
 
-// addPaths gives each stop of a group the path of its leg.
+// addPaths gives each stop of a group the path of its leg, and each pickup its direct drive.
 func (s *State) addPaths(g routeGroup, router polyline.Router, now instant) {
 	legOf := func(st *stop) stop {
 		return stop{Type: st.Type, Demand: st.Demand, Site: st.Site, DistanceM: st.DistanceM}
@@ -76,9 +76,23 @@ func (s *State) addPaths(g routeGroup, router polyline.Router, now instant) {
 			if st.Path = known[legOf(st)]; st.Path == "" || i == 0 {
 				st.Path = storedPath(router.Path(v.Profile, from, to), from, to)
 			}
+			if st.Type == model.Pickup {
+				st.Direct = s.directOnRoads(v, s.demandByID[st.Demand], router)
+			}
 			from = to
 		}
 	}
+}
+
+// directOnRoads returns the time of a demand's direct drive at the usual pace, or zero if it has no way.
+func (s *State) directOnRoads(v *vehicle, d *demand, router polyline.Router) instant {
+	if known := v.Route.directOf(d); known != 0 {
+		return known
+	}
+	if path := router.Path(v.Profile, s.resolve(d.Pickup.Place), s.resolve(d.Delivery.Place)); path != nil {
+		return fromSeconds(path.End().Seconds / v.Factor())
+	}
+	return 0
 }
 
 // putOnRoads gives moves their paths, and has each end on its road. It leaves out one with no way.
@@ -108,17 +122,35 @@ func storedPath(path polyline.Line, from, to model.Place) polyline.Encoded {
 	return slices.Concat(polyline.Line{{Lat: *from.Lat, Lon: *from.Lon}}, path, polyline.Line{end}).Simplify(pathToleranceM, pathToleranceS).Encode()
 }
 
-// pathLeft returns what is left of the path to a vehicle's next stop, from a place on or near
-// it. It is nil if that is not where the vehicle is going, or not its way there.
-func (s *State) pathLeft(v *vehicle, from, to model.Place) polyline.Line {
-	var path polyline.Line
+// nextPath returns the path to a vehicle's next stop, or of its move. It is empty if there is none.
+func (s *State) nextPath(v *vehicle) polyline.Encoded {
 	switch {
 	case !s.onRoads():
 	case len(v.Route) > 0:
-		path = v.Route[0].Path.Decode()
+		return v.Route[0].Path
 	case v.Move != nil:
-		path = v.Move.Path.Decode()
+		return v.Move.Path
 	}
+	return ""
+}
+
+// drivenAlong returns the metres between two places on a path, or an estimate if either is off it.
+func (s *State) drivenAlong(v *vehicle, encoded polyline.Encoded, from, to model.Place) float64 {
+	if path := encoded.Decode(); path != nil {
+		start, startOffM := path.Nearest(*from.Lat, *from.Lon)
+		end, endOffM := path.Nearest(*to.Lat, *to.Lon)
+		if max(startOffM, endOffM) <= offPathM {
+			return rounded(math.Abs(end.Metres-start.Metres), 1e3)
+		}
+	}
+	metres, _ := s.travel(v, from, to)
+	return metres
+}
+
+// pathLeft returns what is left of the path to a vehicle's next stop, from a place on or near
+// it. It is nil if that is not where the vehicle is going, or not its way there.
+func (s *State) pathLeft(v *vehicle, from, to model.Place) polyline.Line {
+	path := s.nextPath(v).Decode()
 	if path == nil || s.straightM(path.End().Place(), to) > pathToleranceM {
 		return nil
 	}

@@ -22,6 +22,8 @@ type stop struct {
 	DistanceM float64 `json:"m,omitempty"`
 	// Path is the way from there, on an extract's roads.
 	Path polyline.Encoded `json:"path,omitempty"`
+	// Direct is the drive on those roads from a pickup straight to its delivery, at the usual pace.
+	Direct instant `json:"direct,omitempty"`
 	// Locked is true if the stop was published as locked.
 	Locked bool `json:"locked,omitempty"`
 }
@@ -34,6 +36,14 @@ func (r route) demandStops() route {
 		return r[:n-1]
 	}
 	return r
+}
+
+// directOf returns [stop.Direct] for a demand, or zero if the route does not pick it up.
+func (r route) directOf(d *demand) instant {
+	if i := slices.IndexFunc(r, func(st stop) bool { return st.Type == model.Pickup && st.Demand == d.ID }); i >= 0 {
+		return r[i].Direct
+	}
+	return 0
 }
 
 // visitBounds returns the first and last of the consecutive stops at the hub of stop
