@@ -15,8 +15,8 @@ type eventChanges struct {
 	// vehicles and demands may need an output. They are in the order first touched.
 	vehicles []*vehicle
 	demands  []*demand
-	// resync says that the event makes a version even if it has nothing else to send.
-	resync bool
+	// announce says that the event makes a version even if it has no route or status to send.
+	announce bool
 }
 
 // Apply applies the log's next event, and ignores one that it has already applied. Its

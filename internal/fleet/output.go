@@ -13,7 +13,7 @@ const timeTolerance = 20 * second / 1000
 
 // buildEffect builds the current event's outputs and resets its changes.
 func (s *State) buildEffect() Effect {
-	effect, resync := s.changes.Effect, s.changes.resync
+	effect, announce := s.changes.Effect, s.changes.announce
 	for _, v := range s.changes.vehicles {
 		v.touched = false
 		effect.Routes = append(effect.Routes, s.routeUpdate(v))
@@ -32,7 +32,7 @@ func (s *State) buildEffect() Effect {
 		}
 	}
 	s.changes = eventChanges{}
-	if len(effect.Routes)+len(effect.Statuses) == 0 && !resync {
+	if len(effect.Routes)+len(effect.Statuses) == 0 && !announce {
 		return effect
 	}
 	changed := make([]string, len(effect.Routes))

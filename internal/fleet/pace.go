@@ -68,6 +68,7 @@ func (s *State) updatePace() {
 	if math.Abs(math.Log(ratio)) > margin/2 {
 		s.Pace.TimeFactor = min(max(rounded(rounded(ratio, 100)*s.Travel.Factor(), 1e6), minTimeFactor), maxTimeFactor)
 	}
+	s.changes.announce = true
 	s.requestReplan() // A demand that was refused may now fit.
 	s.spreadPace()
 }

@@ -231,3 +231,16 @@ func TestAChangeOfPaceSpreadsInSmallStepsAndVoidsNothing(t *testing.T) {
 		}
 	}
 }
+
+func TestEachChangeOfPaceBringsAPlanMessage(t *testing.T) {
+	d, direct := newDirectDispatcher(t)
+	d.setUp(learning, nil, van("v", 0))
+	d.book(rider("r", 0, 90_000))
+	d.report(reportAt("v", 0, 0, "pickup r"))
+	for step := 1.0; direct.state.Health().TimeFactor == 1; step++ {
+		effect := direct.apply(fleet.Progress, []byte(encode(t, model.Progress{Reports: []model.Report{reportAt("v", 100*step, 700*step)}})))
+		if pace := direct.state.Health().TimeFactor; step > 100 || pace != 1 && (effect.Plan == nil || effect.Plan.TimeFactor != pace) {
+			t.Fatalf("report %v made the pace %v, and the plan message %+v", step, pace, effect.Plan)
+		}
+	}
+}

@@ -23,7 +23,7 @@ func EncodeResync(vehicles, demands []string) []byte {
 
 // applyResync sends every route and status again, and ends those that the state does not have.
 func (s *State) applyResync(rec *resyncRecord) {
-	s.changes.resync = true
+	s.changes.announce = true
 	for _, v := range s.Vehicles {
 		s.touchVehicle(v)
 	}

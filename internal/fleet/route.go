@@ -104,13 +104,25 @@ func (s *State) placeOf(v *vehicle, st *stop) model.Place {
 }
 
 // removeStops returns a copy of a route without the unwanted stops. It keeps the
-// times, since removing a stop seldom delays the next one.
+// times, since removing a stop seldom delays the next one. A visit to a hub keeps its arrival and
+// its departure, on which a meeting with another vehicle may rest.
 func (s *State) removeStops(v *vehicle, r route, unwanted func(*stop) bool) route {
 	kept, gap := make(route, 0, len(r)), false
-	for _, st := range r {
+	// visit is the index in kept at which the stops of the present visit begin.
+	visit, arrival := 0, instant(0)
+	for i, st := range r {
+		if i == 0 || st.Site == "" || st.Site != r[i-1].Site {
+			visit, arrival = len(kept), st.Arrival
+		}
 		if st.Type != model.End && unwanted(&st) {
+			if len(kept) > visit {
+				kept[len(kept)-1].Departure = st.Departure
+			}
 			gap = true
 			continue
+		}
+		if len(kept) == visit {
+			st.Arrival = arrival
 		}
 		if gap && len(kept) > 0 {
 			st.Path = ""

@@ -48,6 +48,24 @@ func TestADemandHasAllOfItsLegsOrNone(t *testing.T) {
 	})
 }
 
+func TestAVisitToAHubKeepsItsTimesWhenAStopGoes(t *testing.T) {
+	for gone, name := range []string{"first", "last"} {
+		t.Run(name, func(t *testing.T) {
+			runScenario(t, func(d *dispatcher) {
+				meeting := hub("hub", 5000, 0)
+				meeting.Transfer.ServiceS = new(10.0)
+				d.setUp(model.FleetSettings{}, []model.Site{meeting}, withEnd(van("west", 0), 5000), withEnd(van("east", 5000), 10000))
+				d.book(parcel("p", 0, 10000), parcel("q", 0, 10000))
+				collects, drops := d.route("east")[1:3], d.route("west")[3:5]
+				d.cancel(collects[gone].Demand)
+				left := collects[1-gone].Demand
+				want(d, "the receiver's arrival", d.stop("east", "collect "+left+" hub").Arrival, collects[0].Arrival)
+				want(d, "the giver's departure", d.stop("west", "drop "+left+" hub").Departure, drops[1].Departure)
+			})
+		})
+	}
+}
+
 func TestAStaleTransferIsRefusedWhole(t *testing.T) {
 	runScenario(t, func(d *dispatcher) {
 		d.setUpTransfer(1)
