@@ -22,11 +22,14 @@ type checker struct {
 	open  map[string]*openDemand
 	// pendingStops are the stops reported after the latest plan's time, in order.
 	pendingStops []*driver.Event
-	// rested holds the breaks reported up to that time.
-	rested  map[vehicleBreak]bool
-	version uint64
+	// breaksTaken holds the breaks reported up to that time.
+	breaksTaken map[vehicleBreak]bool
+	version     uint64
 	// previous is the previous plan, whose promises and locks constrain the next.
 	previous client.Routes
+	// timeFactor is the least that the fleet has had. A route keeps the pace that it was planned
+	// with, and does not say which that was.
+	timeFactor float64
 }
 
 type vehicleBreak struct{ vehicle, id string }
@@ -41,7 +44,7 @@ type openDemand struct {
 }
 
 func newChecker(setup model.Setup, start time.Time) *checker {
-	return &checker{setup: setup, start: start, open: map[string]*openDemand{}, rested: map[vehicleBreak]bool{}}
+	return &checker{setup: setup, start: start, open: map[string]*openDemand{}, breaksTaken: map[vehicleBreak]bool{}, timeFactor: setup.Travel.Factor()}
 }
 
 func (c *checker) book(d *model.Demand) { c.open[d.ID] = &openDemand{demand: *d} }
@@ -62,6 +65,9 @@ func (c *checker) recordStatus(status *model.Status) bool {
 func (c *checker) check(update *model.PlanUpdate, routes client.Routes) error {
 	last := c.version
 	c.applyStopsUntil(update.At)
+	if update.TimeFactor != 0 {
+		c.timeFactor = min(c.timeFactor, update.TimeFactor)
+	}
 	problem, plan := c.rebuild(routes)
 	err := c.checkStatuses(problem, plan)
 	maps.DeleteFunc(c.open, func(_ string, j *openDemand) bool { return j.status != nil && j.status.Final })
@@ -97,7 +103,7 @@ func (c *checker) applyStopsUntil(to time.Time) {
 	for ; len(c.pendingStops) > 0 && !c.pendingStops[0].At.After(to); c.pendingStops = c.pendingStops[1:] {
 		e := c.pendingStops[0]
 		if e.Step.Type == model.BreakStop {
-			c.rested[vehicleBreak{e.Vehicle, e.Step.Break}] = true
+			c.breaksTaken[vehicleBreak{e.Vehicle, e.Step.Break}] = true
 		}
 		j := c.open[e.Step.Demand]
 		if j == nil {
@@ -123,12 +129,21 @@ func (j *openDemand) hasDone(step model.Step) bool {
 
 // remaining returns the stops that are not done. A route may still list finished stops,
 // because the service does not resend it only to remove them. A reposition stop is left out
-// too, as it is no part of the plan.
-func (c *checker) remaining(route model.RouteUpdate) []model.Stop {
-	return slices.DeleteFunc(slices.Clone(route.Stops), func(stop model.Stop) bool {
+// too, as it is no part of the plan. A visit to a site keeps its arrival, since goods stop
+// taking up storage then.
+func (c *checker) remaining(route model.RouteUpdate) (left []model.Stop) {
+	stops := slices.Clone(route.Stops)
+	for i, stop := range stops {
 		j := c.open[stop.Demand]
-		return stop.Type == model.Reposition || c.rested[vehicleBreak{route.Vehicle, stop.Break}] || j != nil && j.hasDone(stop.Step())
-	})
+		switch {
+		case stop.Type == model.Reposition || c.breaksTaken[vehicleBreak{route.Vehicle, stop.Break}]:
+		case j == nil || !j.hasDone(stop.Step()):
+			left = append(left, stop)
+		case stop.Site != "" && i+1 < len(stops) && stops[i+1].Site == stop.Site:
+			stops[i+1].Arrival = stop.Arrival
+		}
+	}
+	return left
 }
 
 func (c *checker) rebuild(routes client.Routes) (*model.Problem, *model.Plan) {
@@ -138,6 +153,7 @@ func (c *checker) rebuild(routes client.Routes) (*model.Problem, *model.Plan) {
 		Now: c.start.Add(-time.Hour), Travel: *c.setup.Travel, Settings: c.setup.Settings.Settings,
 		Sites: c.setup.Sites, Vehicles: slices.Clone(c.setup.Vehicles),
 	}
+	problem.Travel.TimeFactor = new(c.timeFactor)
 	aboard := map[string][]string{}
 	for _, id := range slices.Sorted(maps.Keys(c.open)) {
 		if j := c.open[id]; j.status != nil && !j.status.Final && !j.awaitsPlan() {
@@ -168,7 +184,7 @@ func (c *checker) breaksLeft(v *model.Vehicle, stops []model.Stop) (left []model
 		if len(stops) > 1 && stops[1].Break == b.ID && stops[1].Start.After(b.Window.To) {
 			b.Window.To = stops[1].Start
 		}
-		if !c.rested[vehicleBreak{v.ID, b.ID}] {
+		if !c.breaksTaken[vehicleBreak{v.ID, b.ID}] {
 			left = append(left, b)
 		}
 	}

@@ -126,3 +126,30 @@ func TestBadPlansAreCaught(t *testing.T) {
 		}
 	}
 }
+
+func TestARouteMayKeepAnyPaceThatTheFleetHasHad(t *testing.T) {
+	s := newFixture()
+	start := model.Stop{Type: model.Start, Place: on(0), Arrival: noon, Start: noon, Departure: noon}
+	routes := client.Routes{"a": {Stops: append([]model.Stop{start}, ride(6, "p")...)}}
+	for i, c := range []struct {
+		pace  float64
+		valid bool
+	}{{0.9, false}, {0.5, true}, {1.2, true}} {
+		if err := s.check(&model.PlanUpdate{Version: uint64(i + 1), At: noon, TimeFactor: c.pace}, routes); (err == nil) != c.valid {
+			t.Errorf("10 m in 6 s at a pace of %v: %v", c.pace, err)
+		}
+	}
+}
+
+func TestAReceiverStaysAtItsHubWhenItsFirstStopThereIsDone(t *testing.T) {
+	s := newFixture()
+	collect := func(id string, atS float64) model.Stop {
+		return model.Stop{Type: model.Collect, Demand: id, Place: model.Place{Site: "hub"}, Arrival: after(atS), Start: after(atS), Departure: after(atS + 15)}
+	}
+	first := collect("p", 100)
+	s.recordStop(&driver.Event{Vehicle: "a", At: noon, Step: first.Step()})
+	s.applyStopsUntil(noon)
+	if left := s.remaining(model.RouteUpdate{Stops: []model.Stop{first, collect("q", 115)}}); len(left) != 1 || !left[0].Arrival.Equal(after(100)) {
+		t.Errorf("left are %+v", left)
+	}
+}
