@@ -7,8 +7,8 @@ import (
 	"github.com/baton-dispatch/baton/pkg/model"
 )
 
-// Rest is one of a vehicle's breaks. It becomes a stop only once a route is timed.
-type Rest struct {
+// VehicleBreak is one of a vehicle's breaks. It becomes a stop only once a route is timed.
+type VehicleBreak struct {
 	ID string
 	// Opens and Closes are the window for its start.
 	Opens, Closes, Duration float64
@@ -21,10 +21,10 @@ type Rest struct {
 
 // BreakStop returns the kth break of a vehicle, taken at the place of a stop.
 func (in *Instance) BreakStop(v *Vehicle, k uint8, after *Stop) Stop {
-	rest := &v.Breaks[k]
+	b := &v.Breaks[k]
 	return Stop{
-		Kind: Break, Breaks: k, Loc: after.Loc, Demand: None, Hub: None, Service: rest.Duration,
-		Earliest: rest.Opens, Latest: max(min(rest.Closes, after.SiteDue+in.siteDelayLimit), rest.Forced),
+		Kind: Break, Breaks: k, Loc: after.Loc, Demand: None, Hub: None, Service: b.Duration,
+		Earliest: b.Opens, Latest: max(min(b.Closes, after.SiteDue+in.siteDelayLimit), b.Forced),
 		Due: Unbounded, SiteDue: after.SiteDue,
 	}
 }
@@ -44,11 +44,10 @@ func (c *compiler) indexBreaks(v *Vehicle, given *model.Vehicle) {
 		return
 	}
 	c.HasBreaks = true
-	var unlocked []Rest
+	var unlocked []VehicleBreak
 	for _, b := range given.Breaks {
-		rest := Rest{ID: b.ID, Duration: b.DurationS, Forced: -Unbounded, PlannedAfter: None}
-		rest.Opens, rest.Closes = c.window(b.Window)
-		unlocked = append(unlocked, rest)
+		opens, closes := c.window(b.Window)
+		unlocked = append(unlocked, VehicleBreak{ID: b.ID, Opens: opens, Closes: closes, Duration: b.DurationS, Forced: -Unbounded, PlannedAfter: None})
 	}
 	stops := 0
 	for _, step := range given.Plan {
@@ -58,15 +57,15 @@ func (c *compiler) indexBreaks(v *Vehicle, given *model.Vehicle) {
 			}
 			continue
 		}
-		k := slices.IndexFunc(unlocked, func(rest Rest) bool { return rest.ID == step.Break })
+		k := slices.IndexFunc(unlocked, func(b VehicleBreak) bool { return b.ID == step.Break })
 		unlocked[k].PlannedAfter = stops
 		if step.Locked {
 			v.Breaks = append(v.Breaks, unlocked[k])
 			unlocked = slices.Delete(unlocked, k, k+1)
 		}
 	}
-	unlocked = slices.DeleteFunc(unlocked, func(rest Rest) bool { return rest.Closes <= v.Start.Earliest+2*Tolerance })
-	slices.SortStableFunc(unlocked, func(a, b Rest) int {
+	unlocked = slices.DeleteFunc(unlocked, func(b VehicleBreak) bool { return b.Closes <= v.Start.Earliest+2*Tolerance })
+	slices.SortStableFunc(unlocked, func(a, b VehicleBreak) int {
 		return cmp.Or(cmp.Compare(a.Closes, b.Closes), cmp.Compare(a.Opens, b.Opens))
 	})
 	v.LockedBreaks, v.Breaks = len(v.Breaks), append(v.Breaks, unlocked...)
@@ -111,7 +110,7 @@ func (in *Instance) PassengersBoarding(stop *Stop) int {
 // breaksMayBeLate reports whether some break could start after the closing of a site.
 func (in *Instance) breaksMayBeLate() bool {
 	forced := func(v Vehicle) bool {
-		return slices.ContainsFunc(v.Breaks, func(rest Rest) bool { return rest.Forced > -Unbounded })
+		return slices.ContainsFunc(v.Breaks, func(b VehicleBreak) bool { return b.Forced > -Unbounded })
 	}
 	return slices.ContainsFunc(in.Problem.Sites, func(s model.Site) bool { return !s.Open.To.IsZero() }) &&
 		(in.siteDelayLimit > 0 || slices.ContainsFunc(in.Vehicles, forced))

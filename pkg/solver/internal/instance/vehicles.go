@@ -33,7 +33,7 @@ type Vehicle struct {
 	Departed bool
 	// Breaks are those that a route may owe, in the order in which it takes them. The first
 	// LockedBreaks keep their place in Plan. The first PlannedBreaks have a valid place there.
-	Breaks                      []Rest
+	Breaks                      []VehicleBreak
 	LockedBreaks, PlannedBreaks int
 	// IdleCost is the cost of driving from Start to End with no work.
 	IdleCost float64

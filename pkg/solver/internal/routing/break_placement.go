@@ -81,15 +81,15 @@ func (e *Editor) extendPlacement(vehicle int32, set flags) {
 // goods are aboard or a site closes.
 func (e *Editor) appendBreakGaps(gaps []int, vehicle int32, nodes []Node) []int {
 	v, next := &e.in.Vehicles[vehicle], nodes[len(nodes)-1].Breaks
-	rest, passengers, loads, early := &v.Breaks[next], 0, 0, 0
+	b, passengers, loads, early := &v.Breaks[next], 0, 0, 0
 	for gap := len(nodes) - 2; gap >= e.Routes[vehicle].Locked && nodes[gap+1].Breaks == next; gap-- {
 		node := &nodes[gap]
-		if passengers <= 0 && node.Departure <= max(rest.Closes, rest.Forced)+epsilon {
+		if passengers <= 0 && node.Departure <= max(b.Closes, b.Forced)+epsilon {
 			gaps = append(gaps, gap)
-			if node.Departure <= rest.Opens {
+			if node.Departure <= b.Opens {
 				early++
 			}
-			if early == maxEarlyGaps || early > 0 && loads == 0 && node.SiteDue > rest.Opens {
+			if early == maxEarlyGaps || early > 0 && loads == 0 && node.SiteDue > b.Opens {
 				break
 			}
 		}
@@ -103,16 +103,16 @@ func (e *Editor) appendBreakGaps(gaps []int, vehicle int32, nodes []Node) []int 
 // does not depend on which was edited.
 func (e *Editor) takeBreaks() bool {
 	g := &e.sync
-	g.resting = g.resting[:0]
+	g.withBreaks = g.withBreaks[:0]
 	for _, vehicle := range g.vehicles {
 		if e.Routes[vehicle].flags&flagBreaks != 0 {
-			g.resting = append(g.resting, vehicle)
+			g.withBreaks = append(g.withBreaks, vehicle)
 		}
 	}
-	slices.Sort(g.resting)
+	slices.Sort(g.withBreaks)
 	for again := true; again; {
 		again = false
-		for _, vehicle := range g.resting {
+		for _, vehicle := range g.withBreaks {
 			if !owesBreak(&e.in.Vehicles[vehicle], e.Routes[vehicle].Nodes) {
 				continue
 			}
@@ -122,7 +122,7 @@ func (e *Editor) takeBreaks() bool {
 			again = true
 		}
 	}
-	for _, vehicle := range g.resting {
+	for _, vehicle := range g.withBreaks {
 		if !e.breaksInTime(&e.in.Vehicles[vehicle], e.Routes[vehicle].Nodes) {
 			return e.failAtBreak(vehicle)
 		}

@@ -80,8 +80,8 @@ func (e *Editor) addBreak(v *instance.Vehicle, nodes []Node, gap int) {
 	before, after := &nodes[gap], &nodes[gap+1]
 	// The breaks that the arc already has take busy seconds, and end at free at the earliest.
 	busy, free := 0.0, -instance.Unbounded
-	for _, rest := range v.Breaks[before.Breaks:after.Breaks] {
-		busy, free = busy+rest.Duration, max(free, rest.Opens)+rest.Duration
+	for _, b := range v.Breaks[before.Breaks:after.Breaks] {
+		busy, free = busy+b.Duration, max(free, b.Opens)+b.Duration
 	}
 	stop := e.in.BreakStop(v, after.Breaks, &before.Stop)
 	before.Latest = min(before.Latest, stop.Latest-busy-before.Service)
@@ -126,8 +126,8 @@ func (e *Editor) addFixedBreaks(vehicle int32, nodes []Node) {
 	if len(nodes) == 2 {
 		return
 	}
-	for _, rest := range v.Breaks[:fixed] {
-		e.addBreak(v, nodes, min(rest.PlannedAfter, lastGap))
+	for _, b := range v.Breaks[:fixed] {
+		e.addBreak(v, nodes, min(b.PlannedAfter, lastGap))
 	}
 	if fixed == 0 && !v.Departed && (v.DutyCost > 0 || v.MaxDuration < instance.Unbounded) {
 		beginAfterBreaks(v, nodes)
@@ -139,12 +139,12 @@ func (e *Editor) addFixedBreaks(vehicle int32, nodes []Node) {
 func beginAfterBreaks(v *instance.Vehicle, nodes []Node) {
 	start := &nodes[0]
 	leave, free := nodes[1].Earliest-nodes[1].arcSeconds, start.Earliest
-	for _, rest := range v.Breaks {
-		free = max(free, rest.Opens) + rest.Duration
-		if max(free, rest.Closes) > leave || rest.Closes > start.OnTimeUntil() {
+	for _, b := range v.Breaks {
+		free = max(free, b.Opens) + b.Duration
+		if max(free, b.Closes) > leave || b.Closes > start.OnTimeUntil() {
 			return
 		}
-		start.Earliest = rest.Closes
+		start.Earliest = b.Closes
 		for i := range nodes {
 			nodes[i].Breaks++
 		}

@@ -21,8 +21,8 @@ type syncGroup struct {
 	lags     []timeLag
 	meetings []stay
 	stays    []stay
-	// resting lists the vehicles that have breaks.
-	resting []int32
+	// withBreaks lists the vehicles that have breaks.
+	withBreaks []int32
 }
 
 type segment struct {
