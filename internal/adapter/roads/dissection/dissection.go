@@ -1,7 +1,7 @@
 // Package dissection orders the edges of a map by nested dissection. It cuts the map in two
 // across few edges, and each half again. The edges of a cut come after those of both its halves.
 //
-// Cuts are found by inertial flow (Schild and Sommer, 2015).
+// Cuts are found by inertial flow: as the minimum cut between the two ends of the map.
 package dissection
 
 import (

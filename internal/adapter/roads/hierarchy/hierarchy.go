@@ -1,9 +1,8 @@
-// Package hierarchy finds shortest paths with a customizable contraction hierarchy (Dibbelt,
-// Strasser and Wagner, 2016).
+// Package hierarchy finds shortest paths with a customizable contraction hierarchy.
 //
 // Given a rank for each vertex, it adds shortcuts so that every shortest path first rises in rank
 // and then falls. The few vertices that one end reaches by rising are its label, and a query
-// compares two labels. It needs no searches for witnesses, which take minutes in a grid of streets.
+// compares two labels. It needs no searches for witnesses, which are slow in a grid of streets.
 package hierarchy
 
 import (
