@@ -27,8 +27,6 @@ const (
 	// drainTimeout bounds how long a stopping worker waits to publish a plan that it has
 	// already appended.
 	drainTimeout = 2 * time.Second
-	// gaugeDelay is how far the plan's gauges may lag. Setting them passes over the whole fleet.
-	gaugeDelay = 250 * time.Millisecond
 )
 
 // Service holds what all fleets of one process share.
@@ -68,8 +66,6 @@ type worker struct {
 	// bookedAt holds the booking time of each demand that has had no status yet.
 	bookedAt       map[string]time.Time
 	lastCheckpoint time.Time
-	// gaugesDue is nil while the plan's gauges are up to date.
-	gaugesDue <-chan time.Time
 }
 
 // Serve works for one fleet until ctx ends or NATS fails.
@@ -95,8 +91,6 @@ func (s *Service) Serve(ctx context.Context, name string) (err error) {
 			err = w.applyDelivery(ctx, delivery)
 		case msg := <-inbox.C:
 			w.takeProposal(ctx, msg)
-		case <-w.gaugesDue:
-			w.updateGauges()
 		case <-ctx.Done():
 		}
 		if err == nil {
@@ -140,10 +134,7 @@ func (w *worker) applyDelivery(ctx context.Context, delivery eventlog.Delivery) 
 	if err := w.follower.Apply(ctx, delivery, func(e *eventlog.Entry) error { return w.send(ctx, e) }); err != nil {
 		return err
 	}
-	w.Telemetry.Metrics.Backlog(w.name, Name, w.follower.Backlog())
-	if w.gaugesDue == nil {
-		w.gaugesDue = time.After(gaugeDelay)
-	}
+	w.updateGauges()
 	switch entries := w.follower.SinceCheckpoint(); {
 	case w.repair != nil:
 	case delivery.Idle() && !w.follower.Trimmed():

@@ -102,9 +102,9 @@ func demandsOf(statuses []model.Status) []string {
 	return ids
 }
 
-// updateGauges sets the gauges of the fleet's plan.
+// updateGauges sets the fleet's gauges.
 func (w *worker) updateGauges() {
-	w.gaugesDue = nil
+	w.Telemetry.Metrics.Backlog(w.name, Name, w.follower.Backlog())
 	if plan := w.outbox.LastPlan(); plan.Version != 0 {
 		w.Telemetry.Metrics.Plan(w.name, plan, w.follower.State.Unassigned())
 	}
