@@ -116,6 +116,7 @@ func (s *State) finish(d *demand, result outcome, status model.Status) {
 	d.finished = true
 	s.noteDemand(d)
 	delete(s.demandByID, d.ID)
+	delete(s.refused, d)
 	s.names.add(&d.Demand, -1)
 	s.dataBytes -= len(d.Details.Data)
 	s.noteEnd(d, result, &status)

@@ -11,8 +11,12 @@ func (s *State) rebuildIndexes() {
 	s.returnCosts = s.newReturnCoster()
 	s.demandByID, s.storedAt = make(map[string]*demand, len(s.Demands)), map[string][]*demand{}
 	s.names, s.dataBytes, s.region = nameTally{dimensions: map[string]int{}}, 0, nil
+	s.refused = map[*demand]bool{}
 	for d := range s.openDemands {
 		s.demandByID[d.ID], d.assignees = d, nil
+		if d.Unassigned != nil {
+			s.refused[d] = true
+		}
 		s.names.add(&d.Demand, 1)
 		s.dataBytes += len(d.Details.Data)
 		if d.Stored {

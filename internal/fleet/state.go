@@ -27,6 +27,9 @@ type State struct {
 	storedAt map[string][]*demand
 	// declaredOn maps a demand's id to the vehicle whose setup lists it as onboard.
 	declaredOn map[string]*vehicle
+	// refused holds the demands that a plan could not serve. Some may have been served since. A
+	// mirror does not keep it up to date.
+	refused map[*demand]bool
 
 	capacities  map[string][]float64
 	returnCosts returnCoster
@@ -129,10 +132,8 @@ func (s *State) Size() (vehicles, demands int) { return len(s.Vehicles), len(s.d
 
 // Unassigned counts the open demands that the last plan could not serve.
 func (s *State) Unassigned() (n int) {
-	for d := range s.openDemands {
-		if d.Unassigned != nil {
-			n++
-		}
+	for d := range s.refused {
+		n += count(d.Unassigned != nil)
 	}
 	return n
 }

@@ -49,6 +49,7 @@ func (s *directTransport) apply(kind fleet.Kind, body []byte) fleet.Effect {
 	testenv.Must(d, err)
 	want(d, "the effect after a restart", encode(d, restoredEffect), encode(d, effect))
 	want(d, "the state after a restart", string(checkpoint(d, restored)), string(checkpoint(d, s.state)))
+	want(d, "the number unassigned after a restart", restored.Unassigned(), s.state.Unassigned())
 	changes, err := s.state.Changes()
 	testenv.Must(d, err)
 	testenv.Must(d, s.mirror.Apply(changes))

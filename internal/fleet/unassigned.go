@@ -26,6 +26,7 @@ func (d *demand) isNews(u model.Unassigned) bool {
 // markUnassigned records that a plan could not serve a demand. Later plans retry it.
 func (s *State) markUnassigned(d *demand, cause model.Unassigned) {
 	d.Unassigned, d.PromisedPickup, d.PromisedDelivery = &cause, time.Time{}, time.Time{}
+	s.refused[d] = true
 	s.NextExpiry = min(cmp.Or(s.NextExpiry, never), s.deadline(d))
 	s.touchDemand(d)
 }
