@@ -3,7 +3,11 @@ package roads
 // This file infers what tags seldom say: where the towns are, on which side traffic keeps, and
 // what is joined by land.
 
-import "math"
+import (
+	"math"
+
+	"github.com/baton-dispatch/baton/internal/adapter/roads/unionfind"
+)
 
 const (
 	// townCellUnits is the side of the squares in which streets are measured, about 550 m.
@@ -19,6 +23,22 @@ type region struct {
 	leftHand     bool
 	// land is by node. Nodes that roads join, whether or not they are open, have the same value.
 	land []uint32
+}
+
+// landMasses returns, by node, one of the nodes that ways other than ferries join it to.
+func (x *extract) landMasses() []uint32 {
+	land := unionfind.New(len(x.points))
+	for i := range x.ways {
+		if w := &x.ways[i]; w.class != Ferry {
+			for _, node := range w.nodes[1:] {
+				land.Join(node, w.nodes[0])
+			}
+		}
+	}
+	for node := range land {
+		land[node] = land.Root(uint32(node))
+	}
+	return land
 }
 
 func townCell(p point) point {
@@ -68,30 +88,4 @@ func (r *region) inTown(p point) bool {
 	const side = 3 * townCellUnits
 	km2 := side * metresPerUnit * side * planeAt(p).metresPerUnitEast / 1e6
 	return metres/1000 >= townKmPerKm2*km2
-}
-
-// landMasses is a union-find over all ways but ferries.
-func (x *extract) landMasses() []uint32 {
-	parent := make([]uint32, len(x.points))
-	for node := range parent {
-		parent[node] = uint32(node)
-	}
-	root := func(node uint32) uint32 {
-		for parent[node] != node {
-			parent[node] = parent[parent[node]]
-			node = parent[node]
-		}
-		return node
-	}
-	for i := range x.ways {
-		if w := &x.ways[i]; w.class != Ferry {
-			for _, node := range w.nodes[1:] {
-				parent[root(node)] = root(w.nodes[0])
-			}
-		}
-	}
-	for node := range parent {
-		parent[node] = root(uint32(node))
-	}
-	return parent
 }

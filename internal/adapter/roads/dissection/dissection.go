@@ -7,6 +7,8 @@ package dissection
 import (
 	"context"
 	"slices"
+
+	"github.com/baton-dispatch/baton/internal/adapter/roads/unionfind"
 )
 
 // Point is a vertex's place on a flat map, in metres.
@@ -56,10 +58,10 @@ func (c *cell) dissect(ctx context.Context, order []uint32, isCut func(Edge) boo
 
 // parts returns the connected cells that the edges which are not cut make.
 func (c *cell) parts(isCut func(Edge) bool) (parts []cell) {
-	sets := newDisjointSets(len(c.points))
+	sets := unionfind.New(len(c.points))
 	for _, e := range c.edges {
 		if !isCut(e) {
-			sets.join(e.Ends[0], e.Ends[1])
+			sets.Join(e.Ends[0], e.Ends[1])
 		}
 	}
 	partOf, renumbered := slices.Repeat([]int32{-1}, len(c.points)), slices.Repeat([]int32{-1}, len(c.points))
@@ -67,7 +69,7 @@ func (c *cell) parts(isCut func(Edge) bool) (parts []cell) {
 		if isCut(e) {
 			continue
 		}
-		root := sets.root(e.Ends[0])
+		root := sets.Root(e.Ends[0])
 		if partOf[root] < 0 {
 			partOf[root], parts = int32(len(parts)), append(parts, cell{})
 		}
@@ -82,23 +84,3 @@ func (c *cell) parts(isCut func(Edge) bool) (parts []cell) {
 	}
 	return parts
 }
-
-// disjointSets gives each vertex's parent, which is itself at a root.
-type disjointSets []uint32
-
-func newDisjointSets(vertices int) disjointSets {
-	sets := make(disjointSets, vertices)
-	for v := range sets {
-		sets[v] = uint32(v)
-	}
-	return sets
-}
-
-func (s disjointSets) root(v uint32) uint32 {
-	for ; s[v] != v; v = s[v] {
-		s[v] = s[s[v]]
-	}
-	return v
-}
-
-func (s disjointSets) join(a, b uint32) { s[s.root(a)] = s.root(b) }
